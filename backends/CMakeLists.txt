@@ -1,0 +1,1 @@
+dbcall_layer(backends USES dbcall_core)

@@ -1,0 +1,1 @@
+dbcall_layer(cache USES dbcall_backends dbcall_sqlgen)

@@ -1,0 +1,1 @@
+dbcall_layer(core USES fmt::fmt Boost::headers Threads::Threads)

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace dbcall {
+
+class Catalog;
+
+enum class DialectKind : uint8_t { Sqlite, Postgres };
+
+// What a column is declared to hold. In SQLite only Column::strict makes that a promise.
+enum class ColumnType : uint8_t {
+  Integer,
+  Decimal,
+  Real,
+  LongNumber,  // a snapshot's column, some of whose numbers neither an INTEGER nor a REAL can hold
+  Text,
+  PaddedText,  // CHAR(n)
+  Boolean,
+  Date,
+  Timestamp,
+  ZonedTimestamp,
+  Uuid,
+  Blob,
+  Other,    // PostgreSQL: read as its text (JSON, enums, citext, arrays, ...)
+  Untyped,  // SQLite: declares nothing
+};
+
+// How SQLite converts what a column is compared with. Unknown for the columns of views.
+enum class Affinity : uint8_t { Unknown, None, Numeric, Text };
+
+struct Column {
+  std::string name;
+  std::string declared_type;
+  ColumnType type = ColumnType::Untyped;
+  Affinity affinity = Affinity::Unknown;
+  bool nullable = true;
+  bool strict = false;          // holds only its type: always in PostgreSQL; a rowid or a STRICT table in SQLite
+  bool exact_equality = false;  // its collation calls two texts equal only if they are the same
+  bool indexed = false;         // it is the first column of an index, or the rowid
+};
+
+struct ForeignKey {
+  std::vector<size_t> columns;
+  std::string target;                       // one of Catalog::table_names()
+  std::vector<std::string> target_columns;  // as the target spells them
+  bool enforced = false;                    // every row without a null in it has a partner that this user can see
+};
+
+struct Table {
+  Catalog* catalog = nullptr;
+  std::string schema;  // empty in SQLite
+  std::string name;
+  std::vector<Column> columns;
+  std::vector<size_t> primary_key;
+  std::vector<std::vector<size_t>> keys;  // the primary key too; each holds for all rows without a null in it
+  std::vector<ForeignKey> foreign_keys;
+  bool is_view = false;
+  bool is_volatile = false;  // may change while its source's version does not
+};
+
+using TableRef = std::shared_ptr<const Table>;
+
+// What is known of a source's tables. Everything is read when first asked for, and kept until the source changes.
+class Catalog {
+ public:
+  virtual ~Catalog() = default;
+
+  // The label that rules use.
+  virtual const std::string& name() const = 0;
+  virtual DialectKind dialect() const = 0;
+  virtual const std::vector<std::string>& table_names() = 0;
+  // The same object for as long as the table's definition is the same.
+  virtual TableRef describe(const std::string& table_name) = 0;
+
+  virtual double estimated_rows(const Table& table) = 0;
+  virtual bool holds_nulls(const Table& table, size_t column) = 0;
+  // SQLite: whether a PaddedText or timestamp column holds a value that reads as other than it is stored.
+  virtual bool holds_irregular_text(const Table& table, size_t column) = 0;
+};
+
+}  // namespace dbcall

@@ -1,0 +1,2 @@
+add_subdirectory(prolog)
+add_subdirectory(forward)

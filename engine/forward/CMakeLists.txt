@@ -1,0 +1,1 @@
+dbcall_layer(forward USES dbcall_prolog dbcall_cache)

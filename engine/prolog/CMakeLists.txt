@@ -1,0 +1,1 @@
+dbcall_layer(prolog USES dbcall_frontend)

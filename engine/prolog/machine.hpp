@@ -1,0 +1,97 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "core/limits.hpp"
+#include "core/relation.hpp"
+#include "frontend/library.hpp"
+#include "frontend/operators.hpp"
+#include "frontend/program.hpp"
+
+namespace dbcall {
+
+// Terms cross the engine's border as Values. The unbound variables of a call's arguments are Value::variable(0),
+// (1), ... in order of first appearance, and a solution is a row with one cell for each of them.
+
+// What a foreign predicate answers.
+struct Reply {
+  // Rows [begin, end) are the solutions, in order. A cell that holds Value::variable leaves its variable unbound.
+  // The engine keeps `rows` only while solutions remain, and leaves no choice point after the last.
+  RelationRef rows = {};
+  size_t begin = 0;
+  size_t end = 0;
+  // In place of rows: run this predicate, as a last call, on the same arguments.
+  std::optional<PredicateKey> delegate = {};
+};
+
+// May call Machine::solve, and define predicates.
+using ForeignPredicate = std::function<Reply(Row arguments)>;
+
+// A Prolog exception that nothing caught. Its position is the goal that raised it, or the nearest caller in a rule
+// file; for an unbound variable in arithmetic it is that variable, which the message names.
+class UncaughtBall : public Failure {
+ public:
+  using Failure::Failure;
+};
+
+// What the engine needs from the session.
+class Host {
+ public:
+  virtual ~Host() = default;
+  virtual void write_output(std::string_view text) = 0;
+  virtual void write_error(std::string_view text) = 0;
+  virtual void consult(std::string_view path) = 0;
+  // For a goal that no predicate answers, Label:Goal included. The host may name a predicate to run in its place,
+  // whose arguments are the goal's variables; otherwise the engine raises an existence error.
+  virtual std::optional<PredicateKey> stand_in(Term goal) = 0;
+  // The message and hint for an existence error that nothing caught.
+  virtual Problem unknown(Term goal) = 0;
+  // Whether an atom such as pi counts as a number inside an expression that was built at run time. It does not
+  // once a source is open, since the atom may have come from a row.
+  virtual bool evaluates_atoms() const = 0;
+};
+
+// Top-down Prolog. It never recurses on the C++ stack, except when a foreign predicate calls solve().
+class Machine : public Library {
+ public:
+  Machine(Symbols& symbols, Operators& operators, Limits& limits, Host& host);
+  ~Machine() override;
+
+  std::optional<LibraryPredicate> find(PredicateKey key) const override;
+  std::vector<PredicateKey> keys() const override;
+
+  // The engine copies what it needs. A user's predicate replaces the library's, but not inside the library.
+  void add_clause(const Clause& clause);
+  void declare_dynamic(PredicateKey key);
+  // Calls of `key` run `stand_in` instead, while clause/2 still shows the rules of `key`. Nothing undoes it.
+  // Errors name `key` for either.
+  void redirect(PredicateKey key, std::optional<PredicateKey> stand_in);
+  void define_foreign(PredicateKey key, ForeignPredicate predicate);
+  // Removes a predicate's clauses or its foreign definition.
+  void forget(PredicateKey key);
+
+  struct Definition {
+    bool is_dynamic = false;
+    bool has_rules = false;  // some clause has a body
+    uint64_t version = 0;    // changes with each added or removed clause
+  };
+  // Nothing for what is not a user's predicate.
+  std::optional<Definition> definition(PredicateKey key) const;
+  // A predicate's clauses in order, if they are all ground facts; otherwise null. The same object until they change.
+  RelationRef ground_facts(PredicateKey key);
+
+  // Calls `on_solution` until it returns false or no solution is left. In a solution, variables that are still
+  // unbound are numbered from 0 across the row. Throws UncaughtBall or Stopped, and lets through whatever a
+  // callback throws; the engine is usable afterwards. Cheap enough to call once for each row of a table.
+  void solve(PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace dbcall

@@ -1,0 +1,1 @@
+dbcall_layer(frontend USES dbcall_core)

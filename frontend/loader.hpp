@@ -1,0 +1,67 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "frontend/library.hpp"
+#include "frontend/operators.hpp"
+#include "frontend/program.hpp"
+
+namespace dbcall {
+
+// A goal, with what is needed to name its answers.
+struct Query {
+  Term goal;
+  std::vector<std::string_view> variable_names;  // one for each variable
+  std::string_view text = {};                    // as written
+};
+
+struct SourceDirective {
+  std::string name;
+  std::string address;               // a relative path is already resolved against the rule file
+  std::string environment_variable;  // for env(Name), in place of the address
+  std::string schema;
+  Position position = kNowhere;
+};
+
+// What a rule file asks for, in the order that it asks.
+class LoadListener {
+ public:
+  virtual ~LoadListener() = default;
+  // The Program already holds the clause.
+  virtual void added(const Clause& clause) = 0;
+  virtual void declared_dynamic(PredicateKey key) = 0;
+  // Its file is being read again, and the Program has dropped the predicate's clauses.
+  virtual void cleared(PredicateKey key) = 0;
+  virtual void declared_source(const SourceDirective& source) = 0;
+  // `:- Goal.` that is no declaration; and initialization(Goal), once its file is read.
+  virtual void directive(const Query& goal) = 0;
+  // `?- Goal.`
+  virtual void query(const Query& goal) = 0;
+  // An error or a warning. Loading goes on with the next clause.
+  virtual void problem(const Problem& problem) = 0;
+};
+
+// Reads rule files into a Program.
+class Loader {
+ public:
+  Loader(Program& program, SourceMap& texts, Symbols& symbols, Operators& operators, const Library& library,
+         LoadListener& listener);
+
+  // Throws Failure if the file cannot be read.
+  void load_file(const std::filesystem::path& path);
+  void load_text(std::string name, std::string text);
+  // Throws Failure on a syntax error.
+  Query read_query(std::string name, std::string text);
+
+ private:
+  Program& program_;
+  SourceMap& texts_;
+  Symbols& symbols_;
+  Operators& operators_;
+  const Library& library_;
+  LoadListener& listener_;
+};
+
+}  // namespace dbcall

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/comparison.hpp"
+#include "core/schema.hpp"
+#include "frontend/library.hpp"
+#include "frontend/program.hpp"
+
+namespace dbcall {
+
+// A goal on a table, with its names looked up.
+struct TableGoal {
+  // `column: Value`, `column = Value` and an argument by position have no comparison: they unify.
+  struct Argument {
+    size_t column = 0;
+    Term value;
+    std::optional<Comparison> comparison;  // Different for \=
+  };
+  struct Link;
+
+  TableRef table;
+  std::vector<Argument> arguments;  // as written; a column may come more than once
+  std::vector<Link> links;
+  bool by_position = false;
+  Position position = kNowhere;
+};
+
+// `column: target(...)`, which follows a foreign key.
+struct TableGoal::Link {
+  std::vector<size_t> columns;
+  std::vector<size_t> target_columns;
+  TableGoal target;
+};
+
+// Decides what a goal calls. Rules come first, then the library, then tables; but a goal with column names or a
+// label reaches a table that is named like a library predicate.
+class Resolver {
+ public:
+  Resolver(const Program& program, const Library& library, std::vector<Catalog*> catalogs, Symbols& symbols);
+
+  // Nothing if the goal is not on a table. Throws Failure if it is on one and is wrong: an unknown label or
+  // column, a wrong arity, a name that matches twice. Asks no catalog about a rule or a plain library goal.
+  std::optional<TableGoal> table_goal(Term goal) const;
+  // The error for a goal that nothing defines, with the nearest predicate or table.
+  Problem unknown(Term goal) const;
+  // The error for a rule that has a table's name and arity.
+  std::optional<Problem> clash(const Predicate& predicate) const;
+
+  const Program& program() const { return program_; }
+  const Library& library() const { return library_; }
+  const std::vector<Catalog*>& catalogs() const { return catalogs_; }
+  Symbols& symbols() const { return symbols_; }
+
+ private:
+  const Program& program_;
+  const Library& library_;
+  std::vector<Catalog*> catalogs_;
+  Symbols& symbols_;
+};
+
+// A table's or a column's name as a rule would write it, unquoted: InvoiceLine is invoice_line. The name itself
+// where that spelling would not find it among `siblings`.
+std::string rule_name(const std::string& name, const std::vector<std::string>& siblings);
+
+}  // namespace dbcall

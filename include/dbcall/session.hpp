@@ -1,0 +1,106 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "dbcall/answer.hpp"
+#include "dbcall/error.hpp"
+
+namespace dbcall {
+
+enum class Coupling : uint8_t { Tight, Loose, Naive };
+
+struct SourceOption {
+  std::string name;     // if empty: `db` for the first source, then the file's stem or the database's name
+  std::string address;  // an SQLite file or a postgresql:// URI
+};
+
+struct Options {
+  std::vector<SourceOption> sources = {};
+  Coupling coupling = Coupling::Tight;
+  std::vector<std::string> disabled_passes = {};  // from Session::passes()
+  double timeout_seconds = 0;                     // for each goal; 0 is no limit
+  size_t max_memory = 0;                          // in bytes; 0 is most of the machine's memory
+  std::function<void(const Diagnostic&)> on_warning = {};
+  std::function<void(std::string_view)> on_output = {};        // what write/1 and format/2 print
+  std::function<void(std::string_view)> on_error_output = {};  // what they print to user_error
+};
+
+// A goal as text, without its full stop, or one of Session::file_goals().
+struct Goal {
+  std::string text;
+  std::string origin = "goal";  // stands for the file in diagnostics
+  size_t file_goal = 0;         // set by the session
+};
+
+struct Stats {
+  size_t statements = 0;
+  size_t rows_fetched = 0;
+  size_t cache_hits = 0;
+  size_t constraint_checks = 0;
+  size_t answers = 0;
+  double milliseconds = 0;
+};
+
+// A table as a rule would write it. Names are quoted where a rule must quote them.
+struct TableDescription {
+  struct Column {
+    std::string name;
+    std::string type;  // as the source declares it
+    bool nullable = true;
+    bool in_primary_key = false;
+    std::string references;  // the table that its foreign key leads to, if any
+  };
+  std::string source;
+  std::string name;
+  bool needs_label = false;  // another source has it too
+  bool is_view = false;
+  std::vector<Column> columns;
+};
+
+// Rules, their sources, and the facts gathered so far. Methods throw Error; none prints or exits.
+class Session {
+ public:
+  explicit Session(Options options);
+  ~Session();
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  struct Pass {
+    std::string name;
+    std::string summary;
+  };
+  static std::vector<Pass> passes();
+
+  // The Error holds every error of the file; the clauses without one are loaded.
+  void consult_file(const std::string& path);
+  void consult_text(const std::string& name, const std::string& text);
+  // The `?- Goal.` lines read so far.
+  std::vector<Goal> file_goals() const;
+
+  // Announces the goals to come, so that loose coupling takes one snapshot for them all.
+  void expect(const std::vector<Goal>& goals);
+  Stats run(const Goal& goal, AnswerSink& sink);
+  // Statements that end in semicolons, and comments. Reads no rows.
+  std::string sql(const Goal& goal);
+  std::string explain(const Goal& goal);
+  std::vector<TableDescription> schema();
+  // The errors and warnings, in the rules and in these goals, that loading alone does not find.
+  std::vector<Diagnostic> check(const std::vector<Goal>& goals);
+  // Writes what the rules and these goals need as an SQLite file, whole or not at all.
+  void snapshot(const std::string& path, const std::vector<Goal>& goals);
+
+  // Ends the running goal with an Error, in its source too. Safe in a signal handler, and from any thread.
+  void cancel() noexcept;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace dbcall

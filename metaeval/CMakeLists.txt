@@ -1,0 +1,1 @@
+dbcall_layer(metaeval USES dbcall_frontend)

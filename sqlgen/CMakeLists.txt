@@ -1,0 +1,1 @@
+dbcall_layer(sqlgen USES dbcall_metaeval)
