@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <utility>
 
 #include "core/known_atoms.hpp"
 #include "core/number.hpp"
@@ -32,9 +33,25 @@ class Symbols {
   std::span<const Value> arguments(Value compound) const;
   bool is_ground(Value value) const;
 
+  // For the Prolog engine, whose loops make text and numbers that nothing keeps. While this is on, new ones are
+  // temporary. Asking for one while it is off, putting it in a compound or pinning it makes it permanent.
+  // Returns the previous setting.
+  bool make_temporaries(bool on) { return std::exchange(makes_temporaries_, on); }
+  void pin(Value value) {
+    if (temporary_bytes_ != 0) pin_temporary(value);
+  }
+  size_t temporary_bytes() const { return temporary_bytes_; }
+  // Spares a temporary from the next reclaim(). Any bit pattern may be given.
+  void keep(Value value);
+  void reclaim();
+
  private:
   struct Tables;
+  void pin_temporary(Value value);
+
   std::unique_ptr<Tables> tables_;
+  size_t temporary_bytes_ = 0;
+  bool makes_temporaries_ = false;
 };
 
 }  // namespace dbcall
