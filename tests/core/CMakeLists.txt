@@ -1,0 +1,1 @@
+dbcall_test(core dbcall_core)
