@@ -26,7 +26,8 @@ class Limits {
   Limits(const Limits&) = delete;
   Limits& operator=(const Limits&) = delete;
 
-  // Brackets one goal: clears the flag and starts the clock.
+  // These bracket one goal. start() starts the clock and clears an old stop for time or memory; a cancel() that came
+  // just before it still stops the goal. finish() clears the flag.
   void start();
   void finish();
   // Safe in a signal handler, and from any thread.
