@@ -1,0 +1,121 @@
+#include "backends/cached_source.hpp"
+
+#include <algorithm>
+
+namespace dbcall {
+namespace {
+
+bool same_column(const Column& left, const Column& right) {
+  const auto fields = [](const Column& c) {
+    return std::tie(c.name, c.declared_type, c.type, c.affinity, c.nullable, c.strict, c.exact_equality, c.indexed);
+  };
+  return fields(left) == fields(right);
+}
+
+bool same_foreign_key(const ForeignKey& left, const ForeignKey& right) {
+  const auto fields = [](const ForeignKey& k) { return std::tie(k.columns, k.target, k.target_columns, k.enforced); };
+  return fields(left) == fields(right);
+}
+
+bool same_definition(const Table& left, const Table& right) {
+  const auto fields = [](const Table& t) {
+    return std::tie(t.schema, t.primary_key, t.keys, t.is_view, t.is_volatile);
+  };
+  return fields(left) == fields(right) && std::ranges::equal(left.columns, right.columns, same_column) &&
+         std::ranges::equal(left.foreign_keys, right.foreign_keys, same_foreign_key);
+}
+
+}  // namespace
+
+std::string quote_name(std::string_view name) {
+  std::string quoted = "\"";
+  for (const char c : name) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
+
+std::string qualified_name(const Table& table) {
+  return table.schema.empty() ? quote_name(table.name) : quote_name(table.schema) + '.' + quote_name(table.name);
+}
+
+std::string source_subject(std::string_view name) { return "source '" + std::string(name) + "'"; }
+
+const std::vector<std::string>& CachedSource::table_names() {
+  if (!names_) names_ = read_table_names();
+  return *names_;
+}
+
+TableRef CachedSource::describe(const std::string& table_name) {
+  if (const auto known = tables_.find(table_name); known != tables_.end()) return known->second;
+  std::vector<Table> found = read_tables({table_name});
+  if (found.empty()) throw Failure(source_subject(name_) + " has no table '" + table_name + "'");
+  found[0].catalog = this;
+  return tables_[table_name] = std::make_shared<const Table>(std::move(found[0]));
+}
+
+double CachedSource::estimated_rows(const Table& table) {
+  if (const auto known = sizes_.find(table.name); known != sizes_.end()) return known->second;
+  const double rows = read_estimated_rows(table);
+  return sizes_[table.name] = rows;
+}
+
+bool CachedSource::holds_nulls(const Table& table, size_t column) {
+  const Column& probed = table.columns.at(column);
+  // A composite value whose fields are all null passes IS NULL, but its text does not.
+  const std::string name = quote_name(probed.name);
+  const std::string value = probed.type == ColumnType::Other ? "CAST(" + name + " AS text)" : name;
+  return probed.nullable && has_row_where(table, value + " IS NULL");
+}
+
+bool CachedSource::holds_irregular_text(const Table& table, size_t column) {
+  const std::string test = irregular_text_test(table.columns.at(column));
+  return !test.empty() && has_row_where(table, test);
+}
+
+bool CachedSource::has_row_where(const Table& table, const std::string& test) {
+  const std::string query = "SELECT 1 FROM " + qualified_name(table) + " WHERE " + test + " LIMIT 1";
+  auto& probes = table.is_volatile ? volatile_probes_ : probes_;
+  if (const auto known = probes.find(query); known != probes.end()) return known->second;
+  const bool found = finds_row(query);
+  return probes[query] = found;
+}
+
+Source::Version CachedSource::catch_up() {
+  volatile_probes_.clear();
+  if (change_ == Change::None) return version_;
+  ++version_.data;
+  sizes_.clear();
+  probes_.clear();
+  if (change_ >= Change::PerhapsDefinitions && (refresh_definitions() || change_ == Change::Definitions)) {
+    ++version_.schema;
+  }
+  change_ = Change::None;
+  return version_;
+}
+
+// Whether anything that has been handed out is no longer true.
+bool CachedSource::refresh_definitions() {
+  std::vector<std::string> described;
+  described.reserve(tables_.size());
+  for (const auto& entry : tables_) described.push_back(entry.first);
+  std::optional<std::vector<std::string>> names;
+  if (names_) names = read_table_names();
+
+  std::vector<Table> current;
+  try {
+    if (!described.empty()) current = read_tables(described);
+  } catch (const Stopped&) {
+    throw;
+  } catch (const Failure&) {
+    current.clear();  // A view has broken. That is an error only for the goals that go on to use it.
+  }
+  std::map<std::string, TableRef> unchanged;
+  for (const Table& table : current) {
+    if (same_definition(table, *tables_.at(table.name))) unchanged.insert(tables_.extract(table.name));
+  }
+  const bool changed = !tables_.empty() || names != names_;
+  tables_ = std::move(unchanged);
+  if (names != names_) names_ = std::move(names);
+  return changed;
+}
+
+}  // namespace dbcall

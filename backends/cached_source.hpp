@@ -1,0 +1,63 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+#include "backends/source.hpp"
+
+namespace dbcall {
+
+// A name as both kinds of SQL quote it.
+std::string quote_name(std::string_view name);
+std::string qualified_name(const Table& table);
+// "source 'shop'", which starts every message about it.
+std::string source_subject(std::string_view name);
+
+// What all sources share: definitions and probes are read on demand, and kept for as long as they are true.
+class CachedSource : public Source {
+ public:
+  explicit CachedSource(std::string name) : name_(std::move(name)) {}
+
+  const std::string& name() const final { return name_; }
+  const std::vector<std::string>& table_names() final;
+  TableRef describe(const std::string& table_name) final;
+  double estimated_rows(const Table& table) final;
+  bool holds_nulls(const Table& table, size_t column) final;
+  bool holds_irregular_text(const Table& table, size_t column) final;
+
+ protected:
+  // How much may have changed since the last read. Each includes those before it.
+  enum class Change : uint8_t { None, Rows, PerhapsDefinitions, Definitions };
+
+  void note(Change change) { change_ = std::max(change_, change); }
+  // Called once a read has begun: forgets what the changes noted may have made false.
+  Version catch_up();
+
+  virtual std::vector<std::string> read_table_names() = 0;
+  // Leaves out the tables that do not exist.
+  virtual std::vector<Table> read_tables(const std::vector<std::string>& names) = 0;
+  virtual double read_estimated_rows(const Table& table) = 0;
+  // `query` selects at most one row.
+  virtual bool finds_row(const std::string& query) = 0;
+  // The SQL test for a value that reads as other than it is stored; empty if the column can hold none.
+  virtual std::string irregular_text_test(const Column& column) const = 0;
+
+ private:
+  bool refresh_definitions();
+  bool has_row_where(const Table& table, const std::string& test);
+
+  std::string name_;
+  Version version_;
+  Change change_ = Change::None;
+  std::optional<std::vector<std::string>> names_;
+  std::map<std::string, TableRef> tables_;
+  std::map<std::string, double> sizes_;
+  std::map<std::string, bool> probes_;           // by query
+  std::map<std::string, bool> volatile_probes_;  // true for one read only
+};
+
+}  // namespace dbcall

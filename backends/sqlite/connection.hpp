@@ -1,0 +1,107 @@
+#pragma once
+
+#include <sqlite3.h>
+
+#include <chrono>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "backends/source.hpp"
+
+namespace dbcall::sqlite {
+
+// A snapshot's marks, in PRAGMA application_id ("dbcl") and user_version.
+inline constexpr int64_t kSnapshotApplicationId = 0x6462636c;
+inline constexpr int64_t kSnapshotFormat = 1;
+
+// A Failure that keeps SQLite's extended result code.
+class Error : public Failure {
+ public:
+  Error(std::string message, int code) : Failure(std::move(message)), code_(code) {}
+  int code() const { return code_; }
+  int primary_code() const { return code_ & 0xff; }
+
+ private:
+  int code_;
+};
+
+// An open database with dbcall's functions in it. It turns result codes into exceptions, and obeys Limits.
+class Connection {
+ public:
+  // How messages name the database.
+  struct Names {
+    std::string subject;  // such as "source 'shop'"
+    std::string file;
+  };
+
+  // `target` is what sqlite3_open_v2 takes.
+  Connection(const std::string& target, int flags, Names names, Limits& limits);
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
+
+  sqlite3* handle() const { return handle_.get(); }
+  const Names& names() const { return names_; }
+  void set_subject(std::string subject) { names_.subject = std::move(subject); }
+
+  void execute(const std::string& sql);
+  // The first cell of the first row, or zero.
+  int64_t integer(std::string sql);
+  // Ends the transaction, if there is one, even when the goal has been stopped.
+  void roll_back() noexcept;
+  // Whether a name in double quotes that is no column is taken as text.
+  void allow_quoted_text(bool allow);
+
+  void check(int code) const {
+    if (code != SQLITE_OK) fail(code);
+  }
+  [[noreturn]] void fail(int code) const;
+
+ private:
+  friend class Query;
+  struct Release {
+    void operator()(sqlite3* database) const { sqlite3_close_v2(database); }
+    void operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
+  };
+  using Prepared = std::unique_ptr<sqlite3_stmt, Release>;
+
+  static int on_progress(void* self);
+  static int on_busy(void* self, int attempts);
+  std::string explain(int code, const std::string& message) const;
+
+  Names names_;
+  Limits& limits_;
+  bool rolling_back_ = false;
+  std::chrono::steady_clock::time_point busy_since_;
+  std::unique_ptr<sqlite3, Release> handle_;
+  std::unordered_map<std::string, Prepared> idle_statements_;
+};
+
+// One use of a prepared statement, which goes back to the connection afterwards for the next use of its text.
+class Query {
+ public:
+  Query(Connection& connection, std::string sql);
+  ~Query();
+  Query(const Query&) = delete;
+  Query& operator=(const Query&) = delete;
+
+  sqlite3_stmt* handle() const { return statement_.get(); }
+  // Whether there is another row.
+  bool step() {
+    const int code = sqlite3_step(handle());
+    if (code != SQLITE_ROW && code != SQLITE_DONE) connection_.fail(code);
+    return code == SQLITE_ROW;
+  }
+  bool is_null(int column) const { return sqlite3_column_type(handle(), column) == SQLITE_NULL; }
+  int64_t integer(int column) const { return sqlite3_column_int64(handle(), column); }
+  std::string text(int column) const;
+  void bind(int parameter, const std::string& text);
+
+ private:
+  Connection& connection_;
+  std::string sql_;
+  Connection::Prepared statement_;
+};
+
+}  // namespace dbcall::sqlite

@@ -1,0 +1,154 @@
+#include "backends/sqlite/sqlite_source.hpp"
+
+#include <mutex>
+
+#include "backends/cached_source.hpp"
+#include "backends/sqlite/catalog.hpp"
+#include "backends/sqlite/database_file.hpp"
+#include "backends/sqlite/rows_table.hpp"
+#include "backends/sqlite/values.hpp"
+
+namespace dbcall::sqlite {
+namespace {
+
+class SqliteCursor final : public Cursor {
+ public:
+  SqliteCursor(Connection& connection, const DatabaseFile* file, const Statement& statement, Symbols& symbols)
+      : query_(std::in_place, connection, statement.text),
+        file_(file),
+        symbols_(symbols),
+        width_(static_cast<int>(statement.width)) {
+    sqlite3_stmt* prepared = query_->handle();
+    const auto used = std::min<size_t>(statement.parameters.size(), sqlite3_bind_parameter_count(prepared));
+    for (size_t i = 0; i < used; ++i) {
+      const int number = static_cast<int>(i) + 1;
+      if (const auto* rows = std::get_if<RowsParameter>(&statement.parameters[i])) {
+        connection.check(bind_rows(prepared, number, rows->rows, symbols));
+      } else {
+        connection.check(bind_cell(prepared, number, to_cell(std::get<Value>(statement.parameters[i]), symbols)));
+      }
+    }
+  }
+
+  bool fetch(Relation& rows, size_t count) override {
+    for (; query_ && count > 0; --count) {
+      if (!query_->step()) {
+        query_.reset();
+        break;
+      }
+      Value* cells = rows.add();
+      for (int i = 0; i < width_; ++i) cells[i] = read_value(sqlite3_column_value(query_->handle(), i), symbols_);
+    }
+    if (file_ != nullptr) file_->check_undisturbed();
+    return query_.has_value();
+  }
+
+ private:
+  std::optional<Query> query_;
+  const DatabaseFile* file_;
+  Symbols& symbols_;
+  int width_;
+};
+
+class SqliteSource final : public CachedSource {
+ public:
+  SqliteSource(std::string name, std::unique_ptr<DatabaseFile> file, std::unique_ptr<Connection> connection,
+               Symbols& symbols)
+      : CachedSource(std::move(name)), file_(std::move(file)), symbols_(symbols) {
+    use(std::move(connection));
+  }
+
+  DialectKind dialect() const override { return DialectKind::Sqlite; }
+
+  Version begin_read() override {
+    end_read();
+    if (file_ && file_->has_changed()) {
+      note(Change::PerhapsDefinitions);
+      use(file_->connect());
+    }
+    try {
+      Query(*connection_, "BEGIN").step();
+      // The first read fixes the state that the transaction sees.
+      const int64_t schema = connection_->integer("PRAGMA schema_version");
+      const int64_t data = connection_->integer("PRAGMA data_version");
+      if (std::exchange(schema_version_, schema) != schema) {
+        // Only a query makes SQLite notice that its copy of the definitions is old.
+        note(Change::Definitions);
+        connection_->integer("SELECT 1 FROM sqlite_master");
+      }
+      if (std::exchange(data_version_, data) != data) note(Change::Rows);
+      return catch_up();
+    } catch (...) {
+      end_read();
+      throw;
+    }
+  }
+
+  void end_read() noexcept override {
+    const std::lock_guard lock(interrupt_mutex_);
+    connection_->roll_back();
+  }
+
+  std::unique_ptr<Cursor> open(const Statement& statement) override {
+    return std::make_unique<SqliteCursor>(*connection_, file_.get(), statement, symbols_);
+  }
+
+  void interrupt() noexcept override {
+    const std::lock_guard lock(interrupt_mutex_);
+    sqlite3_interrupt(connection_->handle());
+  }
+
+ private:
+  void use(std::unique_ptr<Connection> connection) {
+    add_rows_table(*connection);
+    const std::lock_guard lock(interrupt_mutex_);
+    connection_ = std::move(connection);
+  }
+
+  std::vector<std::string> read_table_names() override { return list_tables(*connection_); }
+
+  std::vector<Table> read_tables(const std::vector<std::string>& names) override {
+    std::vector<Table> tables;
+    for (const std::string& name : names) {
+      if (auto table = describe_table(*connection_, name)) tables.push_back(std::move(*table));
+    }
+    return tables;
+  }
+
+  double read_estimated_rows(const Table& table) override { return estimate_rows(*connection_, table); }
+
+  bool finds_row(const std::string& query) override { return Query(*connection_, query).step(); }
+
+  std::string irregular_text_test(const Column& column) const override {
+    const std::string name = quote_name(column.name);
+    switch (column.type) {
+      case ColumnType::PaddedText:
+        return "typeof(" + name + ") = 'text' AND rtrim(" + name + ") <> +" + name + " COLLATE BINARY";
+      case ColumnType::Timestamp:
+      case ColumnType::ZonedTimestamp: return "dbcall_time(" + name + ") <> +" + name + " COLLATE BINARY";
+      default: return {};
+    }
+  }
+
+  std::unique_ptr<DatabaseFile> file_;  // none for a database in memory
+  Symbols& symbols_;
+  std::mutex interrupt_mutex_;  // keeps interrupt() from a connection that is closing, and from a rollback
+  std::unique_ptr<Connection> connection_;
+  std::optional<int64_t> schema_version_;
+  std::optional<int64_t> data_version_;
+};
+
+}  // namespace
+
+std::unique_ptr<Source> open_file(std::string name, const std::string& path, Symbols& symbols, Limits& limits) {
+  auto file = std::make_unique<DatabaseFile>(Connection::Names{source_subject(name), path}, limits);
+  auto connection = file->connect();
+  return std::make_unique<SqliteSource>(std::move(name), std::move(file), std::move(connection), symbols);
+}
+
+std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> connection, Symbols& symbols) {
+  connection->set_subject(source_subject(name));
+  return std::make_unique<SqliteSource>(std::move(name), nullptr, std::move(connection), symbols);
+}
+
+}  // namespace dbcall::sqlite

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "backends/source.hpp"
+
+namespace dbcall::sqlite {
+
+class Connection;
+
+std::unique_ptr<Source> open_file(std::string name, const std::string& path, Symbols& symbols, Limits& limits);
+// A source over a database that has no file.
+std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> connection, Symbols& symbols);
+
+}  // namespace dbcall::sqlite
