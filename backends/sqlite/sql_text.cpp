@@ -84,6 +84,11 @@ Affinity affinity_of(std::string_view declared_type) {
   return type.empty() || contains_any(type, {"blob"}) ? Affinity::None : Affinity::Numeric;
 }
 
+bool has_real_affinity(std::string_view declared_type) {
+  const std::string type = fold_case(declared_type);
+  return !contains_any(type, {"int"}) && contains_any(type, {"real", "floa", "doub"});
+}
+
 std::vector<Token> tokenize(std::string_view sql) {
   const std::string folded = fold_case(sql);
   std::vector<Token> tokens;

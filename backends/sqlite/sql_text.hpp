@@ -17,6 +17,8 @@ std::string fold_case(std::string_view text);
 
 ColumnType type_of(std::string_view declared_type);
 Affinity affinity_of(std::string_view declared_type);
+// Whether a column of Affinity::Numeric turns integers into floating point.
+bool has_real_affinity(std::string_view declared_type);
 
 struct Token {
   enum class Kind : uint8_t { Name, Text, Symbol };

@@ -1,0 +1,1 @@
+dbcall_test(backends dbcall_backends test_support)

@@ -1,0 +1,86 @@
+#include "fixture.hpp"
+
+namespace dbcall::test {
+namespace {
+
+TEST_CASE("a declared type gives a type and an affinity") {
+  struct Case {
+    std::string declared;
+    ColumnType type;
+    Affinity affinity = Affinity::Numeric;
+  };
+  using enum ColumnType;
+  for (const Case& c : std::vector<Case>{{"BIGINT", Integer},
+                                         {"decimal(9, 2)", Decimal},
+                                         {"DOUBLE PRECISION", Real},
+                                         {"Bool", Boolean},
+                                         {"DATE", Date},
+                                         {"DATETIME", Timestamp},
+                                         {"TIMESTAMP WITH TIME ZONE", ZonedTimestamp},
+                                         {"TIMESTAMP WITHOUT TIME ZONE", Timestamp},
+                                         {"NCHAR (3)", PaddedText, Affinity::Text},
+                                         {"CHARACTER VARYING(3)", Text, Affinity::Text},
+                                         {"NVARCHAR(3)", Text, Affinity::Text},
+                                         {"BLOB", Blob, Affinity::None},
+                                         {"JSON", Untyped},
+                                         {"", Untyped, Affinity::None}}) {
+    CAPTURE(c.declared);
+    const Column column = Reader(make_sqlite("CREATE TABLE t (a " + c.declared + ")")).column("t", 0);
+    CHECK(column.type == c.type);
+    CHECK(column.affinity == c.affinity);
+  }
+}
+
+TEST_CASE("SQLite promises only what it enforces") {
+  Reader db(make_sqlite(R"(
+      CREATE TABLE rowid_key (a INTEGER PRIMARY KEY AUTOINCREMENT, b TEXT COLLATE NOCASE, strict TEXT, g AS (a + 1));
+      CREATE TABLE loose_key (a INT PRIMARY KEY); CREATE TABLE descending (a INTEGER PRIMARY KEY DESC);
+      CREATE TABLE clustered (a INTEGER PRIMARY KEY) WITHOUT ROWID;
+      CREATE TABLE checked (a TEXT PRIMARY KEY, b ANY) /* ) */ STRICT;
+      CREATE VIEW v AS SELECT a FROM checked)"));
+  CHECK(db.source->table_names().size() == 6);
+  CHECK((db.column("rowid_key", 0).strict && db.column("rowid_key", 0).indexed && !db.column("rowid_key", 0).nullable));
+  CHECK_FALSE(db.column("rowid_key", 1).exact_equality);
+  CHECK((db.column("rowid_key", 2).exact_equality && !db.column("rowid_key", 2).strict));
+  CHECK(db.column("rowid_key", 3).name == "g");
+  CHECK(db.column("loose_key", 0).nullable);
+  CHECK(db.column("descending", 0).nullable);
+  CHECK((!db.column("clustered", 0).nullable && !db.column("clustered", 0).strict));
+  CHECK((!db.column("checked", 0).nullable && db.column("checked", 0).strict));
+  CHECK((!db.column("checked", 1).strict && db.column("checked", 1).affinity == Affinity::None));
+  CHECK((!db.column("v", 0).exact_equality && db.column("v", 0).affinity == Affinity::Unknown));
+}
+
+TEST_CASE("foreign keys take their target's spelling, or go if it is missing") {
+  Reader db(make_sqlite(R"(CREATE TABLE Parent (Id INTEGER PRIMARY KEY);
+      CREATE TABLE t (a REFERENCES PARENT (ID), b REFERENCES gone, c REFERENCES parent (gone)))"));
+  const auto keys = db.source->describe("t")->foreign_keys;
+  REQUIRE(keys.size() == 1);
+  CHECK(keys[0].target == "Parent");
+  CHECK(keys[0].target_columns == Names{"Id"});
+}
+
+TEST_CASE("odd SQLite views") {
+  Reader db(make_sqlite(R"(CREATE TABLE t (d); CREATE VIRTUAL TABLE words USING fts5(w);
+      CREATE VIEW dated AS SELECT date(d) AS day FROM t /* random() */; CREATE VIEW today AS SELECT date() AS day;
+      CREATE VIEW aged AS SELECT julianday('NOW') AS n; CREATE VIEW searched AS SELECT w FROM [Words];
+      CREATE VIEW old_style AS SELECT "hello" AS greeting; CREATE VIEW broken AS SELECT * FROM gone)"));
+  CHECK_FALSE(db.source->describe("dated")->is_volatile);
+  for (const char* name : {"words", "today", "aged", "searched"}) CHECK(db.source->describe(name)->is_volatile);
+  CHECK(db.source->describe("words")->columns.size() == 1);
+  CHECK(db.column("old_style", 0).name == "greeting");
+  CHECK(db.rows("SELECT * FROM old_style") == "'hello'");
+  CHECK_MENTIONS(failure_of([&] { db.source->describe("broken"); }), "'broken'");
+}
+
+TEST_CASE("irregular text is found whatever the collation") {
+  Reader db(make_sqlite(R"(CREATE TABLE t (a CHAR(3), b CHAR(3) COLLATE RTRIM, c DATETIME, d DATETIME, e TEXT);
+      INSERT INTO t VALUES ('a', 'a ', '2024-03-01 09:30:00', '2024-03-01T09:30:00', 'a '), (1, 1, 1, 1, NULL))"));
+  std::string irregular;
+  const TableRef table = db.source->describe("t");
+  for (size_t i = 0; i < 5; ++i) irregular += db.source->holds_irregular_text(*table, i) ? table->columns[i].name : "";
+  CHECK(irregular == "bd");
+}
+
+}  // namespace
+}  // namespace dbcall::test
