@@ -31,14 +31,18 @@ class SourceMap {
     std::string_view line_text;
   };
 
-  // Drops a byte-order mark and turns every kind of line end into \n. The file never moves.
+  // Drops a byte-order mark, decodes the UTF-16 that one announces, and turns every kind of line end into \n.
+  // The file never moves.
   const File& add(std::string name, std::string text);
   Place place(Position position) const;
   // The text from a position to the end of its file.
   std::string_view text_at(Position position) const;
 
  private:
+  size_t file_index(Position position) const;
+
   std::deque<File> files_;
+  std::deque<std::vector<uint32_t>> line_starts_;  // for each file
 };
 
 struct Problem {

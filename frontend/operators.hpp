@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string_view>
 #include <unordered_map>
 #include <vector>
 
@@ -14,7 +15,17 @@ struct Operator {
   Value name;
   Type type = Type::Xfx;
   int priority = 0;
+  // One of dbcall's own, such as `on`. Rules use these words as plain names too, so the writer does not treat them
+  // as operators.
+  bool is_keyword = false;
+
+  // The highest priority that each operand may have.
+  int left_limit() const { return type == Type::Yfx || type == Type::Yf ? priority : priority - 1; }
+  int right_limit() const { return type == Type::Xfy || type == Type::Fy ? priority : priority - 1; }
 };
+
+// Reads xfx, fy and so on.
+std::optional<Operator::Type> find_operator_type(std::string_view name);
 
 class Operators {
  public:

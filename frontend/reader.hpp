@@ -15,6 +15,9 @@ struct ReadTerm {
   std::vector<std::string_view> variable_names;  // views of the text that was read
 };
 
+// What "abc" stands for.
+enum class DoubleQuotes : uint8_t { Atom, Codes, Chars };
+
 // Reads terms that end in a full stop, one at a time, so that each sees the operators defined before it.
 class Reader {
  public:
@@ -26,13 +29,20 @@ class Reader {
   // The whole text as one term; its full stop is optional.
   ReadTerm only();
 
+  void set_double_quotes(DoubleQuotes meaning) { double_quotes_ = meaning; }
+  // How many bytes of the text have been read.
+  size_t offset() const { return offset_; }
+
  private:
+  std::optional<ReadTerm> read(bool needs_full_stop);
+
   std::string_view text_;
   size_t offset_ = 0;
   Position start_;
   Symbols& symbols_;
   const Operators& operators_;
   TermArena& arena_;
+  DoubleQuotes double_quotes_ = DoubleQuotes::Atom;
 };
 
 }  // namespace dbcall
