@@ -1,0 +1,14 @@
+find_package(CLI11 REQUIRED)
+
+# As for a layer, the include path holds a link to this folder alone, so the command sees only the public API.
+set(root ${PROJECT_BINARY_DIR}/layers/cli)
+file(MAKE_DIRECTORY ${root})
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/cli SYMBOLIC)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_executable(dbcall ${sources})
+target_include_directories(dbcall PRIVATE ${root})
+target_link_libraries(dbcall PRIVATE dbcall_library CLI11::CLI11)
+set_source_files_properties(invocation.cpp PROPERTIES COMPILE_DEFINITIONS DBCALL_VERSION="${PROJECT_VERSION}")
+set_target_properties(dbcall PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+install(TARGETS dbcall)

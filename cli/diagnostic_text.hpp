@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "dbcall/error.hpp"
+
+namespace dbcall::cli {
+
+// The place and the message, the line with a caret under it, and the hint. Shows no password or control character.
+std::string diagnostic_text(const Diagnostic& diagnostic);
+
+}  // namespace dbcall::cli

@@ -1,0 +1,67 @@
+#include "cli/interruption.hpp"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <string_view>
+
+#include "cli/invocation.hpp"
+
+namespace dbcall::cli {
+namespace {
+
+constexpr int kSecondsOfPatience = 5;
+
+// A signal handler has no other way to reach these.
+// NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
+std::atomic<Session*> cancellable = nullptr;
+std::atomic<int> cancellations = 0;
+// NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
+
+// Without SA_RESTART, so that a write to a pipe that nobody reads returns.
+void set_handler(int signal, void (*handler)(int)) {
+  struct sigaction action = {};
+  action.sa_handler = handler;
+  sigemptyset(&action.sa_mask);
+  sigaction(signal, &action, nullptr);
+}
+
+[[noreturn]] void end_at_once() {
+  constexpr std::string_view kMessage = "dbcall: error: interrupted\n";
+  [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, kMessage.data(), kMessage.size());
+  _exit(static_cast<int>(Status::Failed));
+}
+
+// A goal that is only just starting forgets a cancellation, so an alarm repeats it each second.
+void cancel(int /*signal*/) {
+  const int saved_errno = errno;
+  Session* const session = cancellable.load();
+  if (session == nullptr || ++cancellations > kSecondsOfPatience) end_at_once();
+  session->cancel();
+  set_handler(SIGINT, SIG_DFL);
+  set_handler(SIGALRM, cancel);
+  alarm(1);
+  errno = saved_errno;
+}
+
+}  // namespace
+
+void handle_signals() {
+  set_handler(SIGINT, cancel);
+  set_handler(SIGTERM, cancel);
+  set_handler(SIGPIPE, SIG_IGN);
+  set_handler(SIGXFSZ, SIG_IGN);
+}
+
+CancelOnSignal::CancelOnSignal(Session& session) { cancellable = &session; }
+
+CancelOnSignal::~CancelOnSignal() {
+  alarm(0);
+  cancellable = nullptr;
+}
+
+bool interrupted() { return cancellations > 0; }
+
+}  // namespace dbcall::cli

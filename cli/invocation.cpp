@@ -1,0 +1,168 @@
+#include "cli/invocation.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <array>
+#include <optional>
+
+#include "cli/option_values.hpp"
+
+namespace dbcall::cli {
+namespace {
+
+constexpr std::array<Choice<Command>, 6> kCommands{{{"run", Command::Run},
+                                                    {"sql", Command::Sql},
+                                                    {"explain", Command::Explain},
+                                                    {"schema", Command::Schema},
+                                                    {"check", Command::Check},
+                                                    {"snapshot", Command::Snapshot}}};
+constexpr std::array<Choice<Coupling>, 3> kCouplings{
+    {{"tight", Coupling::Tight}, {"loose", Coupling::Loose}, {"naive", Coupling::Naive}}};
+constexpr std::array<Choice<Format>, 4> kFormats{
+    {{"table", Format::Table}, {"csv", Format::Csv}, {"jsonl", Format::Jsonl}, {"prolog", Format::Prolog}}};
+constexpr std::array<std::string_view, 3> kPlaces{"auto", "local", "database"};
+
+constexpr std::string_view kCommandsHelp = R"(
+Commands:
+  run       Answer each goal in order, in one session.
+              dbcall run shop.pl --db shop.db -q 'spend(C, Total), Total > 45'
+  sql       Print the SQL for a goal, ready to paste. Reads no rows.
+              dbcall sql shop.pl --db postgresql:///shop -q 'spend(C, Total)'
+  explain   Print each stage from a goal to its SQL.
+              dbcall explain shop.pl --db shop.db -q 'spend(7, Total)'
+  schema    List the tables as the predicates that a rule would write.
+              dbcall schema --db shop.db --db crm=postgresql:///crm
+  check     Report every error and warning in the rules.
+              dbcall check shop.pl --db shop.db
+  snapshot  Write what the rules need as an SQLite file that serves as --db.
+              dbcall snapshot shop.pl --db postgresql:///shop -o copy.db
+
+Exit status: 0 it ran, with or without answers; 1 an error in rules, goal or source; 2 wrong usage.
+)";
+
+// The command line as it was typed.
+struct Words {
+  std::string command;
+  std::vector<std::string> rule_files;
+  std::vector<std::string> sources;
+  std::vector<std::string> goals;
+  std::vector<std::string> disabled_passes;
+  std::optional<std::string> coupling;
+  std::optional<std::string> format;
+  std::optional<std::string> place;
+  std::optional<std::string> timeout;
+  std::optional<std::string> max_memory;
+  std::optional<std::string> threads;
+  std::optional<std::string> output;
+  bool stats = false;
+  bool version = false;
+};
+
+void declare(CLI::App& app, Words& words) {
+  // Each use takes one value, so that a rule file may follow.
+  const auto repeatable = [&](const char* name, const char* value, std::vector<std::string>& into, const char* help) {
+    const auto keep = [&into](const CLI::results_t& values) {
+      into = values;
+      return true;
+    };
+    app.add_option(name, keep, help)->type_name(value)->take_all();
+  };
+  const auto single = [&](const char* name, const char* value, std::optional<std::string>& into, const char* help) {
+    const auto keep = [&into](const CLI::results_t& values) {
+      into = values.back();
+      return true;
+    };
+    app.add_option(name, keep, help)->type_name(value)->take_last();
+  };
+  app.add_option("COMMAND", words.command, "One of the commands below")->type_name("");
+  app.add_option("RULES", words.rule_files, "Prolog files, loaded in order")->type_name("");
+  app.add_flag("--version", words.version, "Print the version and exit");
+  repeatable("--db", "[NAME=]SOURCE", words.sources, "An SQLite file or a postgresql:// URI; repeatable");
+  repeatable("-q,--query", "GOAL", words.goals, "A goal; repeatable. Default: the `?- Goal.` lines of the rules");
+  single("--coupling", "MODE", words.coupling,
+         "tight: SQL on demand (default); loose: one snapshot at the start;\n"
+         "naive: one statement for each call of a table");
+  single("--format", "FORMAT", words.format, "table, csv, jsonl or prolog. Default: table on a terminal, else csv");
+  app.add_flag("--stats", words.stats, "After each goal, print one JSON line of counts on stderr");
+  single("--timeout", "SECONDS", words.timeout, "Stop a goal that runs longer, with an error");
+  single("--max-memory", "SIZE", words.max_memory, "Stop a goal that needs more, such as 512M or 1.5GiB");
+  single("--threads", "N", words.threads, "Use at most N threads; today a goal uses one");
+  single("--place", "PLACE", words.place, "auto, local or database: where recursion runs; today always in memory");
+  repeatable("--no-pass", "NAME", words.disabled_passes, "Switch off an optimiser pass, or `all`; repeatable");
+  single("-o,--output", "FILE", words.output, "The file that snapshot writes");
+}
+
+std::string help(const CLI::App& app) {
+  constexpr size_t kNameWidth = 26;
+  std::string text = app.help();
+  text.erase(text.find_last_not_of('\n') + 1);
+  text += "\n\nPasses:\n";
+  for (const Session::Pass& pass : Session::passes()) {
+    const size_t padding = pass.name.size() < kNameWidth ? kNameWidth - pass.name.size() : 0;
+    text += "  " + pass.name + std::string(padding + 2, ' ') + pass.summary + '\n';
+  }
+  return text.append(kCommandsHelp);
+}
+
+Options session_options(const Words& words) {
+  Options options;
+  options.sources = parse_sources(words.sources);
+  options.disabled_passes = parse_passes(words.disabled_passes);
+  if (words.coupling) options.coupling = choose("--coupling", *words.coupling, kCouplings);
+  if (words.timeout) options.timeout_seconds = parse_seconds("--timeout", *words.timeout);
+  if (words.max_memory) options.max_memory = parse_size("--max-memory", *words.max_memory);
+  // Neither changes an answer, and a session has one thread and one place for recursion.
+  if (words.threads) parse_count("--threads", *words.threads);
+  if (words.place) index_of_choice("--place", *words.place, kPlaces);
+  return options;
+}
+
+Invocation interpret(const Words& words) {
+  Invocation invocation;
+  invocation.command = choose("the command", words.command, kCommands);
+  invocation.rule_files = words.rule_files;
+  for (const std::string& text : words.goals) {
+    const size_t number = invocation.goals.size() + 1;
+    invocation.goals.push_back({text, number == 1 ? "goal" : "goal " + std::to_string(number)});
+  }
+  invocation.options = session_options(words);
+  if (words.format) invocation.format = choose("--format", *words.format, kFormats);
+  invocation.stats = words.stats;
+  invocation.snapshot_path = words.output.value_or("");
+  if (invocation.command == Command::Snapshot) {
+    if (invocation.snapshot_path.empty()) throw UsageError("snapshot needs -o FILE, the file to write");
+  } else if (words.output) {
+    throw UsageError("only snapshot takes -o; redirect the output with > FILE");
+  }
+  return invocation;
+}
+
+Invocation inform(std::string text) {
+  Invocation invocation;
+  invocation.information = std::move(text);
+  return invocation;
+}
+
+}  // namespace
+
+Invocation parse_arguments(int argc, const char* const* argv) {
+  CLI::App app("Answers Prolog goals over SQLite and PostgreSQL, with few SQL statements.", "dbcall");
+  Words words;
+  declare(app, words);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::CallForHelp&) {
+    return inform(help(app));
+  } catch (const CLI::ExtrasError&) {
+    const std::vector<std::string> extras = app.remaining();
+    throw UsageError("unknown option " + extras.at(0).substr(0, extras.at(0).find('=')));
+  } catch (const CLI::ParseError& error) {
+    throw UsageError(error.what());
+  }
+  if (words.version) return inform("dbcall " DBCALL_VERSION "\n");
+  if (words.command == "help") return inform(help(app));
+  return interpret(words);
+}
+
+}  // namespace dbcall::cli

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "dbcall/session.hpp"
+
+namespace dbcall::cli {
+
+enum class Command : uint8_t { Inform, Run, Sql, Explain, Schema, Check, Snapshot };
+enum class Format : uint8_t { Automatic, Table, Csv, Jsonl, Prolog };
+enum class Status : uint8_t { Ran = 0, Failed = 1, WrongUsage = 2 };
+
+// What the command line asks for.
+struct Invocation {
+  Command command = Command::Inform;
+  std::string information;  // what Inform prints: the help or the version
+  std::vector<std::string> rule_files;
+  std::vector<Goal> goals;
+  Options options;
+  Format format = Format::Automatic;
+  bool stats = false;
+  std::string snapshot_path;
+};
+
+class UsageError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Throws UsageError.
+Invocation parse_arguments(int argc, const char* const* argv);
+
+}  // namespace dbcall::cli
