@@ -1,0 +1,25 @@
+BUILD ?= build
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+
+.PHONY: all demo test lint clean
+
+all:
+	@scripts/install-packages build
+	@scripts/build $(BUILD) $(JOBS) dbcall
+
+demo:
+	@scripts/install-packages build demo
+	@scripts/build $(BUILD) $(JOBS) dbcall
+	@scripts/demo $(BUILD)
+
+test:
+	@scripts/install-packages build test
+	@scripts/build $(BUILD) $(JOBS) all -DDBCALL_TESTS=ON
+	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error --timeout 600
+
+lint:
+	@scripts/install-packages build test lint
+	@scripts/lint $(BUILD) $(JOBS)
+
+clean:
+	rm -rf $(BUILD)
