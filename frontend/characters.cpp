@@ -56,6 +56,17 @@ bool continues_name(char32_t code) {
          ucd::get_category(code) == ucd::properties::decimal_number;
 }
 
-char32_t lower_case(char32_t code) { return ucd::to_lowercase(code); }
+char32_t lower_case(char32_t code) {
+  if (code < kFirstWide) return code >= 'A' && code <= 'Z' ? code - 'A' + 'a' : code;
+  const char32_t lower = ucd::to_lowercase(code);
+  return lower == 0 ? code : lower;
+}
+
+std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view kLayout = " \t\n\r\f\v";
+  const size_t first = text.find_first_not_of(kLayout);
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(kLayout) + 1 - first);
+}
 
 }  // namespace dbcall

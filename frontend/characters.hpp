@@ -26,4 +26,7 @@ bool starts_atom(char32_t code);
 bool continues_name(char32_t code);
 char32_t lower_case(char32_t code);
 
+// Without the ASCII layout at either end.
+std::string_view trimmed(std::string_view text);
+
 }  // namespace dbcall

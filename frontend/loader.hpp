@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
+#include <unordered_set>
 #include <vector>
 
 #include "frontend/library.hpp"
@@ -32,7 +34,8 @@ class LoadListener {
   // The Program already holds the clause.
   virtual void added(const Clause& clause) = 0;
   virtual void declared_dynamic(PredicateKey key) = 0;
-  // Its file is being read again, and the Program has dropped the predicate's clauses.
+  // Its file is being read again, and the Program has dropped the predicate's clauses. Its dynamic declaration
+  // and the clauses that other files gave it are then announced again.
   virtual void cleared(PredicateKey key) = 0;
   virtual void declared_source(const SourceDirective& source) = 0;
   // `:- Goal.` that is no declaration; and initialization(Goal), once its file is read.
@@ -49,19 +52,34 @@ class Loader {
   Loader(Program& program, SourceMap& texts, Symbols& symbols, Operators& operators, const Library& library,
          LoadListener& listener);
 
-  // Throws Failure if the file cannot be read.
+  // Throws Failure if the file cannot be read. The .pl is optional. Called from a directive, it looks beside the file
+  // that is being read. What the listener throws passes through.
   void load_file(const std::filesystem::path& path);
   void load_text(std::string name, std::string text);
   // Throws Failure on a syntax error.
   Query read_query(std::string name, std::string text);
 
  private:
+  // What one reading of a file added, with the files that it includes.
+  struct Contribution {
+    std::vector<const SourceMap::File*> texts;
+    std::unordered_set<PredicateKey> predicates;
+    bool in_progress = false;
+  };
+  enum class Mode : uint8_t { Consult, Once, Include };
+  class FileLoader;
+
+  void load(const std::filesystem::path& path, std::string text, Mode mode, Position position);
+  void withdraw(Contribution& contribution);
+
   Program& program_;
   SourceMap& texts_;
   Symbols& symbols_;
   Operators& operators_;
   const Library& library_;
   LoadListener& listener_;
+  std::map<std::filesystem::path, Contribution> files_;
+  FileLoader* current_ = nullptr;
 };
 
 }  // namespace dbcall

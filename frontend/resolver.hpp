@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -35,6 +36,8 @@ struct TableGoal::Link {
   TableGoal target;
 };
 
+class SchemaIndex;
+
 // Decides what a goal calls. Rules come first, then the library, then tables; but a goal with column names or a
 // label reaches a table that is named like a library predicate.
 class Resolver {
@@ -55,10 +58,14 @@ class Resolver {
   Symbols& symbols() const { return symbols_; }
 
  private:
+  std::optional<TableGoal> labelled_goal(Term label, Term goal) const;
+  bool names_columns(Term goal, bool is_rule) const;
+
   const Program& program_;
   const Library& library_;
   std::vector<Catalog*> catalogs_;
   Symbols& symbols_;
+  std::shared_ptr<SchemaIndex> index_;  // filled as names are asked for
 };
 
 // A table's or a column's name as a rule would write it, unquoted: InvoiceLine is invoice_line. The name itself

@@ -1,0 +1,237 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "frontend/file_loader.hpp"
+#include "frontend/writer.hpp"
+
+namespace dbcall {
+namespace {
+
+bool is_atom(Term term) { return term.is_callable() && !term.is_compound(); }
+
+bool is_named(Term term, std::string_view name, uint32_t arity, const Symbols& symbols) {
+  return term.is_callable() && term.arity == arity && symbols.text(term.head) == name;
+}
+
+std::string text_of(Term term, std::string_view expected, const Symbols& symbols) {
+  if (!is_atom(term)) throw Failure(fmt::format("expected {}", expected), term.position);
+  return std::string(symbols.text(term.head));
+}
+
+// The items of lists and of comma-separated sequences, without `as Options`.
+std::vector<Term> listed(Term term, const Symbols& symbols) {
+  std::vector<Term> items;
+  std::vector<Term> pending{term};
+  while (!pending.empty()) {
+    const Term next = pending.back();
+    pending.pop_back();
+    if (next.is(","_atom, 2) || next.is(kListCell, 2)) {
+      pending.insert(pending.end(), {next[1], next[0]});
+    } else if (is_named(next, "as", 2, symbols)) {
+      pending.push_back(next[0]);
+    } else if (!next.head.is_empty_list()) {
+      items.push_back(next);
+    }
+  }
+  return items;
+}
+
+PredicateKey indicated(Term indicator) {
+  constexpr int64_t kMostArguments = 1 << 20;
+  if (indicator.is(":"_atom, 2)) throw Failure("a label in a declaration is not supported", indicator.position);
+  const bool is_grammar = indicator.is("//"_atom, 2);
+  if ((is_grammar || indicator.is("/"_atom, 2)) && is_atom(indicator[0]) && indicator[1].head.is_small_integer()) {
+    const int64_t arity = indicator[1].head.as_small_integer();
+    if (arity >= 0 && arity <= kMostArguments)
+      return {indicator[0].head, static_cast<uint32_t>(arity + (is_grammar ? 2 : 0))};
+  }
+  throw Failure("expected Name/Arity, such as stock/3", indicator.position);
+}
+
+void define_operators(Term directive, Operators& operators, const Symbols& symbols) {
+  const int64_t priority = directive[0].head.is_small_integer() ? directive[0].head.as_small_integer() : -1;
+  if (priority < 0 || priority > 1200) throw Failure("expected a priority from 0 to 1200", directive[0].position);
+  constexpr std::string_view kTypes = "one of xfx, xfy, yfx, fy, fx, xf and yf";
+  const std::optional<Operator::Type> type = find_operator_type(text_of(directive[1], kTypes, symbols));
+  if (!type) throw Failure(fmt::format("expected {}", kTypes), directive[1].position);
+  for (const Term name : listed(directive[2], symbols)) {
+    const std::string text = text_of(name, "the name of an operator", symbols);
+    const bool breaks_lists = text == "|" && priority > 0 && (priority <= 1000 || *type > Operator::Type::Yfx);
+    if (text == "," || text == "{}" || breaks_lists) {
+      throw Failure(fmt::format("`{}` cannot be made this operator", text), name.position);
+    }
+    operators.define({name.head, *type, static_cast<int>(priority)});
+  }
+}
+
+// `folder/file` may be written without quotes.
+std::filesystem::path path_of(Term name, const Symbols& symbols) {
+  std::string tail;
+  for (; name.is("/"_atom, 2); name = name[0]) tail.insert(0, "/" + text_of(name[1], "a file name", symbols));
+  return text_of(name, "a file name", symbols) + tail;
+}
+
+SourceDirective read_source(Term directive, const std::filesystem::path& folder, const Symbols& symbols) {
+  SourceDirective source;
+  source.position = directive.position;
+  source.name = text_of(directive[0], "a name for the source", symbols);
+  if (is_named(directive[1], "env", 1, symbols)) {
+    source.environment_variable = text_of(directive[1][0], "the quoted name of an environment variable", symbols);
+    if (source.environment_variable.empty()) throw Failure("the name of the variable is empty", directive[1].position);
+  } else {
+    source.address = text_of(directive[1], "a quoted file name, a quoted URI or env('NAME')", symbols);
+    if (source.address.empty()) throw Failure("the address of the source is empty", directive[1].position);
+    if (source.address.find("://") == std::string::npos) source.address = (folder / source.address).string();
+  }
+  if (directive.arity == 2) return source;
+  const std::optional<std::vector<Term>> options = items_of(directive[2]);
+  if (!options) throw Failure("expected a list of options, such as [schema(people)]", directive[2].position);
+  for (const Term option : *options) {
+    if (!is_named(option, "schema", 1, symbols)) {
+      throw Failure("unknown option of a source", option.position, "The only option is schema(Name).");
+    }
+    source.schema = text_of(option[0], "the name of a schema", symbols);
+  }
+  return source;
+}
+
+}  // namespace
+
+void Loader::FileLoader::run_directive(const ReadTerm& read) {
+  const std::vector<Term> parts = conjuncts_of(read.term[0]);
+  if (std::ranges::all_of(parts, [&](Term part) { return find_declaration(part) != nullptr; })) {
+    for (const Term part : parts) (this->*find_declaration(part))(part, read);
+  } else if (const std::optional<Query> goal = make_query(read.term[0], read)) {
+    loader_.listener_.directive(*goal);
+  }
+}
+
+Loader::FileLoader::Declaration Loader::FileLoader::find_declaration(Term directive) const {
+  struct Entry {
+    std::string_view name;
+    uint32_t fewest;
+    uint32_t most;
+    Declaration declaration;
+  };
+  static constexpr Entry kEntries[] = {
+      {"dynamic", 1, 2, &FileLoader::declare_dynamic},
+      {"thread_local", 1, 1, &FileLoader::declare_dynamic},
+      {"op", 3, 3, &FileLoader::declare_operators},
+      {"module", 2, 2, &FileLoader::declare_module},
+      {"source", 2, 3, &FileLoader::declare_source},
+      {"initialization", 1, 2, &FileLoader::declare_initialization},
+      {"set_prolog_flag", 2, 2, &FileLoader::set_flag},
+      {"[|]", 2, 2, &FileLoader::load_files},
+      {"consult", 1, 1, &FileLoader::load_files},
+      {"ensure_loaded", 1, 1, &FileLoader::load_files},
+      {"include", 1, 1, &FileLoader::load_files},
+      {"use_module", 1, 2, &FileLoader::load_files},
+      {"table", 1, 1, &FileLoader::warn_top_down},
+      {"forward", 1, 2, &FileLoader::warn_top_down},
+      {"discontiguous", 1, 1, &FileLoader::accept},
+      {"multifile", 1, 1, &FileLoader::accept},
+      {"meta_predicate", 1, 1, &FileLoader::accept},
+      {"module_transparent", 1, 1, &FileLoader::accept},
+      {"public", 1, 1, &FileLoader::accept},
+      {"style_check", 1, 1, &FileLoader::accept},
+      {"encoding", 1, 1, &FileLoader::accept},
+      {"columns", 2, 2, &FileLoader::refuse},
+      {"materialize", 2, 2, &FileLoader::refuse},
+      {"conflict_policy", 1, 1, &FileLoader::refuse},
+      {"strategy", 1, 1, &FileLoader::refuse},
+      {"if", 1, 1, &FileLoader::refuse},
+      {"elif", 1, 1, &FileLoader::refuse},
+      {"else", 0, 0, &FileLoader::refuse},
+      {"endif", 0, 0, &FileLoader::refuse},
+  };
+  if (!directive.is_callable()) return nullptr;
+  const auto* entry = std::ranges::find(kEntries, loader_.symbols_.text(directive.head), &Entry::name);
+  if (entry == std::end(kEntries) || directive.arity < entry->fewest || directive.arity > entry->most) return nullptr;
+  const bool is_users = entry->declaration == &FileLoader::refuse && loader_.program_.find(directive.key()) != nullptr;
+  return is_users ? nullptr : entry->declaration;
+}
+
+void Loader::FileLoader::declare_dynamic(Term directive, const ReadTerm& /*read*/) {
+  for (const Term indicator : listed(directive[0], loader_.symbols_)) {
+    PredicateKey key;
+    const bool is_valid = attempt([&] {
+      key = indicated(indicator);
+      TermArena scratch;
+      check_head(scratch.make(key.name, std::vector<Term>(key.arity), indicator.position));
+    });
+    if (!is_valid) continue;
+    loader_.program_.at(key).is_dynamic = true;
+    loader_.listener_.declared_dynamic(key);
+  }
+}
+
+void Loader::FileLoader::declare_operators(Term directive, const ReadTerm& /*read*/) {
+  attempt([&] { define_operators(directive, loader_.operators_, loader_.symbols_); });
+}
+
+// There is one name space, so of all that a module exports only its operators matter.
+void Loader::FileLoader::declare_module(Term directive, const ReadTerm& read) {
+  for (const Term exported : listed(directive[1], loader_.symbols_)) {
+    if (is_named(exported, "op", 3, loader_.symbols_)) declare_operators(exported, read);
+  }
+}
+
+void Loader::FileLoader::declare_source(Term directive, const ReadTerm& /*read*/) {
+  SourceDirective source;
+  if (attempt([&] { source = read_source(directive, folder_, loader_.symbols_); })) {
+    loader_.listener_.declared_source(source);
+  }
+}
+
+void Loader::FileLoader::declare_initialization(Term directive, const ReadTerm& read) {
+  std::optional<Query> goal = make_query(directive[0], read);
+  if (!goal) return;
+  if (directive.arity == 2 && is_named(directive[1], "now", 0, loader_.symbols_)) {
+    loader_.listener_.directive(*goal);
+  } else {
+    initializations_.push_back(std::move(*goal));
+  }
+}
+
+void Loader::FileLoader::set_flag(Term directive, const ReadTerm& /*read*/) {
+  if (!is_named(directive[0], "double_quotes", 0, loader_.symbols_)) return;
+  const std::string_view value = is_atom(directive[1]) ? loader_.symbols_.text(directive[1].head) : "";
+  if (value == "codes" || value == "chars") {
+    reader_.set_double_quotes(value == "codes" ? DoubleQuotes::Codes : DoubleQuotes::Chars);
+  } else if (value == "atom" || value == "string") {
+    reader_.set_double_quotes(DoubleQuotes::Atom);
+  } else {
+    loader_.listener_.problem({"expected one of codes, chars, atom and string", directive[1].position});
+  }
+}
+
+void Loader::FileLoader::load_files(Term directive, const ReadTerm& /*read*/) {
+  const Symbols& symbols = loader_.symbols_;
+  const bool is_list = directive.head == kListCell;
+  const std::string_view verb = is_list ? "consult" : symbols.text(directive.head);
+  const Mode mode = verb == "consult" ? Mode::Consult : verb == "include" ? Mode::Include : Mode::Once;
+  for (const Term name : listed(is_list ? directive : directive[0], symbols)) {
+    if (is_named(name, "library", 1, symbols)) continue;  // the libraries are always there
+    RuleFile file;
+    if (attempt([&] { file = read_rule_file(folder_, path_of(name, symbols), name.position); })) {
+      loader_.load(file.path, std::move(file.text), mode, name.position);
+    }
+  }
+}
+
+void Loader::FileLoader::warn_top_down(Term directive, const ReadTerm& /*read*/) {
+  loader_.listener_.problem(
+      {fmt::format("`:- {}` has no effect: these predicates run top-down", loader_.symbols_.text(directive.head)),
+       directive.position, "Left recursion and cycles in the data will not end.", Problem::Severity::Warning});
+}
+
+void Loader::FileLoader::refuse(Term directive, const ReadTerm& /*read*/) {
+  loader_.listener_.problem(
+      {fmt::format("the directive {} is not supported", write_key(directive.key(), loader_.symbols_)),
+       directive.position});
+}
+
+void Loader::FileLoader::accept(Term /*directive*/, const ReadTerm& /*read*/) {}
+
+}  // namespace dbcall

@@ -1,0 +1,142 @@
+#include "frontend/file_loader.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "frontend/characters.hpp"
+#include "frontend/goal_shapes.hpp"
+#include "frontend/grammar_rules.hpp"
+#include "frontend/writer.hpp"
+
+namespace dbcall {
+
+Loader::FileLoader::FileLoader(Loader& loader, const SourceMap::File& file, std::filesystem::path folder,
+                               Contribution& contribution, Mode mode)
+    : loader_(loader),
+      outer_(loader.current_),
+      file_(file),
+      folder_(std::move(folder)),
+      contribution_(contribution),
+      mode_(mode),
+      reader_(file.text, file.start, loader.symbols_, loader.operators_, loader.program_.arena()),
+      rewriter_(loader.program_, loader.library_, loader.texts_, loader.symbols_,
+                [this](PredicateKey key) { return defines(key); }) {
+  contribution.texts.push_back(&file);
+  loader.current_ = this;
+}
+
+Loader::FileLoader::~FileLoader() { loader_.current_ = outer_; }
+
+void Loader::FileLoader::run() {
+  for (;;) {
+    std::optional<ReadTerm> read;
+    if (!attempt([&] { read = reader_.next(); })) continue;
+    if (!read || read->term.is("end_of_file"_atom, 0)) break;
+    if (read->term.is(":-"_atom, 1)) {
+      run_directive(*read);
+    } else if (!read->term.is("?-"_atom, 1)) {
+      add_clause(*read);
+    } else if (const std::optional<Query> query = make_query(read->term[0], *read)) {
+      loader_.listener_.query(*query);
+    }
+  }
+  for (Query& goal : initializations_) {
+    if (mode_ == Mode::Include) {
+      outer_->initializations_.push_back(std::move(goal));
+    } else {
+      loader_.listener_.directive(goal);
+    }
+  }
+}
+
+void Loader::FileLoader::add_clause(ReadTerm& read) {
+  Clause clause;
+  if (!attempt([&] { clause = make_clause(read); })) return;
+  const PredicateKey key = clause.head.key();
+  std::vector<Clause>& clauses = loader_.program_.at(key).clauses;
+  contribution_.predicates.insert(key);
+  loader_.listener_.added(clauses.emplace_back(std::move(clause)));
+}
+
+Clause Loader::FileLoader::make_clause(ReadTerm& read) {
+  Term term = read.term;
+  auto variable_count = static_cast<uint32_t>(read.variable_names.size());
+  if (term.is("-->"_atom, 2)) {
+    TermArena& arena = loader_.program_.arena();
+    Term head = term[0];
+    if (head.is(","_atom, 2)) head = arena.make(head.head, {head[0], rewriter_.grammar_body(head[1])}, head.position);
+    term = arena.make(term.head, {head, rewriter_.grammar_body(term[1])}, term.position);
+    term = translate_grammar_rule(term, variable_count, loader_.symbols_, arena);
+    check_head(term[0]);
+    return {term[0], term[1], variable_count, std::move(read.variable_names)};
+  }
+  const bool is_rule = term.is(":-"_atom, 2);
+  const Term head = is_rule ? term[0] : term;
+  check_head(head);
+  const Term body = is_rule ? rewriter_.goal(term[1]) : Term::leaf("true"_atom);
+  return {head, body, variable_count, std::move(read.variable_names)};
+}
+
+void Loader::FileLoader::check_head(Term head) const {
+  const Symbols& symbols = loader_.symbols_;
+  const auto refuse_head = [&](std::string message, std::string hint = {}) {
+    throw Failure(std::move(message), head.position, std::move(hint));
+  };
+  if (head.is_variable()) {
+    refuse_head("the head of a clause cannot be a variable", "A name starts with a small letter, or is quoted.");
+  }
+  if (head.is(kListCell, 2)) refuse_head("the head of a clause cannot be a list", "To load files, write :- [File].");
+  if (!head.is_callable()) refuse_head(write_constant(head.head, symbols) + " cannot be the head of a clause");
+  if (loader_.program_.find(head.key()) != nullptr) return;
+
+  if (head.is(":"_atom, 2)) {
+    refuse_head("a label on the head of a clause is not supported",
+                "Remove the label. A rule is written Head :- Body.");
+  }
+  if (head.arity == 2 && symbols.text(head.head) == "=>") {
+    const std::optional<Operator> op = loader_.operators_.infix(head.head);
+    if (op && op->priority == 1200) refuse_head("rules written with => are not supported", "Write Head :- Body.");
+  }
+  if (head.arity == 2 && symbols.text(head.head) == "@") {
+    const std::optional<Operator> op = loader_.operators_.infix(head.head);
+    if (op && op->is_keyword) refuse_head("named rules (Name @ ...) are not supported");
+  }
+  const std::string name = write_key(head.key(), symbols);
+  if (is_control(head.key()) || head.is(":-"_atom, 2)) {
+    refuse_head(fmt::format("cannot redefine the control construct {}", name),
+                "Is there a full stop where a comma was meant, or a comma where a full stop was?");
+  }
+  const std::optional<LibraryPredicate> known = loader_.library_.find(head.key());
+  if (known && known->is_protected) {
+    refuse_head(fmt::format("cannot redefine the built-in predicate {}", name),
+                "Choose another name. If this is a goal, the line before it should end in a comma.");
+  }
+}
+
+std::optional<Query> Loader::FileLoader::make_query(Term goal, const ReadTerm& read) {
+  if (!attempt([&] { goal = rewriter_.goal(goal); })) return std::nullopt;
+  // What stands between `?-` and the full stop.
+  std::string_view text = std::string_view(file_.text).substr(0, reader_.offset() - 1);
+  text.remove_prefix(std::min(read.term.position - file_.start + size_t{2}, text.size()));
+  return Query{goal, read.variable_names, trimmed(text)};
+}
+
+bool Loader::FileLoader::defines(PredicateKey key) {
+  if (!heads_) {
+    heads_.emplace();
+    TermArena scratch;
+    Reader reader(file_.text, kNowhere, loader_.symbols_, loader_.operators_, scratch);
+    while (reader.offset() < file_.text.size()) {
+      try {
+        const std::optional<ReadTerm> read = reader.next();
+        if (read) heads_->insert((read->term.is(":-"_atom, 2) ? read->term[0] : read->term).key());
+      } catch (const Failure&) {
+        continue;  // reported when its turn comes
+      }
+    }
+  }
+  return heads_->contains(key);
+}
+
+}  // namespace dbcall

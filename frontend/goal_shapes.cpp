@@ -1,0 +1,78 @@
+#include "frontend/goal_shapes.hpp"
+
+#include <algorithm>
+
+#include "core/arithmetic.hpp"
+
+namespace dbcall {
+namespace {
+
+bool is_among(Value name, std::initializer_list<Value> names) { return std::ranges::find(names, name) != names.end(); }
+
+bool is_integer_between(Term term, int64_t low, int64_t high) {
+  return term.head.is_small_integer() && term.head.as_small_integer() >= low && term.head.as_small_integer() <= high;
+}
+
+bool evaluates_first_argument(Term spec) {
+  return spec.is("sum"_atom, 1) || spec.is("avg"_atom, 1) ||
+         (is_among(spec.head, {"min"_atom, "max"_atom}) && (spec.arity == 1 || spec.arity == 2));
+}
+
+}  // namespace
+
+bool is_control(PredicateKey key) {
+  if (key.arity == 1) return key.name == "\\+"_atom;
+  return key.arity == 2 && is_among(key.name, {","_atom, ";"_atom, "|"_atom, "->"_atom, "*->"_atom});
+}
+
+std::string_view meta_arguments(PredicateKey key, const Program& program, const Library& library) {
+  if (is_control(key)) return std::string_view("00").substr(0, key.arity);
+  if (program.find(key) != nullptr) return {};
+  if (key == PredicateKey{"^"_atom, 2}) return "?0";
+  const std::optional<LibraryPredicate> predicate = library.find(key);
+  return predicate ? predicate->meta_arguments : std::string_view();
+}
+
+bool adds_clause(Value name, const Symbols& symbols) {
+  if (!name.is_text()) return false;
+  const std::string_view text = symbols.text(name);
+  return text == "assert" || text == "asserta" || text == "assertz";
+}
+
+bool compares_arithmetically(Term goal) {
+  return goal.arity == 2 && is_among(goal.head, {"<"_atom, "=<"_atom, ">"_atom, ">="_atom, "=:="_atom, "=\\="_atom});
+}
+
+bool is_function(Term term, const Symbols& symbols) {
+  if (!term.is_compound()) return false;
+  const std::string_view name = symbols.text(term.head);
+  return find_function(name, term.arity) || (name == "random" && term.arity == 1);
+}
+
+bool looks_like_date(Term term) {
+  if (term.arity != 2 || !is_among(term.head, {"-"_atom, "/"_atom})) return false;
+  const Term month = term[0].is(term.head, 2) && is_integer_between(term[1], 1, 31) ? term[0] : term;
+  return is_integer_between(month[0], 1000, 9999) && is_integer_between(month[1], 1, 12);
+}
+
+std::vector<const Term*> aggregated_expressions(Term goal) {
+  std::vector<const Term*> found;
+  if (!is_among(goal.head, {"aggregate"_atom, "aggregate_all"_atom}) || goal.arity < 3) return found;
+  if (evaluates_first_argument(goal[0])) return {&goal[0][0]};
+  if (is_among(goal[0].head, {"bag"_atom, "set"_atom})) return found;
+  for (const Term& spec : goal[0].arguments()) {
+    if (evaluates_first_argument(spec)) found.push_back(&spec[0]);
+  }
+  return found;
+}
+
+bool has_column_operator(Term argument) {
+  return compares_arithmetically(argument) ||
+         (argument.arity == 2 && is_among(argument.head, {":"_atom, "="_atom, "\\="_atom, "=="_atom, "\\=="_atom}));
+}
+
+bool has_only_column_forms(Term goal) {
+  return goal.is_compound() && std::ranges::all_of(goal.arguments(), is_column_form);
+}
+
+}  // namespace dbcall

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "core/comparison.hpp"
+#include "frontend/library.hpp"
+#include "frontend/program.hpp"
+
+namespace dbcall {
+
+// The parts of a goal that can be told from its shape, without a catalogue.
+
+// `,` `;` `|` `->` `*->` and `\+`.
+bool is_control(PredicateKey key);
+// As in LibraryPredicate. Empty for a user's predicate.
+std::string_view meta_arguments(PredicateKey key, const Program& program, const Library& library);
+// `Parameters>>Body`, perhaps with the arguments that it is called on.
+inline bool is_lambda(Term term) { return term.head == ">>"_atom && term.arity >= 2; }
+// assert/1 and its kin.
+bool adds_clause(Value name, const Symbols& symbols);
+// One of < =< > >= =:= =\=.
+bool compares_arithmetically(Term goal);
+// Whether `is` would apply it to its arguments.
+bool is_function(Term term, const Symbols& symbols);
+// Whether it is a date that lost its quotes, such as 2024-03-01.
+bool looks_like_date(Term term);
+// The expressions that the sum, avg, min and max of an aggregate goal evaluate. They point into the goal.
+std::vector<const Term*> aggregated_expressions(Term goal);
+
+// `Left: Right` or `Left < Right` and the like, whatever Left is.
+bool has_column_operator(Term argument);
+// The same with a name on the left.
+inline bool is_column_form(Term argument) {
+  return has_column_operator(argument) && !argument[0].is_compound() &&
+         (argument[0].head.is_text() || argument[0].head.is_null());
+}
+// Whether it has arguments, and each is a column form.
+bool has_only_column_forms(Term goal);
+
+}  // namespace dbcall

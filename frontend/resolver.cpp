@@ -1,0 +1,153 @@
+#include "frontend/resolver.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "frontend/column_binder.hpp"
+#include "frontend/goal_shapes.hpp"
+#include "frontend/writer.hpp"
+
+namespace dbcall {
+namespace {
+
+struct Match {
+  Catalog* catalog;
+  const NameIndex* tables;
+  size_t index;
+
+  TableRef describe() const { return catalog->describe(tables->name(index)); }
+  std::string labelled(Symbols& symbols) const {
+    return written(catalog->name(), symbols) + ":" + written(tables->spelling(index), symbols);
+  }
+};
+
+std::vector<Match> tables_named(std::string_view name, std::span<Catalog* const> catalogs, SchemaIndex& index) {
+  std::vector<Match> matches;
+  for (Catalog* catalog : catalogs) {
+    const NameIndex& tables = index.tables(*catalog);
+    for (const size_t table : tables.find(name)) matches.push_back({catalog, &tables, table});
+  }
+  return matches;
+}
+
+std::optional<TableGoal> bind_goal(Term goal, std::span<Catalog* const> catalogs, SchemaIndex& index,
+                                   Symbols& symbols) {
+  const std::vector<Match> matches = tables_named(symbols.text(goal.head), catalogs, index);
+  if (matches.empty()) return std::nullopt;
+  if (matches.size() == 1) return ColumnBinder(matches[0].describe(), index, symbols).bind(goal);
+  std::string list;
+  for (const Match& match : matches) {
+    list += (list.empty() ? "" : &match == &matches.back() ? " and " : ", ") + match.labelled(symbols);
+  }
+  throw Failure(fmt::format("{} matches more than one table: {}", write_constant(goal.head, symbols), list),
+                goal.position,
+                matches.front().catalog == matches.back().catalog ? "Write the name exactly as the source does."
+                                                                  : "Say which with a label.");
+}
+
+}  // namespace
+
+Resolver::Resolver(const Program& program, const Library& library, std::vector<Catalog*> catalogs, Symbols& symbols)
+    : program_(program),
+      library_(library),
+      catalogs_(std::move(catalogs)),
+      symbols_(symbols),
+      index_(std::make_shared<SchemaIndex>()) {}
+
+std::optional<TableGoal> Resolver::table_goal(Term goal) const {
+  if (!goal.is_callable() || is_control(goal.key())) return std::nullopt;
+  if (goal.is(":"_atom, 2)) return labelled_goal(goal[0], goal[1]);
+  const bool is_rule = program_.find(goal.key()) != nullptr;
+  if ((is_rule || library_.find(goal.key())) && !names_columns(goal, is_rule)) return std::nullopt;
+  return bind_goal(goal, catalogs_, *index_, symbols_);
+}
+
+// Whether a goal that a rule or the library would take is meant for a table. One right column is enough against the
+// library, so that a slip in another is reported, where member/2 would just fail.
+bool Resolver::names_columns(Term goal, bool is_rule) const {
+  if (!has_only_column_forms(goal)) return false;
+  return std::ranges::any_of(tables_named(symbols_.text(goal.head), catalogs_, *index_), [&](const Match& match) {
+    return ColumnBinder(match.describe(), *index_, symbols_).count_named_columns(goal) >= (is_rule ? goal.arity : 1);
+  });
+}
+
+std::optional<TableGoal> Resolver::labelled_goal(Term label, Term goal) const {
+  if (label.is_variable() || goal.is_variable()) return std::nullopt;
+  if (!label.is_callable() || label.is_compound()) throw Failure("expected the name of a source", label.position);
+  if (!goal.is_callable()) throw Failure("expected a goal after the label", goal.position);
+  const std::string_view name = symbols_.text(label.head);
+  std::vector<std::string> names(catalogs_.size());
+  std::ranges::transform(catalogs_, names.begin(), &Catalog::name);
+  const NameIndex sources(names);
+  const std::span<const size_t> found = sources.find(name);
+  const bool is_predicate = is_control(goal.key()) || program_.find(goal.key()) != nullptr || library_.find(goal.key());
+
+  if (found.size() != 1) {
+    // The module prefixes of programs that were written for another Prolog.
+    if (name == "user" || name == "system" || (is_predicate && !names_columns(goal, false))) return std::nullopt;
+    std::string hint = suggestion(name, names, symbols_);
+    if (hint.empty()) hint = fmt::format("Open it with --db {}=SOURCE, or with a source directive.", name);
+    throw Failure("there is no source named " + written(name, symbols_), label.position, hint);
+  }
+  const std::span<Catalog* const> source(&catalogs_[found[0]], 1);
+  if (std::optional<TableGoal> bound = bind_goal(goal, source, *index_, symbols_)) {
+    bound->position = label.position;
+    return bound;
+  }
+  const std::string_view table = symbols_.text(goal.head);
+  const std::vector<Match> elsewhere = tables_named(table, catalogs_, *index_);
+  throw Failure(fmt::format("the source {} has no table {}", written(name, symbols_), written(table, symbols_)),
+                goal.position,
+                !elsewhere.empty() ? fmt::format("Did you mean {}?", elsewhere[0].labelled(symbols_))
+                : is_predicate     ? "A label goes before a table, not before a rule or a group of goals."
+                                   : suggestion(table, index_->tables(*source[0]).spellings(), symbols_));
+}
+
+Problem Resolver::unknown(Term goal) const {
+  for (; goal.is(":"_atom, 2); goal = goal[1]) {
+    if (goal[0].is_variable())
+      return {"a label that is an unbound variable is not supported", goal.position, "Name the source."};
+  }
+  if (!goal.is_callable()) return {"this is not a goal", goal.position};
+  const std::string_view name = symbols_.text(goal.head);
+  const bool by_name = has_only_column_forms(goal);
+  Problem problem{by_name ? "unknown table " + written(name, symbols_)
+                          : fmt::format("unknown predicate {}{}", catalogs_.empty() ? "" : "or table ",
+                                        write_key(goal.key(), symbols_)),
+                  goal.position};
+
+  std::vector<std::string> candidates;
+  for (Catalog* catalog : catalogs_)
+    std::ranges::move(index_->tables(*catalog).spellings(), std::back_inserter(candidates));
+  if (by_name) {
+    problem.hint = catalogs_.empty() ? "No source is open: name one with --db or a source directive."
+                                     : suggestion(name, candidates, symbols_);
+    if (!problem.hint.empty()) return problem;
+  }
+  std::vector<PredicateKey> keys;
+  for (const Predicate& predicate : program_.predicates()) keys.push_back(predicate.key);
+  std::ranges::copy(library_.keys(), std::back_inserter(keys));
+  std::string arities;
+  for (const PredicateKey key : keys) {
+    if (key == goal.key()) continue;
+    if (key.name == goal.head) arities += (arities.empty() ? "" : " or ") + write_key(key, symbols_);
+    if (const std::string_view text = symbols_.text(key.name); !text.starts_with('$')) candidates.emplace_back(text);
+  }
+  problem.hint = arities.empty() ? suggestion(name, candidates, symbols_) : fmt::format("Did you mean {}?", arities);
+  return problem;
+}
+
+std::optional<Problem> Resolver::clash(const Predicate& predicate) const {
+  if (predicate.clauses.empty() && !predicate.is_dynamic) return std::nullopt;
+  for (const Match& match : tables_named(symbols_.text(predicate.key.name), catalogs_, *index_)) {
+    if (match.describe()->columns.size() != predicate.key.arity) continue;
+    const std::string table = match.labelled(symbols_);
+    return Problem{fmt::format("{} has the name and arity of the table {}", write_key(predicate.key, symbols_), table),
+                   predicate.clauses.empty() ? kNowhere : predicate.clauses.front().head.position,
+                   fmt::format("Give the rule another name. With its label, {} always means the table.", table)};
+  }
+  return std::nullopt;
+}
+
+}  // namespace dbcall
