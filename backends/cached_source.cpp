@@ -47,7 +47,9 @@ const std::vector<std::string>& CachedSource::table_names() {
 TableRef CachedSource::describe(const std::string& table_name) {
   if (const auto known = tables_.find(table_name); known != tables_.end()) return known->second;
   std::vector<Table> found = read_tables({table_name});
-  if (found.empty()) throw Failure(source_subject(name_) + " has no table '" + table_name + "'");
+  if (found.empty() || found[0].name != table_name) {
+    throw Failure(source_subject(name_) + " has no table '" + table_name + "'");
+  }
   found[0].catalog = this;
   return tables_[table_name] = std::make_shared<const Table>(std::move(found[0]));
 }

@@ -19,7 +19,7 @@ struct SnapshotWriter::State {
     // An unfinished file is thrown away, so it needs no journal on disk, and one sync at the end.
     connection->execute(
         "PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; "
-        "PRAGMA cache_size = -32768; PRAGMA temp_store = FILE; PRAGMA temp.journal_mode = OFF; "
+        "PRAGMA cache_size = -8000; PRAGMA temp_store = FILE; PRAGMA temp.journal_mode = OFF; "
         "PRAGMA secure_delete = OFF; PRAGMA temp.secure_delete = OFF; BEGIN; PRAGMA application_id = " +
         std::to_string(sqlite::kSnapshotApplicationId) +
         "; PRAGMA user_version = " + std::to_string(sqlite::kSnapshotFormat));

@@ -1,5 +1,7 @@
 #include "backends/postgres/postgres_source.hpp"
 
+#include <algorithm>
+#include <map>
 #include <utility>
 
 #include "backends/cached_source.hpp"
@@ -8,6 +10,9 @@
 
 namespace dbcall::postgres {
 namespace {
+
+constexpr size_t kTablesBeforeReadingAhead = 16;
+constexpr size_t kTablesReadAhead = 32;
 
 class PostgresSource final : public CachedSource {
  public:
@@ -25,6 +30,8 @@ class PostgresSource final : public CachedSource {
     const std::string snapshot = connection_.begin();
     if (std::exchange(snapshot_, snapshot) != snapshot) note(Change::PerhapsDefinitions);
     if (std::exchange(generation_, connection_.generation()) != connection_.generation()) note(Change::Definitions);
+    ahead_.clear();
+    tables_read_ = 0;
     try {
       return catch_up();
     } catch (...) {
@@ -45,7 +52,24 @@ class PostgresSource final : public CachedSource {
   std::vector<std::string> read_table_names() override { return list_tables(connection_, schema_); }
 
   std::vector<Table> read_tables(const std::vector<std::string>& names) override {
-    return describe_tables(connection_, schema_, names);
+    if (names.size() != 1 || ++tables_read_ <= kTablesBeforeReadingAhead) {
+      return describe_tables(connection_, schema_, names);
+    }
+    if (!ahead_.contains(names[0])) read_ahead(names[0]);
+    auto found = ahead_.extract(names[0]);
+    return found ? std::vector{std::move(found.mapped())} : std::vector<Table>();
+  }
+
+  // Planning the catalog query costs far more than one table's share of running it, and whoever has asked for many
+  // tables is likely to go through them all.
+  void read_ahead(const std::string& first) {
+    const std::vector<std::string>& all = table_names();
+    std::vector<std::string> names;
+    for (auto at = std::ranges::lower_bound(all, first); at != all.end() && names.size() < kTablesReadAhead; ++at) {
+      if (ahead_.contains(*at)) break;
+      names.push_back(*at);
+    }
+    for (const Table& table : describe_tables(connection_, schema_, names)) ahead_.emplace(table.name, table);
   }
 
   double read_estimated_rows(const Table& table) override { return estimate_rows(connection_, table); }
@@ -57,6 +81,8 @@ class PostgresSource final : public CachedSource {
   Connection connection_;
   std::string snapshot_;
   uint64_t generation_ = 0;
+  size_t tables_read_ = 0;  // one at a time, in this read
+  std::map<std::string, Table> ahead_;
 };
 
 }  // namespace

@@ -16,6 +16,9 @@ namespace dbcall::sqlite {
 inline constexpr int64_t kSnapshotApplicationId = 0x6462636c;
 inline constexpr int64_t kSnapshotFormat = 1;
 
+// Orders text by code point, which BINARY does only where the database's encoding is UTF-8.
+inline constexpr const char* kCodePointCollation = "dbcall_code_points";
+
 // A Failure that keeps SQLite's extended result code.
 class Error : public Failure {
  public:

@@ -60,9 +60,9 @@ std::unique_ptr<Connection> DatabaseFile::connect_to(const std::string& target, 
   if (is_snapshot && connection->integer("PRAGMA user_version") > kSnapshotFormat) {
     fail("is a snapshot written by a later version of dbcall");
   }
-  // The cache also bounds what a sort keeps in memory. The file is not mapped: its pages would count as ours, and
-  // truncating it would crash the process.
-  connection->execute("PRAGMA cache_size = -32768; PRAGMA temp_store = FILE; PRAGMA mmap_size = 0");
+  // A small cache stays in the processor's, and beats a large one on scans and sorts; it also bounds what a sort keeps
+  // in memory. Mapping the file is no faster, its pages would count as ours, and truncating it would crash the process.
+  connection->execute("PRAGMA cache_size = -2000; PRAGMA temp_store = FILE; PRAGMA mmap_size = 0");
   return connection;
 }
 

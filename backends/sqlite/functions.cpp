@@ -202,6 +202,11 @@ void add_functions(Connection& connection) {
   add_scalar<timestamp>(connection, "time", 1);
   add_scalar<blob_as_text>(connection, "text", 1);
   add_aggregates(connection);
+  const auto by_bytes = [](void* /*data*/, int left_size, const void* left, int right_size, const void* right) {
+    return std::string_view(static_cast<const char*>(left), left_size)
+        .compare(std::string_view(static_cast<const char*>(right), right_size));
+  };
+  connection.check(sqlite3_create_collation(connection.handle(), kCodePointCollation, SQLITE_UTF8, nullptr, by_bytes));
 }
 
 }  // namespace dbcall::sqlite

@@ -102,6 +102,10 @@ int64_t stated_count([[maybe_unused]] sqlite3_index_info* plan, [[maybe_unused]]
   return 100;
 }
 
+bool is_exact(const char* collation) {
+  return sqlite3_stricmp(collation, "BINARY") == 0 || sqlite3_stricmp(collation, kCodePointCollation) == 0;
+}
+
 // The plan's number is the set of columns to look up. Its arguments are the rows, their values, and the count.
 int best_index(sqlite3_vtab* /*table*/, sqlite3_index_info* plan) {
   std::array<int, kColumns + 2> constraint_on{};
@@ -109,8 +113,7 @@ int best_index(sqlite3_vtab* /*table*/, sqlite3_index_info* plan) {
   for (int i = 0; i < plan->nConstraint; ++i) {
     const auto& constraint = plan->aConstraint[i];
     const bool is_equality = constraint.op == SQLITE_INDEX_CONSTRAINT_EQ || constraint.op == SQLITE_INDEX_CONSTRAINT_IS;
-    if (constraint.usable != 0 && is_equality && constraint.iColumn >= 0 &&
-        sqlite3_stricmp(sqlite3_vtab_collation(plan, i), "BINARY") == 0) {
+    if (constraint.usable != 0 && is_equality && constraint.iColumn >= 0 && is_exact(sqlite3_vtab_collation(plan, i))) {
       constraint_on.at(constraint.iColumn) = i;
     }
   }

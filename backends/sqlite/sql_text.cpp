@@ -89,6 +89,26 @@ bool has_real_affinity(std::string_view declared_type) {
   return !contains_any(type, {"int"}) && contains_any(type, {"real", "floa", "doub"});
 }
 
+std::string replace_binary_collation(std::string_view sql, std::string_view collation) {
+  constexpr std::string_view kBinary = "COLLATE BINARY";
+  std::string replaced;
+  while (!sql.empty()) {
+    const std::string_view start = sql;
+    if (sql.starts_with(kBinary)) {
+      replaced.append("COLLATE ").append(collation);
+      sql.remove_prefix(kBinary.size());
+      continue;
+    }
+    if (sql[0] == '\'' || sql[0] == '"') {
+      take_quoted(sql);
+    } else {
+      sql.remove_prefix(1);
+    }
+    replaced.append(start.substr(0, start.size() - sql.size()));
+  }
+  return replaced;
+}
+
 std::vector<Token> tokenize(std::string_view sql) {
   const std::string folded = fold_case(sql);
   std::vector<Token> tokens;

@@ -20,6 +20,9 @@ Affinity affinity_of(std::string_view declared_type);
 // Whether a column of Affinity::Numeric turns integers into floating point.
 bool has_real_affinity(std::string_view declared_type);
 
+// Replaces each `COLLATE BINARY` that is not in quotes.
+std::string replace_binary_collation(std::string_view sql, std::string_view collation);
+
 struct Token {
   enum class Kind : uint8_t { Name, Text, Symbol };
   Kind kind;

@@ -6,6 +6,7 @@
 #include "backends/sqlite/catalog.hpp"
 #include "backends/sqlite/database_file.hpp"
 #include "backends/sqlite/rows_table.hpp"
+#include "backends/sqlite/sql_text.hpp"
 #include "backends/sqlite/values.hpp"
 
 namespace dbcall::sqlite {
@@ -90,7 +91,10 @@ class SqliteSource final : public CachedSource {
   }
 
   std::unique_ptr<Cursor> open(const Statement& statement) override {
-    return std::make_unique<SqliteCursor>(*connection_, file_.get(), statement, symbols_);
+    if (is_utf8_) return std::make_unique<SqliteCursor>(*connection_, file_.get(), statement, symbols_);
+    Statement collated = statement;
+    collated.text = replace_binary_collation(statement.text, kCodePointCollation);
+    return std::make_unique<SqliteCursor>(*connection_, file_.get(), collated, symbols_);
   }
 
   void interrupt() noexcept override {
@@ -101,6 +105,8 @@ class SqliteSource final : public CachedSource {
  private:
   void use(std::unique_ptr<Connection> connection) {
     add_rows_table(*connection);
+    connection->integer("SELECT 1 FROM sqlite_master");  // the encoding is read along with the definitions
+    is_utf8_ = connection->integer("SELECT length(CAST('a' AS BLOB))") == 1;
     const std::lock_guard lock(interrupt_mutex_);
     connection_ = std::move(connection);
   }
@@ -110,7 +116,10 @@ class SqliteSource final : public CachedSource {
   std::vector<Table> read_tables(const std::vector<std::string>& names) override {
     std::vector<Table> tables;
     for (const std::string& name : names) {
-      if (auto table = describe_table(*connection_, name)) tables.push_back(std::move(*table));
+      auto table = describe_table(*connection_, name);
+      if (!table) continue;
+      for (Column& column : table->columns) column.exact_equality = column.exact_equality && is_utf8_;
+      tables.push_back(std::move(*table));
     }
     return tables;
   }
@@ -134,6 +143,9 @@ class SqliteSource final : public CachedSource {
   Symbols& symbols_;
   std::mutex interrupt_mutex_;  // keeps interrupt() from a connection that is closing, and from a rollback
   std::unique_ptr<Connection> connection_;
+  // BINARY does not order UTF-16 by code point. There no column is called exact, so that statements spell the
+  // collation out, and open() puts the right one in its place.
+  bool is_utf8_ = true;
   std::optional<int64_t> schema_version_;
   std::optional<int64_t> data_version_;
 };

@@ -71,6 +71,17 @@ TEST_CASE("a changed definition is noticed, and the others keep their objects") 
   CHECK_MENTIONS(failure_of([&] { db.source->describe("c"); }), "no table 'c'");
 }
 
+TEST_CASE("many tables are described, and none from an earlier state") {
+  std::string sql;
+  for (int i = 10; i < 50; ++i) sql += "CREATE TABLE t" + std::to_string(i) + " (c" + std::to_string(i) + " INTEGER);";
+  Reader db(each_database(sql));
+  for (int i = 10; i < 40; ++i) CHECK(db.column("t" + std::to_string(i), 0).name == "c" + std::to_string(i));
+  CHECK_THROWS_AS(db.source->describe("zebra"), Failure);
+  db.database->execute("ALTER TABLE t45 RENAME c45 TO renamed");
+  db.read_again();
+  CHECK(db.column("t45", 0).name == "renamed");
+}
+
 TEST_CASE("keys come only from whole, plain, unique indexes") {
   Reader db(each_database(R"(
       CREATE TABLE "Odd ""Name" (a INTEGER NOT NULL, b TEXT NOT NULL, c TEXT UNIQUE, d TEXT, e TEXT, f TEXT,

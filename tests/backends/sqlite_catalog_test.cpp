@@ -73,6 +73,17 @@ TEST_CASE("odd SQLite views") {
   CHECK_MENTIONS(failure_of([&] { db.source->describe("broken"); }), "'broken'");
 }
 
+TEST_CASE("text in a UTF-16 database is ordered by code point") {
+  Reader db(make_sqlite(R"(PRAGMA encoding = 'UTF-16le'; CREATE TABLE t (a TEXT PRIMARY KEY);
+                           INSERT INTO t VALUES ('Ā'), ('z'), ('東'))"));
+  CHECK_FALSE(db.column("t", 0).exact_equality);
+  CHECK(db.rows("SELECT a FROM t ORDER BY a COLLATE BINARY") == "'z'; 'Ā'; '東'");
+  CHECK(db.rows("SELECT 'COLLATE BINARY'") == "'COLLATE BINARY'");
+  const Value big = db.number("123456789012345678901234567890");
+  CHECK(db.rows({"SELECT ?1, dbcall_add(?1, 1)", {big}, 2}) ==
+        "123456789012345678901234567890 123456789012345678901234567891");
+}
+
 TEST_CASE("irregular text is found whatever the collation") {
   Reader db(make_sqlite(R"(CREATE TABLE t (a CHAR(3), b CHAR(3) COLLATE RTRIM, c DATETIME, d DATETIME, e TEXT);
       INSERT INTO t VALUES ('a', 'a ', '2024-03-01 09:30:00', '2024-03-01T09:30:00', 'a '), (1, 1, 1, 1, NULL))"));

@@ -48,6 +48,15 @@ TEST_CASE("a damaged file is an error, never a short answer") {
   CHECK_MENTIONS(failure_of([&] { Reader(database->address()).rows("SELECT a FROM t"); }), "is damaged");
 }
 
+TEST_CASE("the half-written state that a crash left is not read") {
+  const auto database = make_sqlite(R"(CREATE TABLE t (a); PRAGMA cache_size = 1;
+      BEGIN; INSERT INTO t VALUES (zeroblob(200000)), (zeroblob(200000)))");
+  const TemporaryFolder folder;
+  const std::string path = folder.path() / "crashed.db";
+  for (const char* suffix : {"", "-journal"}) fs::copy_file(database->address() + suffix, path + suffix);
+  CHECK_MENTIONS(failure_to_open(path), "unfinished transaction");
+}
+
 TEST_CASE("a lock is waited for, within limits") {
   Reader db(make_sqlite("CREATE TABLE t (a)"), 0.02);
   db.source->end_read();
