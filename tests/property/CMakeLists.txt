@@ -1,0 +1,1 @@
+dbcall_test(property dbcall_library test_support)

@@ -1,0 +1,141 @@
+#include <doctest/doctest.h>
+
+#include <cstdlib>
+#include <set>
+
+#include "property/outcome.hpp"
+#include "support/databases.hpp"
+
+namespace dbcall::test {
+namespace {
+
+constexpr uint64_t kDefaultSeeds = 20;
+// Goals that cost naive coupling more are left out, to spend the time on more cases.
+constexpr size_t kMostStatements = 250;
+constexpr size_t kMostAnswers = 500;
+
+struct Way {
+  std::string flags;  // that make the command run the same way
+  Coupling coupling;
+  std::vector<std::string> disabled_passes = {};
+};
+
+std::vector<Way> all_ways() {
+  std::vector<Way> ways{{"--coupling naive", Coupling::Naive}};
+  for (const Way& base : {Way{"--coupling tight", Coupling::Tight}, Way{"--coupling loose", Coupling::Loose}}) {
+    ways.push_back(base);
+    Way without_passes{base.flags + " --no-pass all", base.coupling};
+    for (const Session::Pass& pass : Session::passes()) {
+      ways.push_back({base.flags + " --no-pass " + pass.name, base.coupling, {pass.name}});
+      without_passes.disabled_passes.push_back(pass.name);
+    }
+    ways.push_back(without_passes);
+  }
+  return ways;
+}
+
+uint64_t from_environment(const char* name, uint64_t otherwise) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? otherwise : std::stoull(text);
+}
+
+// An optimised run need not evaluate what no answer depends on, so it may miss an error, but never adds one.
+bool agrees(const Outcome& oracle, const Outcome& other, Coupling coupling) {
+  if (oracle.error) return other.error || coupling != Coupling::Naive;
+  return !other.error && other.answers == oracle.answers && other.output == oracle.output;
+}
+
+struct Tally {
+  size_t goals = 0;
+  size_t answered = 0;
+  size_t errors = 0;
+  size_t cache_hits = 0;
+};
+
+class Trial {
+ public:
+  Trial(uint64_t seed, Tally& tally) : seed_(seed), case_(random_case(seed)), tally_(tally) {}
+
+  void run() {
+    try {
+      const std::unique_ptr<Database> sqlite = make_sqlite(case_.sql);
+      consult_oracle(*sqlite);
+      compare_on(*sqlite, "SQLite");
+      compare_on(*make_postgres(case_.sql), "PostgreSQL");
+    } catch (const std::exception& error) {
+      FAIL_CHECK((replay() + "could not be set up: " + error.what()));
+    }
+  }
+
+ private:
+  std::string replay() const {
+    return "DBCALL_SEED=" + std::to_string(seed_) + " DBCALL_SEEDS=1\n" + case_.sql + '\n' + case_.rules + '\n';
+  }
+
+  std::vector<Outcome> outcomes(const Database& database, const Way& way, const std::vector<RandomGoal>& goals) const {
+    return run_goals(
+        {.sources = {{"db", database.address()}}, .coupling = way.coupling, .disabled_passes = way.disabled_passes},
+        case_.rules, goals);
+  }
+
+  void consult_oracle(const Database& sqlite) {
+    const std::vector<Outcome> all = outcomes(sqlite, {"", Coupling::Naive}, case_.goals);
+    for (size_t i = 0; i < all.size(); ++i) {
+      const Outcome& outcome = all[i];
+      if (outcome.stats.statements > kMostStatements || outcome.answers.size() > kMostAnswers) continue;
+      goals_.push_back(case_.goals[i]);
+      expected_.push_back(outcome);
+      ++tally_.goals;
+      tally_.errors += outcome.error ? 1 : 0;
+      tally_.answered += !outcome.error && !outcome.answers.empty() ? 1 : 0;
+      if (std::set<std::string>(outcome.answers.begin(), outcome.answers.end()).size() != outcome.answers.size()) {
+        FAIL_CHECK((replay() + case_.goals[i].text + "\nrepeats an answer:\n" + outcome.describe()));
+      }
+    }
+  }
+
+  // Each goal is reported once, for the first way that differs.
+  void compare_on(const Database& database, const std::string& name) {
+    for (const Way& way : all_ways()) {
+      const std::vector<Outcome> found = outcomes(database, way, goals_);
+      for (size_t i = 0; i < goals_.size(); ++i) {
+        tally_.cache_hits += way.coupling == Coupling::Tight ? found[i].stats.cache_hits : 0;
+        if (agrees(expected_[i], found[i], way.coupling) || !reported_.insert(i).second) continue;
+        FAIL_CHECK((replay() + goals_up_to(i) + "The last goal, naive on SQLite:\n" + expected_[i].describe() +
+                    way.flags + " on " + name + ":\n" + found[i].describe()));
+      }
+    }
+  }
+
+  std::string goals_up_to(size_t last) const {
+    std::string text;
+    for (size_t i = 0; i <= last; ++i) text += "?- " + goals_[i].text + ".\n";
+    return text;
+  }
+
+  uint64_t seed_;
+  RandomCase case_;
+  Tally& tally_;
+  std::vector<RandomGoal> goals_;
+  std::vector<Outcome> expected_;
+  std::set<size_t> reported_;
+};
+
+TEST_CASE("an answer never depends on the database, the coupling or the passes") {
+  const uint64_t first = from_environment("DBCALL_SEED", 1);
+  const uint64_t count = from_environment("DBCALL_SEEDS", kDefaultSeeds);
+  Tally tally;
+  for (uint64_t seed = first; seed < first + count; ++seed) Trial(seed, tally).run();
+
+  MESSAGE(tally.goals, " goals, ", tally.answered, " with answers, ", tally.errors, " with an error");
+  CHECK(tally.goals > 0);
+  if (count < kDefaultSeeds) return;
+  // Agreeing on nothing, or on errors, would prove little.
+  CHECK(tally.goals >= 10 * count);
+  CHECK(tally.answered * 100 >= tally.goals * 35);
+  CHECK(tally.errors * 100 <= tally.goals * 10);
+  CHECK(tally.cache_hits > 0);
+}
+
+}  // namespace
+}  // namespace dbcall::test
