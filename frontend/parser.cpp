@@ -79,8 +79,10 @@ Parser::State Parser::take_name() {
 bool Parser::acts_as_prefix(const Operator& op) const {
   if (!starts_term(index_ + 1)) return false;
   const Token& next = token(1);
-  const std::optional<Operator> infix = next.kind == Kind::Name ? operators_.infix(next.value) : std::nullopt;
-  if (!infix) return !(next.is_name() && operators_.postfix(next.value) && !starts_term(index_ + 2));
+  const std::optional<Operator> infix = next.is_name() ? operators_.infix(next.value) : std::nullopt;
+  const bool is_postfix = next.is_name() && operators_.postfix(next.value);
+  if (op.is_keyword && (is_postfix || (infix && next.kind == Kind::QuotedName))) return false;
+  if (!infix || next.kind == Kind::QuotedName) return !is_postfix || starts_term(index_ + 2);
   if (token().kind == Kind::QuotedName) return false;
   if (infix->is_keyword && !op.is_keyword) return true;
 

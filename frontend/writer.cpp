@@ -184,7 +184,10 @@ class Writer {
 
   // Whether the text of a term starts with what could be an infix operator. `table -a` would be read as table - a.
   bool starts_like_infix(const Term* term) const {
-    while (term->arity == 2 && visible(operators_.infix(term->head))) term = &(*term)[0];
+    while ((term->arity == 2 && visible(operators_.infix(term->head))) ||
+           (term->arity == 1 && operators_.postfix(term->head) && !visible(operators_.prefix(term->head)))) {
+      term = &(*term)[0];
+    }
     return term->head.is_number() ? name(term->head)[0] == '-' : operators_.infix(term->head).has_value();
   }
 

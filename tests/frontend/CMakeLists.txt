@@ -1,0 +1,1 @@
+dbcall_test(frontend dbcall_frontend test_support)
