@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "engine/prolog/builtin.hpp"
+
+namespace dbcall::prolog {
+
+// What format/2 prints, when its output starts in `column`.
+std::string formatted(Context& context, Cell format, Cell arguments, size_t column);
+
+}  // namespace dbcall::prolog
