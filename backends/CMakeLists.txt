@@ -1,5 +1,5 @@
 find_package(SQLite3 3.37 REQUIRED)
-find_package(PostgreSQL REQUIRED)
-find_library(PQXX_LIBRARY pqxx REQUIRED)
+include(${PROJECT_SOURCE_DIR}/cmake/postgres_client.cmake)
+include(${PROJECT_SOURCE_DIR}/cmake/static_runtime.cmake)
 
-dbcall_layer(backends USES dbcall_core SQLite::SQLite3 ${PQXX_LIBRARY} PostgreSQL::PostgreSQL)
+dbcall_layer(backends USES dbcall_core SQLite::SQLite3 postgres_client)

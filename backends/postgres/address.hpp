@@ -17,6 +17,7 @@ struct Address {
 
 bool is_uri(std::string_view address);
 // Nothing if the URI is malformed, or if libpq would take part of a password for something that it prints.
+// This is the first use of libpq, so it throws std::runtime_error if that cannot be loaded.
 std::optional<Address> parse_address(const std::string& uri);
 
 }  // namespace dbcall::postgres

@@ -88,7 +88,13 @@ class PostgresSource final : public CachedSource {
 }  // namespace
 
 std::unique_ptr<Source> open(const SourceAddress& address, Symbols& symbols, Limits& limits) {
-  auto parsed = parse_address(address.address);
+  std::optional<Address> parsed;
+  try {
+    parsed = parse_address(address.address);
+  } catch (const std::runtime_error& error) {
+    throw Failure(source_subject(address.name) + ": " + error.what(), kNowhere,
+                  "Install libpq; on Debian and Ubuntu its package is libpq5.");
+  }
   if (!parsed) {
     throw Failure(source_subject(address.name) + ": its postgresql:// URI is malformed", kNowhere,
                   "Write postgresql://USER:PASSWORD@HOST:PORT/DATABASE?KEY=VALUE, and percent-encode any of @ / ? & % "

@@ -22,6 +22,17 @@ TEST_CASE("a failure to connect is one line") {
   CHECK_MENTIONS(failure_to_open(database->address() + "&dbname=absent"), "\"absent\" does not exist");
 }
 
+// CTest runs this by itself, with libpq hidden.
+TEST_CASE("without libpq only PostgreSQL fails" * doctest::skip()) {
+  const TemporaryFolder empty;
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    const std::string failure = failure_to_open("postgresql:///d?host=" + empty.path().string());
+    CHECK_MENTIONS(failure, "source 'db': cannot load the PostgreSQL client library");
+    CHECK_MENTIONS(failure, "libpq.so.5");
+  }
+  CHECK(Reader(make_sqlite("CREATE TABLE t(a); INSERT INTO t VALUES (7)")).rows("SELECT a FROM t") == "7");
+}
+
 TEST_CASE("no message holds any part of a password") {
   const auto database = make_postgres("DROP ROLE IF EXISTS guarded; CREATE ROLE guarded LOGIN PASSWORD 'it''s \\ok'");
   const std::string guarded = database->address() + "&user=guarded";
