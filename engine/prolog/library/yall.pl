@@ -1,4 +1,5 @@
 % Lambdas. One is copied before each call, except for the variables of Free in Free/[X, ...]>>Body and Free/Body.
+% What the body of `>>` takes depends on its parameters, so the call graph reads such a lambda itself.
 
 %! >>/2
 %! >>/3
@@ -8,14 +9,14 @@
 %! >>/7
 %! >>/8
 %! >>/9
-%! //2
-%! //3
-%! //4
-%! //5
-%! //6
-%! //7
-%! //8
-%! //9
+%! //2 meta=?0
+%! //3 meta=?1?
+%! //4 meta=?2??
+%! //5 meta=?3???
+%! //6 meta=?4????
+%! //7 meta=?5?????
+%! //8 meta=?6??????
+%! //9 meta=?7???????
 '>>'(Parameters, Body) :- call_lambda(Parameters, Body, []).
 '>>'(Parameters, Body, A) :- call_lambda(Parameters, Body, [A]).
 '>>'(Parameters, Body, A, B) :- call_lambda(Parameters, Body, [A, B]).
