@@ -110,7 +110,9 @@ bool characters_of_type(Context& c, Arguments a) {
   } else {
     const char32_t last = type.includes == is_digit || type.includes == is_hex_digit ? 'f' : kLastCode;
     for (char32_t code = 0; code <= last; ++code) {
-      if (is_code_point(code) && type.includes(code)) found.push_back(character_cell(c, code, listing));
+      if (!is_code_point(code) || !type.includes(code)) continue;
+      if (type.argument_is_number && !c.can_unify(a[0][0], Cell::integer(type.argument(code)))) continue;
+      found.push_back(character_cell(c, code, listing));
     }
   }
   return c.unify(a[2], c.list(found));

@@ -1,6 +1,7 @@
 #include "engine/prolog/library/text.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "core/arithmetic.hpp"
 #include "frontend/characters.hpp"
@@ -16,7 +17,16 @@ bool starts_character(char byte) { return (static_cast<unsigned char>(byte) & 0x
 }  // namespace
 
 size_t count_characters(std::string_view text) {
-  return text.empty() ? 0 : 1 + std::count_if(text.begin() + 1, text.end(), starts_character);
+  if (text.empty()) return 0;
+  text.remove_prefix(1);
+  size_t count = 1;
+  // A word at a time, since sub_atom/5 counts its whole text for each solution.
+  constexpr uint64_t kLowBits = 0x0101010101010101;
+  for (uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    count += ((~word >> 7 | word >> 6) & kLowBits) * kLowBits >> 56;
+  }
+  return count + std::ranges::count_if(text, starts_character);
 }
 
 size_t bytes_of_characters(std::string_view text, size_t count) {

@@ -1,0 +1,1 @@
+dbcall_test(library dbcall_prolog)
