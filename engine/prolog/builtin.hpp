@@ -1,10 +1,12 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "core/arithmetic.hpp"
 #include "engine/prolog/heap.hpp"
 #include "engine/prolog/machine.hpp"
 
@@ -47,6 +49,10 @@ class Context : public Heap {
   Value evaluate(Cell expression);
   // As one side of a comparison: text stays text.
   Value evaluate_operand(Cell expression);
+  // It may change the operands.
+  Value apply_function(Function function, std::span<Value> operands);
+  // Zero takes a seed from the system.
+  void seed_random(uint64_t seed) { random_state_ = seed; }
 
   // To the innermost capture, or else to the Host.
   void write(std::string_view text);
@@ -69,6 +75,21 @@ class Context : public Heap {
   Host& host_;
   std::vector<Output> outputs_{1};
   const struct Builtin* running_ = nullptr;
+
+ private:
+  struct KnownFunction {
+    Cell functor = Value::null();
+    Function function = Function::Identity;
+  };
+
+  Value apply_term(Cell term, std::span<Value> operands);
+  std::optional<Value> named_number(Value name);
+  uint64_t random_bits();
+
+  std::array<KnownFunction, 64> known_functions_;
+  std::vector<std::pair<Cell, uint32_t>> open_terms_;
+  std::vector<Value> operands_;
+  uint64_t random_state_ = 0;
 };
 
 // The arguments of a call, resolved as they are read.

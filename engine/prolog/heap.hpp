@@ -51,7 +51,7 @@ class Heap {
   Cell copy(Cell term);
 
   // After a failure some variables may be bound; failing the built-in undoes that.
-  bool unify(Cell left, Cell right) {
+  [[gnu::always_inline]] bool unify(Cell left, Cell right) {
     left = left.resolved();
     right = right.resolved();
     if (left == right) return true;
@@ -99,6 +99,21 @@ class Heap {
   }
   // Backtracking undoes it.
   void assign(Cell* cell, Cell value);
+  // Makes the next call stop to see what can be freed.
+  void ask_for_attention() { attention_ = nullptr; }
+
+  // Discards the cells that are made while it lives.
+  class Scratch {
+   public:
+    explicit Scratch(Heap& heap) : heap_(heap), top_(heap.top_) {}
+    ~Scratch() { heap_.top_ = top_; }
+    Scratch(const Scratch&) = delete;
+    Scratch& operator=(const Scratch&) = delete;
+
+   private:
+    Heap& heap_;
+    Cell* top_;
+  };
 
  protected:
   struct TrailEntry {
@@ -106,6 +121,7 @@ class Heap {
     Cell old;
   };
   class Walk;
+  class Numbering;
 
   // The younger variable is bound to the older.
   void bind_either(Cell left, Cell right) {
@@ -136,6 +152,7 @@ class Heap {
   Limits& limits_;
   Region heap_;
   Region trail_;
+  std::vector<Cell> copied_;
 
  private:
   // Arguments that a walk has still to visit.
@@ -150,7 +167,7 @@ class Heap {
   int walk_both(Cell left, Cell right, Differ differ);
 
   std::vector<Pending> pending_;
-  std::vector<Cell> copied_;
+  std::vector<Cell> numbered_;
 };
 
 }  // namespace dbcall::prolog

@@ -1,0 +1,129 @@
+// Adding, removing and listing predicates.
+#include "engine/prolog/builtins/tables.hpp"
+#include "engine/prolog/engine.hpp"
+#include "engine/prolog/temporaries.hpp"
+
+namespace dbcall::prolog {
+namespace {
+
+template <bool kFirst>
+bool assert_clause(Context& c, Arguments a) {
+  Engine& engine = Engine::of(c);
+  const Cell clause = engine.unqualified(a[0]);
+  const bool is_rule = clause.is(":-"_atom, 2);
+  const Cell head = engine.callable_of(is_rule ? engine.unqualified(clause[0]) : clause);
+  Cell body = is_rule ? clause[1] : "true"_atom;
+  if (body.is_variable()) body = c.make("call"_atom, {body});
+  if (is_rule) require_body(c, body);
+  Procedure& procedure = engine.dynamic_procedure(head.key());
+  const Heap::Scratch scratch(c);
+  const size_t arity = head.arity();
+  Cell* roots = c.allocate(arity + 1);
+  for (size_t i = 0; i < arity; ++i) roots[i] = head[i];
+  roots[arity] = body;
+  engine.database().add_clause(procedure, {roots, arity + 1}, kFirst);
+  return true;
+}
+
+bool retractall(Context& c, Arguments a) {
+  Engine::of(c).retract_all(a[0]);
+  return true;
+}
+
+// The procedure that Name/Arity or Name//Arity names, which rules may define.
+Procedure& indicated(Context& c, Cell indicator) {
+  Engine& engine = Engine::of(c);
+  indicator = engine.unqualified(indicator);
+  const bool is_grammar = indicator.is("//"_atom, 2);
+  if (!is_grammar && !indicator.is("/"_atom, 2)) c.type_error("predicate_indicator", indicator);
+  const Cell name = engine.unqualified(indicator[0]);
+  c.atom_of(name);
+  const size_t arity = c.natural_of(indicator[1]) + (is_grammar ? 2 : 0);
+  constexpr size_t kMostArguments = size_t{1} << 20;
+  if (arity > kMostArguments) c.representation_error("max_arity");
+  Procedure& procedure = engine.database().user({name.value(), static_cast<uint32_t>(arity)});
+  if (procedure.foreign || (procedure.listing != nullptr && procedure.listing->traits.is_protected)) {
+    c.permission_error("modify", "static_procedure", indicator);
+  }
+  return procedure;
+}
+
+bool declare_dynamic(Context& c, Arguments a) {
+  Procedure& procedure = indicated(c, a[0]);
+  procedure.is_dynamic = true;
+  Engine::of(c).database().changed(procedure);
+  return true;
+}
+
+bool abolish(Context& c, Arguments a) {
+  Procedure& procedure = indicated(c, a[0]);
+  if (procedure.is_defined() && !procedure.is_dynamic) c.permission_error("modify", "static_procedure", a[0]);
+  procedure.is_dynamic = false;
+  Engine::of(c).database().forget(procedure);
+  return true;
+}
+
+// '$user_predicates'(?Name, ?Arity, -Indicators)
+bool user_predicates(Context& c, Arguments a) {
+  const Database& database = Engine::of(c).database();
+  std::vector<Cell> found;
+  const auto add = [&](const Procedure* procedure) {
+    if (procedure == nullptr || !(procedure->is_dynamic || procedure->clauses)) return;
+    if (a[0].is_variable() ? !c.symbols().text(procedure->key.name).starts_with('$') : a[0] == procedure->key.name) {
+      found.push_back(c.indicator(procedure->key));
+    }
+  };
+  if (a[0].is_text() && a[1].is_small_integer()) {
+    add(database.find_user({a[0].value(), static_cast<uint32_t>(a[1].as_small_integer())}));
+  } else {
+    for (const auto& procedure : database.user_procedures()) add(procedure.get());
+  }
+  return c.unify(a[2], c.list(found));
+}
+
+bool predicate_properties(Context& c, Arguments a) {
+  Engine& engine = Engine::of(c);
+  const Cell head = engine.unqualified(a[0]);
+  if (!head.is_callable()) return false;
+  const Procedure* procedure = engine.database().find_user(head.key());
+  const Catalogue::Entry* listed = engine.database().listing(head.key());
+  std::vector<Cell> properties{c.atom("defined"), c.atom("visible")};
+  if (procedure != nullptr && procedure->is_defined()) {
+    const auto count = [&](std::string_view name, size_t number) {
+      properties.push_back(c.make(name, {Cell::integer(static_cast<int64_t>(number))}));
+    };
+    properties.push_back(c.atom(procedure->is_dynamic ? "dynamic" : "static"));
+    count("number_of_clauses", procedure->clauses ? procedure->clauses->size() : 0);
+    count("number_of_rules", procedure->rule_count);
+  } else if (listed != nullptr) {
+    properties.insert(properties.end(), {c.atom("static"), c.atom("built_in"), c.atom("system")});
+  } else {
+    return false;
+  }
+  return c.unify(a[1], c.list(properties));
+}
+
+bool consult(Context& c, Arguments a) {
+  const std::string path(c.atom_of(a[0]));
+  const Temporaries outside(c.symbols(), false);
+  c.host().consult(path);
+  return true;
+}
+
+constexpr Builtin kBuiltins[] = {
+    {"assert", 1, assert_clause<false>, kEffects},
+    {"assertz", 1, assert_clause<false>, kIsoEffects},
+    {"asserta", 1, assert_clause<true>, kIsoEffects},
+    {"retractall", 1, retractall, kIsoEffects},
+    {"abolish", 1, abolish, kIsoEffects},
+    {"$declare_dynamic", 1, declare_dynamic},
+    {"$user_predicates", 3, user_predicates},
+    {"$predicate_properties", 2, predicate_properties},
+    {"$consult", 1, consult},
+};
+
+}  // namespace
+
+std::span<const Builtin> database_builtins() { return kBuiltins; }
+
+}  // namespace dbcall::prolog

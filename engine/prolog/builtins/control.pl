@@ -1,0 +1,96 @@
+% Control. The compiler handles these constructs where they are written; the definitions here serve goals that are
+% built at run time.
+
+%! ,/2 meta=00 protected
+%! ;/2 meta=00 protected
+%! |/2 meta=00 protected
+%! ->/2 meta=00 protected
+%! *->/2 meta=00 protected
+','(A, B) :- interpret_body((A, B)).
+';'(A, B) :- interpret_body((A ; B)).
+'|'(A, B) :- interpret_body((A ; B)).
+'->'(A, B) :- interpret_body((A -> B)).
+'*->'(A, B) :- interpret_body((A *-> B)).
+
+interpret_body(Body) :- '$check_body'(Body), '$mark_choice'(Cut), interpret_goal(Body, Cut).
+
+interpret_goal(Goal, Cut) :- ( var(Goal) -> call(Goal) ; interpret_bound(Goal, Cut) ).
+
+interpret_bound((A, B), Cut) :- !, interpret_goal(A, Cut), interpret_goal(B, Cut).
+interpret_bound((A ; B), Cut) :- !, ( var(A) -> interpret_or(call(A), B, Cut) ; interpret_or(A, B, Cut) ).
+interpret_bound('|'(A, B), Cut) :- !, interpret_bound((A ; B), Cut).
+interpret_bound((If -> Then), Cut) :- !, ( call(If) -> interpret_goal(Then, Cut) ).
+interpret_bound((If *-> Then), Cut) :- !, call(If), interpret_goal(Then, Cut).
+interpret_bound(!, Cut) :- !, '$cut'(Cut).
+interpret_bound(Goal, _) :- call(Goal).
+
+interpret_or((If -> Then), Else, Cut) :- !, ( call(If) -> interpret_goal(Then, Cut) ; interpret_goal(Else, Cut) ).
+interpret_or((If *-> Then), Else, Cut) :- !, ( call(If) *-> interpret_goal(Then, Cut) ; interpret_goal(Else, Cut) ).
+interpret_or(A, B, Cut) :- ( interpret_bound(A, Cut) ; interpret_goal(B, Cut) ).
+
+%! !/0 protected
+!.
+
+%! \+/1 meta=0 protected
+%! not/1 meta=0
+%! once/1 meta=0 protected
+%! ignore/1 meta=0
+%! forall/2 meta=00
+\+ Goal :- \+ call(Goal).
+not(Goal) :- \+ call(Goal).
+once(Goal) :- call(Goal), !.
+ignore(Goal) :- ( call(Goal) -> true ; true ).
+forall(Condition, Action) :- \+ ( call(Condition), \+ call(Action) ).
+
+%! ^/2 meta=?0
+_ ^ Goal :- call(Goal).
+
+%! apply/2 effects
+apply(Closure, Arguments) :- Goal =.. [call, Closure | Arguments], call(Goal).
+
+%! repeat/0 protected
+repeat.
+repeat :- repeat.
+
+%! catch/3 meta=0?0 protected
+% '$catch' returns a second time, with Caught bound, when a ball matches.
+catch(Goal, Catcher, Recovery) :-
+    '$catch'(Catcher, Exited, Caught),
+    ( var(Caught) -> call(Goal), '$leave_catch'(Exited) ; call(Recovery) ).
+
+%! call_cleanup/2 meta=00 effects
+%! setup_call_cleanup/3 meta=000 effects
+call_cleanup(Goal, Cleanup) :- setup_call_cleanup(true, Goal, Cleanup).
+
+setup_call_cleanup(Setup, Goal, Cleanup) :-
+    once(Setup),
+    ( var(Cleanup) -> throw(error(instantiation_error, _)) ; '$check_body'(Cleanup) ),
+    '$cleanup'(Cleanup),
+    '$mark_choice'(Mark),
+    call(Goal),
+    '$leave_cleanup'(Mark, Finished),
+    ( Finished == true -> ignore(Cleanup) ; true ).
+
+%! findall/3 meta=?0? protected
+%! findall/4 meta=?0??
+findall(Template, Goal, List) :- findall(Template, Goal, List, []).
+
+findall(Template, Goal, List, Tail) :-
+    '$open_bag',
+    ( call(Goal), '$add_to_bag'(Template), fail ; '$close_bag'(List, Tail) ).
+
+%! $between/3
+% between/3 on anything but small integers.
+'$between'(Low, High, X) :-
+    between_bound(Low),
+    ( atom(High), ( High == inf ; High == infinite ) -> Last is '$eval'(inf) ; Last = High ),
+    ( Last == High, \+ ( number(High), High =:= '$eval'(inf) ) -> between_bound(High) ; true ),
+    ( var(X) -> Low =< Last, between_from(Low, Last, X) ; between_bound(X), Low =< X, X =< Last ).
+
+between_bound(X) :-
+    (   integer(X) -> true
+    ;   var(X) -> throw(error(instantiation_error, context(between/3, _)))
+    ;   throw(error(type_error(integer, X), context(between/3, _)))
+    ).
+
+between_from(Low, High, X) :- ( Low =:= High -> X = Low ; ( X = Low ; Next is Low + 1, between_from(Next, High, X) ) ).

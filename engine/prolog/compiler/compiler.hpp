@@ -1,0 +1,15 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "engine/prolog/database.hpp"
+
+namespace dbcall::prolog {
+
+std::shared_ptr<Code> compile_clause(const Source& source, const Procedure& owner, Database& database, Heap& heap);
+
+// Code that tries, in order, those of a few compiled clauses that the arguments' functors allow.
+std::shared_ptr<Code> compile_selection(std::span<StoredClause* const> clauses, uint32_t arity);
+
+}  // namespace dbcall::prolog

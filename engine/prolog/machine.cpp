@@ -1,0 +1,122 @@
+#include "engine/prolog/machine.hpp"
+
+#include <algorithm>
+
+#include "engine/prolog/engine.hpp"
+#include "frontend/writer.hpp"
+
+namespace dbcall {
+
+using prolog::Cell;
+using prolog::Procedure;
+
+struct Machine::State {
+  State(Symbols& symbols, Operators& operators, Limits& limits, Host& host)
+      : engine(symbols, operators, limits, host) {}
+
+  Procedure& definable(PredicateKey key, Position position = kNowhere) {
+    Procedure& procedure = database.user(key);
+    if (procedure.listing != nullptr && procedure.listing->traits.is_protected) {
+      throw Failure("cannot redefine the built-in " + write_key(key, engine.symbols()), position);
+    }
+    return procedure;
+  }
+
+  // The heap reports a limit without knowing whose work it is.
+  template <typename Work>
+  auto on_behalf_of(PredicateKey key, Work work) {
+    try {
+      return work();
+    } catch (const prolog::LimitReached&) {
+      engine.limits().stop(write_key(key, engine.symbols()));
+    }
+  }
+
+  RelationRef tabulate(const Procedure& procedure) {
+    const size_t arity = procedure.key.arity;
+    auto rows = std::make_shared<Relation>(arity);
+    if (!procedure.clauses) return rows;
+    std::vector<Value> row;
+    std::vector<Cell> variables;
+    for (const prolog::StoredClause* clause : procedure.clauses->in_order()) {
+      const prolog::Heap::Scratch scratch(engine);
+      row.clear();
+      engine.to_values({engine.restore(clause->cells()), arity}, row, variables);
+      if (!variables.empty()) return nullptr;
+      rows->add(row);
+    }
+    return rows;
+  }
+
+  prolog::Engine engine;
+  prolog::Database& database = engine.database();
+};
+
+Machine::Machine(Symbols& symbols, Operators& operators, Limits& limits, Host& host)
+    : state_(std::make_unique<State>(symbols, operators, limits, host)) {}
+
+Machine::~Machine() = default;
+
+std::optional<LibraryPredicate> Machine::find(PredicateKey key) const {
+  const prolog::Catalogue::Entry* entry = state_->database.listing(key);
+  return entry != nullptr ? std::optional(entry->traits) : std::nullopt;
+}
+
+std::vector<PredicateKey> Machine::keys() const {
+  std::vector<PredicateKey> keys;
+  for (const prolog::Catalogue::Entry& entry : state_->database.catalogue().entries()) {
+    if (!entry.name.starts_with('$')) keys.push_back({state_->engine.symbols().atom(entry.name), entry.arity});
+  }
+  return keys;
+}
+
+void Machine::add_clause(const Clause& clause) {
+  Procedure& procedure = state_->definable(clause.head.key(), clause.head.position);
+  state_->on_behalf_of(procedure.key, [&] { state_->database.add_clause(procedure, clause); });
+}
+
+void Machine::declare_dynamic(PredicateKey key) {
+  Procedure& procedure = state_->definable(key);
+  procedure.is_dynamic = true;
+  state_->database.changed(procedure);
+}
+
+void Machine::redirect(PredicateKey key, std::optional<PredicateKey> stand_in) {
+  Procedure& procedure = state_->definable(key);
+  procedure.redirection = stand_in ? &state_->database.user(*stand_in) : nullptr;
+  if (stand_in) procedure.redirection->stands_for = &procedure;
+  state_->database.changed(procedure);
+}
+
+void Machine::define_foreign(PredicateKey key, ForeignPredicate predicate) {
+  Procedure& procedure = state_->definable(key);
+  procedure.foreign = std::make_shared<const ForeignPredicate>(std::move(predicate));
+  state_->database.changed(procedure);
+}
+
+void Machine::forget(PredicateKey key) {
+  if (Procedure* procedure = state_->database.find_user(key)) state_->database.forget(*procedure);
+  state_->engine.tidy_if_idle();
+}
+
+std::optional<Machine::Definition> Machine::definition(PredicateKey key) const {
+  const Procedure* procedure = state_->database.find_user(key);
+  if (procedure == nullptr || !(procedure->is_dynamic || procedure->clauses)) return std::nullopt;
+  return Definition{procedure->is_dynamic, procedure->rule_count > 0, procedure->version};
+}
+
+RelationRef Machine::ground_facts(PredicateKey key) {
+  const std::optional<Definition> defined = definition(key);
+  if (!defined || defined->has_rules) return nullptr;
+  Procedure& procedure = state_->database.user(key);
+  if (!procedure.ground_facts) {
+    procedure.ground_facts = state_->on_behalf_of(key, [&] { return state_->tabulate(procedure); });
+  }
+  return *procedure.ground_facts;
+}
+
+void Machine::solve(PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution) {
+  state_->engine.solve(key, arguments, on_solution);
+}
+
+}  // namespace dbcall

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/term.hpp"
+#include "frontend/operators.hpp"
+
+namespace dbcall::prolog {
+
+// An uncaught exception in plain English, without its place.
+Problem describe_ball(Term ball, const Symbols& symbols, const Operators& operators);
+
+}  // namespace dbcall::prolog

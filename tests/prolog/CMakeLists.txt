@@ -1,0 +1,1 @@
+dbcall_test(prolog dbcall_prolog)
