@@ -104,9 +104,14 @@ std::optional<Value> read_number(Context& context, std::string_view text) {
   const bool negative = text.starts_with('-');
   if (negative || text.starts_with('+')) text.remove_prefix(1);
   if (text.empty() || text[0] < '0' || text[0] > '9') return std::nullopt;
-  const Token token = scan_sentence(text, context.symbols()).tokens.front();
-  if (token.kind != Token::Kind::Number || token.text.size() != text.size()) return std::nullopt;
-  return negative ? apply(Function::Negate, std::span(&token.value, 1), context.symbols()) : token.value;
+  // This raises an error for a number that is too large, which the lexer would report as no number at all.
+  std::optional<Value> number = parse_number(text, context.symbols());
+  if (!number) {
+    const Token token = scan_sentence(text, context.symbols()).tokens.front();
+    if (token.kind != Token::Kind::Number || token.text.size() != text.size()) return std::nullopt;
+    number = token.value;
+  }
+  return negative ? apply(Function::Negate, std::span(&*number, 1), context.symbols()) : *number;
 }
 
 }  // namespace dbcall::prolog
