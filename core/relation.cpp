@@ -68,7 +68,7 @@ RowIndex::RowIndex(const Relation& rows, std::span<const size_t> columns) : keys
 std::span<const uint32_t> RowIndex::find(Row key) const {
   const uint32_t number = keys_.find(key);
   if (number == RowSet::kAbsent) return {};
-  return std::span(rows_).subspan(starts_[number], starts_[number + 1] - starts_[number]);
+  return rows_of(number);
 }
 
 }  // namespace dbcall

@@ -84,6 +84,12 @@ class RowIndex {
   RowIndex(const Relation& rows, std::span<const size_t> columns);
   std::span<const uint32_t> find(Row key) const;
 
+  // The distinct keys, and the rows that have the one with this number.
+  const Relation& keys() const { return keys_.rows(); }
+  std::span<const uint32_t> rows_of(size_t key) const {
+    return std::span(rows_).subspan(starts_[key], starts_[key + 1] - starts_[key]);
+  }
+
  private:
   RowSet keys_;
   std::vector<uint32_t> starts_;

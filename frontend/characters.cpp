@@ -25,6 +25,11 @@ Character first_character(std::string_view text) {
   return {code, static_cast<size_t>(at - text.data())};
 }
 
+bool is_valid_utf8(std::string_view text) {
+  for (size_t size = 0; (size = first_character(text).size) > 0;) text.remove_prefix(size);
+  return text.empty();
+}
+
 void append_character(std::string& out, char32_t code) { utf::utf_traits<char>::encode(code, std::back_inserter(out)); }
 
 bool is_layout(char32_t code) {

@@ -14,6 +14,7 @@ struct Character {
 };
 
 Character first_character(std::string_view text);
+bool is_valid_utf8(std::string_view text);
 void append_character(std::string& out, char32_t code);
 constexpr bool is_code_point(char32_t code) { return code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF); }
 

@@ -75,4 +75,20 @@ bool has_only_column_forms(Term goal) {
   return goal.is_compound() && std::ranges::all_of(goal.arguments(), is_column_form);
 }
 
+std::vector<uint32_t> bindable_variables(Term goal) {
+  if (goal.is("\\+"_atom, 1) || goal.is("not"_atom, 1) || goal.is("forall"_atom, 2)) return {};
+  if (goal.is("findall"_atom, 3) || goal.is("aggregate_all"_atom, 3)) return variables_of(goal[2]);
+  std::vector<uint32_t> variables = variables_of(goal);
+  if (goal.is("bagof"_atom, 3) || goal.is("setof"_atom, 3) || goal.is("aggregate"_atom, 3)) {
+    std::vector<uint32_t> local = variables_of(goal[0]);
+    for (Term inner = goal[1]; inner.is("^"_atom, 2); inner = inner[1]) {
+      std::ranges::copy(variables_of(inner[0]), std::back_inserter(local));
+    }
+    const std::vector<uint32_t> result = variables_of(goal[2]);
+    std::erase_if(variables,
+                  [&](uint32_t v) { return std::ranges::count(local, v) > 0 && std::ranges::count(result, v) == 0; });
+  }
+  return variables;
+}
+
 }  // namespace dbcall

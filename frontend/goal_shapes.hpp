@@ -29,6 +29,9 @@ bool looks_like_date(Term term);
 // The expressions that the sum, avg, min and max of an aggregate goal evaluate. They point into the goal.
 std::vector<const Term*> aggregated_expressions(Term goal);
 
+// The variables that a goal can leave bound: not those that only its negations and aggregates use.
+std::vector<uint32_t> bindable_variables(Term goal);
+
 // `Left: Right` or `Left < Right` and the like, whatever Left is.
 bool has_column_operator(Term argument);
 // The same with a name on the left.

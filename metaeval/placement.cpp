@@ -1,0 +1,92 @@
+#include "metaeval/placement.hpp"
+
+#include "metaeval/analysis.hpp"
+
+namespace dbcall {
+namespace {
+
+// More facts than this stay in memory, and only the keys that they yield are sent.
+constexpr size_t kMostFactsSent = 50'000;
+
+bool builds_term(const Expr& expr) {
+  return expr.kind == Expr::Kind::Build || (expr.is_constant() && !expr.value.is_scalar()) ||
+         std::ranges::any_of(expr.arguments, builds_term);
+}
+
+bool holds_terms(const Relation& rows) {
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (!std::ranges::all_of(rows[row], &Value::is_scalar)) return true;
+  }
+  return false;
+}
+
+// Whether all of it can be SQL in `source`. The first table that it reads fixes a source that is still null.
+bool fits(const Node& node, Catalog*& source) {
+  if (why_not_sql(node)) return false;
+  if (const auto* scan = node.as<op::Scan>()) {
+    if (source == nullptr) source = scan->table->catalog;
+    return source == scan->table->catalog;
+  }
+  return std::ranges::all_of(node.children, [&](const Node& child) { return fits(child, source); });
+}
+
+void place_steps(std::vector<Node>& steps) {
+  std::vector<Node> placed;
+  for (auto first = steps.begin(); first != steps.end();) {
+    Catalog* source = nullptr;
+    auto last = first;
+    for (Catalog* next = nullptr; last != steps.end() && fits(*last, next); ++last) source = next;
+    if (source != nullptr) {
+      placed.push_back(around(op::Sql{source}, all_of({std::move_iterator(first), std::move_iterator(last)})));
+    } else {
+      if (last == first) place(*last++);
+      std::move(first, last, std::back_inserter(placed));
+    }
+    first = last;
+  }
+  steps = std::move(placed);
+}
+
+}  // namespace
+
+std::optional<std::string_view> why_not_sql(const Node& node) {
+  if (node.is<op::Prolog>()) return "only Prolog can run it";
+  if (const auto* facts = node.as<op::Facts>()) {
+    if (facts->rows->size() > kMostFactsSent) return "too many facts to send";
+    if (holds_terms(*facts->rows) ||
+        !std::ranges::all_of(facts->operands, [](Value v) { return v.is_variable() || v.is_scalar(); })) {
+      return "the facts hold compound terms";
+    }
+  }
+  if (const auto* aggregate = node.as<op::Aggregate>()) {
+    const auto collects = [](const auto& fold) { return fold.collection != op::Aggregate::Collection::None; };
+    if (std::ranges::any_of(aggregate->folds, collects)) return "it collects a list";
+  }
+  if (std::ranges::any_of(expressions_of(node), [](const Expr* expr) { return builds_term(*expr); })) {
+    return "it builds a term";
+  }
+  return std::nullopt;
+}
+
+void place(Node& node) {
+  Catalog* source = nullptr;
+  if (fits(node, source)) {
+    if (source != nullptr) node = around(op::Sql{source}, std::move(node));
+  } else if (node.is<op::And>()) {
+    place_steps(node.children);
+  } else {
+    for (Node& child : node.children) place(child);
+  }
+}
+
+Node split_statement(const Node& statement) {
+  Node node = statement.children[0];
+  if (node.is<op::And>()) {
+    const auto middle = node.children.begin() + static_cast<ptrdiff_t>(node.children.size() / 2);
+    node = all_of({all_of({node.children.begin(), middle}), all_of({middle, node.children.end()})});
+  }
+  for (Node& child : node.children) place(child);
+  return node;
+}
+
+}  // namespace dbcall

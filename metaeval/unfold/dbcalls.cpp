@@ -1,0 +1,173 @@
+// Goals on tables and on facts.
+
+#include <numeric>
+
+#include "frontend/resolver.hpp"
+#include "metaeval/unfold/unfolder.hpp"
+
+namespace dbcall {
+namespace {
+
+// Matches a row of facts against patterns, and collects what their variables stand for.
+class RowMatcher {
+ public:
+  RowMatcher(const std::vector<uint32_t>& variables, const Symbols& symbols)
+      : variables_(variables), symbols_(symbols), values_(variables.size()) {}
+
+  bool match(std::span<const Term> patterns, Row row) {
+    std::ranges::fill(values_, Value::variable(0));
+    pending_.clear();
+    push(patterns, row);
+    while (!pending_.empty()) {
+      const auto [pattern, value] = pending_.back();
+      pending_.pop_back();
+      if (!match(pattern, value)) return false;
+    }
+    return true;
+  }
+  Row values() const { return values_; }
+
+ private:
+  void push(std::span<const Term> patterns, Row values) {
+    for (size_t i = 0; i < patterns.size(); ++i) pending_.emplace_back(patterns[i], values[i]);
+  }
+  bool match(Term pattern, Value value) {
+    if (pattern.is_variable()) {
+      Value& slot = values_[std::ranges::find(variables_, pattern.head.index()) - variables_.begin()];
+      if (slot.is_variable()) slot = value;
+      return slot == value;
+    }
+    if (!pattern.is_compound()) return pattern.head == value;
+    if (!value.is_compound() || symbols_.name(value) != pattern.head) return false;
+    const Row arguments = symbols_.arguments(value);
+    if (arguments.size() == pattern.arity) push(pattern.arguments(), arguments);
+    return arguments.size() == pattern.arity;
+  }
+
+  const std::vector<uint32_t>& variables_;
+  const Symbols& symbols_;
+  std::vector<Value> values_;
+  std::vector<std::pair<Term, Value>> pending_;
+};
+
+bool is_scalar_column(const Relation& rows, size_t column) {
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (!rows[row][column].is_scalar()) return false;
+  }
+  return true;
+}
+
+// Solutions come by primary key; without one, by the columns that the goal names.
+std::vector<size_t> order_columns(const Table& table, const std::vector<std::optional<Term>>& cells) {
+  if (!table.primary_key.empty()) return table.primary_key;
+  std::vector<size_t> columns;
+  for (size_t column = 0; column < cells.size(); ++column) {
+    if (cells[column]) columns.push_back(column);
+  }
+  return columns;
+}
+
+}  // namespace
+
+// Rewrites a table goal as one access for each table, and ordinary tests.
+void Unfolder::spell_out(const TableGoal& goal, std::vector<std::optional<Term>> cells,
+                         std::vector<Conjunct>& conjuncts) {
+  cells.resize(goal.table->columns.size());
+  const auto cell = [&](size_t column) {
+    if (!cells[column]) cells[column] = bindings_.fresh(goal.table->columns[column].name);
+    return *cells[column];
+  };
+  std::vector<Conjunct> after;
+  for (const auto& argument : goal.arguments) {
+    if (!argument.comparison && !cells[argument.column]) cells[argument.column] = argument.value;
+  }
+  for (const auto& argument : goal.arguments) {
+    const Term subject = cell(argument.column);
+    if (!argument.comparison && subject.key() == argument.value.key() && !subject.is_compound()) continue;
+    const Value name = argument.comparison ? symbols_.atom(name_of(*argument.comparison)) : "="_atom;
+    after.emplace_back(arena_.make(name, {subject, argument.value}, argument.value.position));
+  }
+  for (const auto& link : goal.links) {
+    std::vector<std::optional<Term>> key(link.target.table->columns.size());
+    for (size_t i = 0; i < link.columns.size(); ++i) {
+      key[link.target_columns[i]] = cell(link.columns[i]);
+      if (goal.table->columns[link.columns[i]].nullable &&
+          link.target.table->columns[link.target_columns[i]].nullable) {
+        after.emplace_back(arena_.make("\\=="_atom, {cell(link.columns[i]), Term::leaf(Value::null())}));
+      }
+    }
+    spell_out(link.target, std::move(key), after);
+  }
+  conjuncts.emplace_back(Access{goal.table, std::move(cells), goal.position});
+  std::ranges::move(after, std::back_inserter(conjuncts));
+}
+
+bool Unfolder::table(const TableGoal& goal) {
+  std::vector<Conjunct> conjuncts;
+  spell_out(goal, {}, conjuncts);
+  return std::ranges::all_of(conjuncts, [&](const Conjunct& next) {
+    const auto* access = std::get_if<Access>(&next);
+    return access != nullptr ? scan(*access) : this->goal(std::get<Term>(next));
+  });
+}
+
+bool Unfolder::scan(const Access& access) {
+  const auto older = static_cast<Var>(plan_.names.size());
+  op::Scan call{access.table, {}};
+  for (size_t column = 0; column < access.cells.size(); ++column) {
+    if (!access.cells[column]) continue;
+    Term cell = bindings_.walk(*access.cells[column]);
+    if (cell.is_compound() || cell.head.is_empty_list()) return false;
+    if (Bindings::is_free(cell)) cell = bind_known(cell, true);
+    call.cells.push_back({column, value_of(cell).value});
+  }
+  if (sequence_.ordered) {
+    for (const size_t column : order_columns(*access.table, access.cells)) {
+      if (call.find(column) == nullptr) {
+        call.cells.push_back({column, value_of(new_known(access.table->columns[column].name, true)).value});
+      }
+      const Value operand = call.find(column)->operand;
+      if (operand.is_variable() && operand.index() >= older) sequence_.keys.push_back({operand.index(), false, true});
+    }
+  }
+  emit(Node{std::move(call), {}, access.position});
+  return true;
+}
+
+bool Unfolder::facts(std::span<const Term> patterns, RelationRef rows, std::string label) {
+  const Term whole = bindings_.resolve(arena_.make("-"_atom, patterns));
+  const std::vector<uint32_t> variables = variables_of(whole);
+  const bool plain = variables.size() == patterns.size() && std::ranges::all_of(whole.arguments(), &Term::is_variable);
+  if (!plain || sequence_.ordered) {
+    auto matching = std::make_shared<Relation>(variables.size() + (sequence_.ordered ? 1 : 0));
+    RowMatcher matcher(variables, symbols_);
+    for (size_t row = 0; row < rows->size(); ++row) {
+      if (!matcher.match(whole.arguments(), (*rows)[row])) continue;
+      Value* end = std::ranges::copy(matcher.values(), matching->add()).out;
+      if (sequence_.ordered) *end = Value::small_integer(static_cast<int64_t>(row));
+    }
+    rows = std::move(matching);
+  }
+  if (rows->empty()) return false;
+  if (rows->size() == 1) {
+    for (size_t i = 0; i < variables.size(); ++i) {
+      if (!unify(Term::variable(variables[i]), arena_.from_value((*rows)[0][i], symbols_))) return false;
+    }
+    return true;
+  }
+
+  op::Facts call{rows, {}, std::move(label)};
+  for (size_t i = 0; i < variables.size(); ++i) {
+    Term variable = Term::variable(variables[i]);
+    if (Bindings::is_free(variable)) variable = bind_known(variable, is_scalar_column(*rows, i));
+    call.operands.push_back(value_of(variable).value);
+  }
+  if (sequence_.ordered) {
+    call.operands.push_back(value_of(new_known("Nth", true)).value);
+    sequence_.keys.push_back({call.operands.back().index()});
+  }
+  emit(std::move(call));
+  return true;
+}
+
+}  // namespace dbcall

@@ -1,0 +1,175 @@
+// Goals about all the solutions of another goal: aggregates, orders and limits.
+
+#include "metaeval/analysis.hpp"
+#include "metaeval/unfold/unfolder.hpp"
+
+namespace dbcall {
+namespace {
+
+std::optional<Aggregation> aggregation_of(Term spec) {
+  if (spec.is("count"_atom, 0)) return Aggregation::Count;
+  if (spec.is("sum"_atom, 1)) return Aggregation::Sum;
+  if (spec.is("avg"_atom, 1)) return Aggregation::Average;
+  if (spec.is("min"_atom, 1)) return Aggregation::Min;
+  if (spec.is("max"_atom, 1)) return Aggregation::Max;
+  return std::nullopt;
+}
+
+bool has_witness(Term spec) { return spec.is("min"_atom, 2) || spec.is("max"_atom, 2); }
+bool is_bag(Term spec) { return spec.is("bag"_atom, 1); }
+
+}  // namespace
+
+std::optional<bool> Unfolder::solution_set(Term goal) {
+  const auto collecting = [&](Value collection, bool grouped) {
+    return aggregate(arena_.make(collection, {goal[0]}), goal[1], goal[2], grouped);
+  };
+  if (goal.is("findall"_atom, 3)) return collecting("bag"_atom, false);
+  if (goal.is("bagof"_atom, 3)) return collecting("bag"_atom, true);
+  if (goal.is("setof"_atom, 3)) return collecting("set"_atom, true);
+  if (goal.is("aggregate_all"_atom, 3)) return aggregate(goal[0], goal[1], goal[2], false);
+  if (goal.is("aggregate"_atom, 3)) return aggregate(goal[0], goal[1], goal[2], true);
+  if (goal.is("order_by"_atom, 2)) return order_by(goal[0], goal[1]);
+  if (goal.is("distinct"_atom, 1) || goal.is("distinct"_atom, 2)) return distinct(goal[0], goal[goal.arity - 1]);
+  if (!goal.is("limit"_atom, 2) && !goal.is("offset"_atom, 2)) return std::nullopt;
+
+  const Value number = bindings_.walk(goal[0]).head;
+  if (!number.is_small_integer() || number.as_small_integer() < 0) throw Obstacle{"its limit is not a known count"};
+  const auto count = static_cast<size_t>(number.as_small_integer());
+  if (goal.head == "limit"_atom && count == 0) return false;
+  bindings_.pin(goal[1]);
+  return limited(goal.head == "limit"_atom ? op::Limit{.count = count} : op::Limit{.offset = count},
+                 [&] { return body(goal[1]); });
+}
+
+bool Unfolder::limited(op::Limit limit, const Step& step) {
+  Part inner = part(true, step);
+  if (!inner.may_succeed || (limit.offset == 0 && is_deterministic(inner.node))) return adopt(std::move(inner));
+  limit.keys = inner.keys;
+  if (limit.takes_first()) inner.keys.clear();
+  inner.node = around(std::move(limit), std::move(inner.node));
+  return adopt(std::move(inner));
+}
+
+// An order emits no node. It only puts its keys first, for whatever takes the solutions in order.
+bool Unfolder::order_by(Term specs, Term goal) {
+  const size_t first = sequence_.keys.size();
+  if (!body(goal)) return false;
+  const auto items = list_items(specs);
+  if (!items || items->empty()) throw Obstacle{"its order is not a known list"};
+  std::vector<SortKey> keys;
+  for (const Term item : *items) {
+    if (!item.is("asc"_atom, 1) && !item.is("desc"_atom, 1)) throw Obstacle{"its order is neither asc nor desc"};
+    if (!is_ground(item)) throw Obstacle{"it orders by an unbound variable"};
+    for (const Var v : known_variables(item)) {
+      // A variable of its own, since a key of one branch must be null in the others.
+      const Var key = Bindings::known_var(new_known(plan_.names[v], scalar_[v]));
+      emit(op::Compute{key, Expr::variable(v)});
+      keys.push_back({key, item.head == "desc"_atom});
+    }
+  }
+  missed_order_ |= !sequence_.ordered;
+  if (sequence_.ordered)
+    sequence_.keys.insert(sequence_.keys.begin() + static_cast<ptrdiff_t>(first), keys.begin(), keys.end());
+  return true;
+}
+
+bool Unfolder::distinct(Term witness, Term goal) {
+  bindings_.pin(goal);
+  Part inner = part(true, [&] { return body(goal); });
+  if (!inner.may_succeed) return adopt(std::move(inner));
+  op::Limit first{known_variables(witness), inner.keys, 0, 1};
+  inner.node = around(std::move(first), std::move(inner.node));
+  return adopt(std::move(inner));
+}
+
+bool Unfolder::aggregate(Term spec, Term goal, Term result, bool grouped) {
+  spec = bindings_.resolve(spec);
+  std::vector<Term> hidden{spec};
+  for (goal = bindings_.walk(goal); goal.is("^"_atom, 2); goal = bindings_.walk(goal[1])) hidden.push_back(goal[0]);
+  const Term local = bindings_.resolve(arena_.list(hidden));
+  bindings_.pin(grouped ? local : arena_.list({&goal, 1}, local));
+
+  std::vector<Term> free;
+  if (grouped) {
+    const std::vector<uint32_t> not_free = variables_of(local);
+    for (const uint32_t v : variables_of(bindings_.resolve(goal))) {
+      const Term variable = Term::variable(v);
+      if (Bindings::is_free(variable) && std::ranges::count(not_free, v) == 0) free.push_back(variable);
+    }
+  }
+
+  const size_t trail = bindings_.mark();
+  const auto older = static_cast<Var>(plan_.names.size());
+  const Scoped unseen(missed_order_, false);
+  op::Aggregate folds{.grouped = grouped};
+  op::Limit best{.count = 1};
+  Term answer;
+  Part inner = part(is_bag(spec) || std::ranges::any_of(spec.arguments(), is_bag), [&] {
+    if (!body(goal)) return false;
+    answer = has_witness(spec) ? best_with_witness(spec, best) : fold(spec, folds, false);
+    return true;
+  });
+  const Term witness = bindings_.resolve(arena_.list(free));
+  bindings_.undo(trail);
+  if (!inner.may_succeed) {
+    if (grouped || has_witness(spec)) return adopt(std::move(inner));
+    // Over nothing the values do not matter, and the goal may have stopped before it bound them.
+    answer = fold(arena_.substitute(spec, [](Term) { return Term::leaf(Value::null()); }), folds, false);
+  }
+
+  std::vector<Var> groups = known_variables(witness);
+  for (const Var v : groups) {
+    if (sequence_.ordered) sequence_.keys.push_back({v});
+  }
+  // Grouping by what is already bound changes nothing, and lets SQL compute all the groups at once.
+  for (const Var v : mentions(inner.node).list()) {
+    const bool all_at_once = (grouped || has_witness(spec)) && v < older && generates(inner.node, v);
+    if (all_at_once && std::ranges::count(groups, v) == 0) groups.push_back(v);
+  }
+  folds.groups = best.groups = groups;
+  folds.keys = std::move(inner.keys);
+  emit(around(has_witness(spec) ? Node::Op(best) : Node::Op(folds), std::move(inner.node)));
+  for (const auto& next : folds.folds) {
+    if (next.aggregation == Aggregation::Count || next.aggregation == Aggregation::Sum) continue;
+    emit(test_node(Comparison::Different, Value::variable(next.target), Value::null()));
+  }
+  return unify(arena_.list(free), witness) && unify(result, answer);
+}
+
+Term Unfolder::fold(Term spec, op::Aggregate& aggregate, bool nested) {
+  using Collection = op::Aggregate::Collection;
+  op::Aggregate::Fold next;
+  if (const auto aggregation = aggregation_of(spec)) {
+    next.aggregation = *aggregation;
+    if (spec.is_compound()) next.value = value_of(computed(arithmetic(spec[0]), true));
+  } else if (is_bag(spec) || spec.is("set"_atom, 1)) {
+    next.collection = is_bag(spec) ? Collection::Bag : Collection::Set;
+    next.value = value_of(spec[0]);
+  } else if (spec.is_compound() && !nested && !has_witness(spec)) {
+    std::vector<Term> results;
+    for (const Term argument : spec.arguments()) results.push_back(fold(argument, aggregate, true));
+    return arena_.make(spec.head, results);
+  } else {
+    throw Obstacle{"it has an aggregate that only Prolog can compute"};
+  }
+  std::string name(symbols_.text(spec.head));
+  name[0] = static_cast<char>(name[0] - 'a' + 'A');
+  const Term known = new_known(name, next.collection == Collection::None);
+  next.target = Bindings::known_var(known);
+  aggregate.folds.push_back(std::move(next));
+  return known;
+}
+
+Term Unfolder::best_with_witness(Term spec, op::Limit& limit) {
+  const Term measure = computed(arithmetic(spec[0]), true);
+  if (!is_scalar(measure)) throw Obstacle{"it takes the best of what may be expressions"};
+  const Expr value = value_of(measure);
+  emit(test_node(Comparison::Different, value.value, Value::null()));
+  if (!is_ground(spec[1])) throw Obstacle{"its witness is not bound"};
+  if (value.is_variable()) limit.keys.push_back({value.value.index(), spec.head == "max"_atom});
+  for (const Var v : known_variables(spec[1])) limit.keys.push_back({v});
+  return arena_.make(spec.head, {measure, bindings_.resolve(spec[1])});
+}
+
+}  // namespace dbcall

@@ -1,0 +1,147 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "metaeval/bounds.hpp"
+#include "metaeval/unfold/bindings.hpp"
+
+namespace dbcall {
+
+// Runs a goal in the abstract. What can be decided now is decided, and what needs rows is emitted as plan nodes.
+// Methods that take goals return false if the goal cannot succeed, and throw Obstacle if it has no plan.
+class Unfolder {
+ public:
+  Unfolder(const Request& request, const Rules& rules, bool ordered);
+  Unfolded run();
+  // Whether the goal asked for an order that this unfolding did not keep.
+  bool missed_order() const { return missed_order_; }
+
+ private:
+  using Step = std::function<bool()>;
+
+  // The conjunction being emitted. If it is ordered, sorting its solutions by `keys` gives Prolog's order.
+  struct Sequence {
+    std::vector<Node> nodes = {};
+    std::vector<SortKey> keys = {};
+    bool ordered = false;
+    bool only_distinct = false;
+  };
+  struct Part {
+    Node node;
+    std::vector<SortKey> keys;
+    bool may_succeed = false;
+  };
+  struct Branch {
+    Part part;
+    std::vector<std::pair<uint32_t, Term>> bindings;  // of the variables that existed before it
+  };
+
+  // unfold.cpp
+  bool body(Term goal);
+  bool conjunction(std::span<const Term> goals, size_t* progress = nullptr);
+  bool goal(Term term);
+  bool dispatch(Term goal);
+  bool predicate(const Predicate& predicate, Term goal);
+  bool clauses(std::span<const Clause> remaining, Term goal);
+  bool prolog(Term goal);
+  bool is_pure_prolog(Term goal);
+  void read_dynamic(PredicateKey key);
+  void describe_outcomes(Unfolded& result, bool may_succeed);
+
+  // terms.cpp
+  bool unify(Term left, Term right);
+  bool unify_known(Term known, Term other);
+  Term new_known(std::string_view name, bool scalar);
+  Term bind_known(Term free, bool scalar);
+  bool is_scalar(Term term) const;
+  bool is_ground(Term term);
+  Expr value_of(Term term);
+  Expr arithmetic(Term term);
+  Expr applied(Function function, std::vector<Expr> arguments);
+  Term computed(Expr value, bool scalar, std::string_view name = {});
+  std::vector<Var> known_variables(Term term);
+  std::optional<std::vector<Term>> list_items(Term list);
+  void emit(Node node);
+  void emit(Node::Op op) { emit(Node{std::move(op)}); }
+
+  // control.cpp
+  std::optional<bool> control(Term goal);
+  Part part(bool ordered, const Step& step);
+  bool adopt(Part part);
+  Branch branch(const Step& step);
+  bool adopt(Branch branch);
+  bool alternatives(size_t count, const std::function<bool(size_t)>& step);
+  void join(std::vector<Branch>& branches);
+  Term merged(const std::vector<Term>& terms, std::vector<Branch>& branches, std::string_view name);
+  bool if_then_else(const Step& condition, const Step& then, const Step& otherwise);
+  bool negation(const Step& step);
+  bool once(const Step& step) { return limited(op::Limit{.count = 1}, step); }
+  bool call(Term closure, std::span<const Term> arguments);
+
+  // solution_sets.cpp
+  std::optional<bool> solution_set(Term goal);
+  bool limited(op::Limit limit, const Step& step);
+  bool order_by(Term specs, Term goal);
+  bool distinct(Term witness, Term goal);
+  bool aggregate(Term spec, Term goal, Term result, bool grouped);
+  Term fold(Term spec, op::Aggregate& aggregate, bool nested);
+  Term best_with_witness(Term spec, op::Limit& limit);
+
+  // builtins.cpp
+  std::optional<bool> builtin(Term goal);
+  bool test(Comparison comparison, Expr left, Expr right);
+  bool compare(Comparison comparison, Term left, Term right);
+  std::optional<bool> type_test(Term goal);
+  std::optional<bool> list_goal(Term goal);
+  bool member(Term item, const std::vector<Term>& items);
+
+  // dbcalls.cpp
+  struct Access {
+    TableRef table;
+    std::vector<std::optional<Term>> cells;  // one for each column
+    Position position = kNowhere;
+  };
+  using Conjunct = std::variant<Access, Term>;
+  void spell_out(const TableGoal& goal, std::vector<std::optional<Term>> cells, std::vector<Conjunct>& conjuncts);
+  bool table(const TableGoal& goal);
+  bool scan(const Access& access);
+  bool facts(std::span<const Term> patterns, RelationRef rows, std::string label);
+
+  // known_answers.cpp
+  class Cover;
+  // How many of the goals the known answers stand in for, and whether those may succeed.
+  std::optional<std::pair<size_t, bool>> use_known_answers(std::span<const Term> goals);
+
+  const Request& request_;
+  const Rules& rules_;
+  Symbols& symbols_;
+  Plan plan_;
+  TermArena& arena_;
+  Bindings bindings_;
+  std::vector<bool> scalar_;  // for each variable of the plan: it never holds a compound term
+  Sequence sequence_;
+  std::vector<std::pair<PredicateKey, size_t>> open_recursion_;
+  std::vector<PredicateKey> dynamic_reads_;
+  Position position_ = kNowhere;
+  size_t goals_ = 0;
+  size_t depth_ = 0;
+  bool missed_order_ = false;
+};
+
+// Sets a variable until the end of the block.
+template <typename T>
+class Scoped {
+ public:
+  Scoped(T& variable, T value) : variable_(variable), saved_(std::exchange(variable, std::move(value))) {}
+  ~Scoped() { variable_ = std::move(saved_); }
+  Scoped(const Scoped&) = delete;
+  Scoped& operator=(const Scoped&) = delete;
+
+ private:
+  T& variable_;
+  T saved_;
+};
+
+}  // namespace dbcall
