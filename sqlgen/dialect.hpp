@@ -1,0 +1,92 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/aggregation.hpp"
+#include "core/arithmetic.hpp"
+#include "core/statement.hpp"
+#include "core/symbols.hpp"
+#include "sqlgen/sql_value.hpp"
+
+namespace dbcall {
+
+enum class SqlStyle : uint8_t {
+  Executed,  // with parameters, and the functions that dbcall registers
+  Printed,   // for the source's own shell: constants in place, and nothing assumed about the rows
+};
+
+// All that differs between databases. One is made for each statement, and collects its parameters. Any method may
+// throw Untranslatable.
+class Dialect {
+ public:
+  Dialect(SqlStyle style, Symbols& symbols) : style_(style), symbols_(symbols) {}
+  virtual ~Dialect() = default;
+
+  virtual std::string table(const Table& table) const = 0;
+  // `reference` is the column as it is stored.
+  virtual SqlValue column(const Table& table, size_t column, std::string reference) const = 0;
+  SqlValue constant(Value value);
+  // A query that gives these rows, and fills in what is known of its columns.
+  std::string rows(const RelationRef& rows, std::vector<SqlValue>& columns);
+
+  // These hold only between values that are not null, and whose kinds meet.
+  virtual std::string equal(const SqlValue& a, const SqlValue& b) = 0;
+  virtual std::string ordered(const SqlValue& a, std::string_view op, const SqlValue& b) = 0;
+  virtual std::string like(const SqlValue& text, const SqlValue& pattern) = 0;
+  // A plain `a IN (...)` is right for this constant.
+  virtual bool can_list(const SqlValue& a, const SqlValue& constant) const = 0;
+  // Both may be null, and null equals null.
+  virtual std::string same(const SqlValue& a, const SqlValue& b) = 0;
+  // The standard order, between values that are not null.
+  virtual std::string precedes(const SqlValue& a, const SqlValue& b) = 0;
+  virtual std::string fails(const std::string& condition) const = 0;
+
+  virtual SqlValue apply(Function function, std::span<const SqlValue> arguments) = 0;
+  virtual SqlValue aggregate(Aggregation aggregation, const SqlValue& value) = 0;
+  // Null comes first.
+  virtual std::string sort_key(const SqlValue& value, bool descending) const = 0;
+  // Prepares values to be the branches of one CASE or UNION, and describes the result.
+  SqlValue unite(std::span<SqlValue> values) const;
+  // Whether a subquery should pass the column on as it is stored, to be converted later.
+  virtual bool passes_stored(const SqlValue& value) const = 0;
+
+  // Ends a subquery whose select list must be computed for exactly the rows that pass its WHERE.
+  virtual std::string fence() const = 0;
+  virtual std::string limit(std::optional<size_t> count, size_t offset) const = 0;
+  // Whether the planner itself turns EXISTS into a join when no index helps.
+  virtual bool plans_semi_joins() const = 0;
+  virtual size_t most_joins() const = 0;
+
+  // Numbers the parameters that the text uses.
+  Statement finish(std::string_view text) const;
+  // Printed SQL that may round otherwise than dbcall does.
+  bool is_approximate() const { return approximate_; }
+
+ protected:
+  bool is_printed() const { return style_ == SqlStyle::Printed; }
+  Symbols& symbols() const { return symbols_; }
+  std::string parameter(std::variant<Value, RowsParameter> value);
+  void note_approximate() { approximate_ = true; }
+  // The decimal places of a column declared as NUMERIC(p, s).
+  static std::optional<int> declared_scale(const Column& column);
+
+ private:
+  virtual std::string literal(Value value) = 0;
+  virtual std::string rows_parameter(const RelationRef& rows, std::span<const SqlValue> columns) = 0;
+  virtual void adapt(SqlValue& value, const SqlValue& common) const = 0;
+  virtual char parameter_sign() const = 0;
+  SqlValue describe(Value value) const;
+
+  SqlStyle style_;
+  Symbols& symbols_;
+  std::vector<std::variant<Value, RowsParameter>> parameters_;
+  bool approximate_ = false;
+};
+
+std::unique_ptr<Dialect> make_sqlite_dialect(SqlStyle style, Symbols& symbols);
+std::unique_ptr<Dialect> make_postgres_dialect(SqlStyle style, Symbols& symbols);
+
+}  // namespace dbcall

@@ -1,0 +1,160 @@
+// Making subqueries, and joining them. SQLite has no LATERAL, so a subquery that needs values from the rows beside it
+// is computed for all of those values at once, and joined on them.
+
+#include <fmt/core.h>
+
+#include "sqlgen/translator.hpp"
+
+namespace dbcall {
+namespace {
+
+constexpr size_t kLongestQuery = 2'000'000;
+// Each narrowing repeats the joins before it.
+constexpr size_t kMostNarrowings = 3;
+
+std::string column_name(size_t index) { return fmt::format("c{}", index + 1); }
+
+}  // namespace
+
+VarSet Block::bound() const {
+  VarSet variables;
+  for (const auto& entry : values) variables.add(entry.first);
+  return variables;
+}
+
+std::string Block::clauses() const {
+  std::string text;
+  std::vector<std::string> conditions;
+  for (const Source& source : from) {
+    if (text.empty()) {
+      text = "\nFROM " + source.text;
+      conditions = source.on;
+    } else {
+      text += fmt::format("\n{}JOIN {} ON {}", source.optional ? "LEFT " : "", source.text, all_hold(source.on));
+    }
+  }
+  conditions.insert(conditions.end(), where.begin(), where.end());
+  const std::string condition = all_hold(std::move(conditions));
+  return condition == kAlways ? text : text + "\nWHERE " + condition;
+}
+
+std::vector<std::string> Translator::select_list(const Subquery& query) const {
+  std::vector<std::string> list;
+  for (const auto& [variable, value] : query.values) {
+    list.push_back((dialect_->passes_stored(value) ? value.stored : value.text) + " AS " + column_name(list.size()));
+  }
+  if (list.empty()) list.push_back("1 AS " + column_name(0));
+  return list;
+}
+
+Subquery Translator::select(const Block& block, const VarSet& variables, bool distinct, const std::string& tail) {
+  Subquery query{{}, {}, distinct || !tail.empty() ? 1 : std::max<size_t>(block.tables, 1), block.correlated};
+  for (const Var v : variables.list()) query.values[v] = value(block, Value::variable(v));
+  query.text = fmt::format("SELECT {}{}{}{}{}", distinct ? "DISTINCT " : "", joined(select_list(query), ", "),
+                           block.clauses(), tail.empty() ? "" : "\n", tail);
+  return query;
+}
+
+// A subquery that stands alone goes into WITH, which reads better and spares SQLite's shallow parser.
+Block::Source Translator::source_for(const Subquery& query, std::map<Var, SqlValue>& columns, size_t level) {
+  if (query.text.size() > kLongestQuery) throw Untranslatable{};
+  const std::vector<TableRef> tables = tables_of(request_.node);
+  std::string name;
+  const auto hides = [&](const TableRef& table) {
+    return table->name.size() == name.size() && table->name.ends_with(name.substr(1));
+  };
+  while (name.empty() || std::ranges::any_of(tables, hides)) name = alias('q');
+
+  std::vector<std::string> names;
+  for (const auto& [variable, value] : query.values) {
+    const std::string reference = name + "." + names.emplace_back(column_name(names.size()));
+    SqlValue& column = columns[variable];
+    column =
+        dialect_->passes_stored(value) ? dialect_->column(*value.table, value.column, reference) : value.as(reference);
+    column.kinds = value.kinds;
+    column.level = level;
+  }
+  if (query.correlated) return {"(" + indented(query.text) + ") AS " + name};
+  const bool unnamed = !query.values.empty() && query.values.begin()->second.rows;
+  common_tables_.push_back(
+      fmt::format("{}{} AS ({})", name, unnamed ? "(" + joined(names, ", ") + ")" : "", indented(query.text)));
+  return {name};
+}
+
+// The block goes on from the rows of the query, and keeps only the values that do not depend on its old rows.
+void Translator::restart_from(Block& block, const Subquery& query) {
+  std::erase_if(block.values, [&](const auto& entry) { return block.is_local(entry.second); });
+  block.from = {source_for(query, block.values, block.level)};
+  block.where.clear();
+  block.tables = query.tables;
+}
+
+void Translator::wrap(Block& block, const VarSet& live, bool distinct, const std::string& tail) {
+  VarSet passed;
+  for (const auto& [variable, value] : block.values) {
+    if (live.has(variable) && block.is_local(value)) passed.add(variable);
+  }
+  restart_from(block, select(block, passed, distinct, tail));
+}
+
+VarSet Translator::local_inputs(const Block& block, const Node& node) {
+  VarSet inputs;
+  for (const Var v : inputs_of(node, block.bound()).list()) {
+    if (block.is_local(block.values.at(v))) inputs.add(v);
+  }
+  return inputs;
+}
+
+// Only a subquery in an expression sees the rows of the block itself.
+Block Translator::inner_block(const Block& block, const VarSet& inputs, bool in_expression) const {
+  Block inner{.level = block.level + 1};
+  for (const auto& [variable, value] : block.values) {
+    if (!inputs.has(variable) || (!in_expression && block.is_local(value))) continue;
+    inner.values[variable] = value;
+    inner.correlated |= value.level > 0;
+  }
+  return inner;
+}
+
+bool Translator::has_index_for(const Node& node, const VarSet& inputs) {
+  const auto indexed = [&](const Node& child) { return has_index_for(child, inputs); };
+  if (const auto* scan = node.as<op::Scan>()) {
+    return std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
+      return cell.operand.is_variable() && inputs.has(cell.operand.index()) &&
+             scan->table->columns[cell.column].indexed;
+    });
+  }
+  if (node.is<op::And>()) return std::ranges::any_of(node.children, indexed);
+  return node.is<op::Or>() && std::ranges::all_of(node.children, indexed);
+}
+
+// Joins the query that `build` makes of the node, and returns its columns other than the keys.
+std::map<Var, SqlValue> Translator::attach(Block& block, const Node& node, const Node& body, bool optional,
+                                           const Build& build) {
+  const VarSet keys = local_inputs(block, node);
+  const auto generated = [&](Var v) { return generates(body, v); };
+  // The body starts from the keys that occur if it cannot find them itself, or if an index makes that cheaper.
+  const bool selective = key_number_ || all_hold(block.where) != kAlways;
+  const bool narrows = may_raise(body) || !std::ranges::all_of(keys.list(), generated) ||
+                       (selective && has_index_for(body, keys) && narrowings_++ < kMostNarrowings);
+  Block inner = inner_block(block, mentions(node), false);
+  if (narrows && !keys.empty()) {
+    inner.correlated |= block.correlated;
+    restart_from(inner, select(block, keys, true));
+  }
+  const Subquery query = build(inner, keys);
+
+  std::map<Var, SqlValue> columns;
+  Block::Source source = source_for(query, columns, block.level);
+  source.optional = optional;
+  for (const Var v : keys.list()) {
+    source.on.push_back(same(columns.at(v), block.values.at(v)));
+    columns.erase(v);
+  }
+  if (optional && block.from.empty()) block.from.push_back({"(SELECT 1) AS " + alias('t')});
+  block.from.push_back(std::move(source));
+  block.tables += query.tables;
+  return columns;
+}
+
+}  // namespace dbcall

@@ -1,0 +1,166 @@
+// The outermost query: its inputs and its select list.
+
+#include <fmt/core.h>
+
+#include "sqlgen/translator.hpp"
+
+namespace dbcall {
+namespace {
+
+// Whether `known` decides the rest of each solution, so that DISTINCT would remove nothing.
+bool is_decided_by(const Node& node, VarSet known) {
+  const auto decided = [&](Value operand) { return !operand.is_variable() || known.has(operand.index()); };
+  const auto has_one_solution = [&](const Node& step) {
+    if (const auto* scan = step.as<op::Scan>()) {
+      const auto given = [&](size_t column) {
+        return scan->find(column) != nullptr && decided(scan->find(column)->operand) &&
+               identifies(*scan->table, column);
+      };
+      return std::ranges::any_of(scan->table->keys, [&](const auto& key) { return std::ranges::all_of(key, given); });
+    }
+    const auto* aggregate = step.as<op::Aggregate>();
+    return aggregate != nullptr && aggregate->grouped && (VarSet(aggregate->groups) - known).empty();
+  };
+  std::vector<const Node*> open;
+  for (const Node& step : steps_of(node)) {
+    const auto* copy = step.as<op::Compute>();
+    if (copy != nullptr && copy->value.is_variable() && known.has(copy->target)) known.add(copy->value.value.index());
+    if (!is_deterministic(step)) open.push_back(&step);
+  }
+  while (!open.empty()) {
+    const auto next = std::ranges::find_if(open, [&](const Node* step) { return has_one_solution(*step); });
+    if (next == open.end()) return false;
+    known |= binds(**next);
+    open.erase(next);
+  }
+  return true;
+}
+
+bool has_few_rows(const Node& node) {
+  constexpr size_t kFew = 10'000;
+  return std::ranges::all_of(steps_of(node), [](const Node& step) {
+    const auto* limit = step.as<op::Limit>();
+    return is_deterministic(step) ||
+           (limit != nullptr && limit->groups.empty() && limit->count && *limit->count <= kFew);
+  });
+}
+
+// Printed SQL has no keys, so it guesses an input's type from a column that it meets.
+Value sample_for(const Node& node, Var input) {
+  const bool textual = contains(node, [input](const Node& next) {
+    const auto* scan = next.as<op::Scan>();
+    return scan != nullptr && std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
+             return cell.operand == Value::variable(input) &&
+                    scan->table->columns[cell.column].type >= ColumnType::Text;
+           });
+  });
+  return textual ? ""_atom : Value::small_integer(0);
+}
+
+}  // namespace
+
+std::optional<Translation> translate(const SqlRequest& request, Symbols& symbols) {
+  try {
+    return Translator(request, symbols).run();
+  } catch (const Untranslatable&) {
+    return std::nullopt;
+  }
+}
+
+Translator::Translator(const SqlRequest& request, Symbols& symbols)
+    : request_(request),
+      symbols_(symbols),
+      dialect_(request.source.dialect() == DialectKind::Sqlite ? make_sqlite_dialect(request.style, symbols)
+                                                               : make_postgres_dialect(request.style, symbols)) {
+  VarSet used = mentions(request.node) | VarSet(request.outputs) | VarSet(request.inputs);
+  for (const SortKey& key : request.order) used.add(key.variable);
+  for (const Var v : used.list()) next_temporary_ = v + 1;
+}
+
+Translation Translator::run() {
+  Block block;
+  add_inputs(block);
+  Scope scope{block.bound(), VarSet(request_.outputs), !request_.distinct};
+  for (const SortKey& key : request_.order) scope.live.add(key.variable);
+  if (key_number_) scope.live.add(*key_number_);
+  add(block, request_.node, scope);
+
+  const std::string query = final_select(block);
+  Statement statement =
+      dialect_->finish(common_tables_.empty() ? query : "WITH " + joined(common_tables_, ",\n") + "\n" + query);
+  statement.width = request_.outputs.size() + (key_number_ ? 1 : 0);
+  statement.few_rows = !key_number_ && has_few_rows(request_.node);
+  statement.computes = computes(request_.node);
+  return {std::move(statement), dialect_->is_approximate()};
+}
+
+void Translator::add_inputs(Block& block) {
+  if (request_.inputs.empty()) return;
+  if (!request_.keys) {
+    Subquery placeholder;
+    for (const Var v : request_.inputs) placeholder.values[v] = dialect_->constant(sample_for(request_.node, v));
+    placeholder.text =
+        fmt::format("SELECT {} WHERE {} /* the bindings go here */", joined(select_list(placeholder), ", "), kNever);
+    return restart_from(block, placeholder);
+  }
+  const Relation& keys = *request_.keys;
+  if (keys.size() == 1) {
+    for (size_t i = 0; i < keys.width(); ++i) block.values[request_.inputs[i]] = dialect_->constant(keys[0][i]);
+    return;
+  }
+  auto numbered = std::make_shared<Relation>(keys.width() + 1);
+  for (size_t row = 0; row < keys.size(); ++row) {
+    *std::ranges::copy(keys[row], numbered->add()).out = Value::small_integer(static_cast<int64_t>(row));
+  }
+  op::Facts facts{std::move(numbered), {}, {}};
+  for (const Var v : request_.inputs) facts.operands.push_back(Value::variable(v));
+  key_number_ = temporary();
+  facts.operands.push_back(Value::variable(*key_number_));
+  add_facts(block, facts);
+}
+
+std::string Translator::final_select(Block& block) {
+  std::vector<Var> outputs = request_.outputs;
+  if (key_number_) outputs.insert(outputs.begin(), *key_number_);
+  std::vector<SortKey> order = request_.order;
+  VarSet keys;
+  for (const SortKey& key : order) keys.add(key.variable);
+  bool distinct = request_.distinct && !is_decided_by(request_.node, VarSet(outputs) | VarSet(request_.inputs));
+  std::string tail;
+  const bool ordered_by_outputs = std::ranges::all_of(order, [&](const SortKey& key) {
+    const std::string text = value(block, Value::variable(key.variable)).text;
+    return std::ranges::any_of(outputs, [&](Var v) { return value(block, Value::variable(v)).text == text; });
+  });
+  if (distinct && !order.empty() && ordered_by_outputs) {
+    wrap(block, VarSet(outputs) | keys, true, {});
+    distinct = false;
+  }
+  if (distinct && !order.empty()) {
+    // An answer stands where its first proof does.
+    const Var rank = temporary();
+    const std::string by = order_by(block, order);
+    block.values[rank] = {.text = "row_number() OVER (" + by + ")", .kinds = {.number = true}, .level = block.level};
+    VarSet kept(outputs);
+    kept.add(rank);
+    wrap(block, kept, false, {});
+    std::vector<std::string> places;
+    for (size_t i = 1; i <= std::max<size_t>(outputs.size(), 1); ++i) places.push_back(std::to_string(i));
+    tail = fmt::format("\nGROUP BY {}\nORDER BY min({})", joined(places, ", "), block.values[rank].text);
+    distinct = false;
+  } else if (const std::string by = order_by(block, order); !by.empty()) {
+    tail = "\n" + by;
+  } else if (distinct && outputs.empty() && !may_raise(request_.node)) {
+    tail = "\n" + dialect_->limit(1, 0);
+    distinct = false;
+  }
+  std::vector<std::string> columns;
+  for (size_t i = 0; i < outputs.size(); ++i) {
+    const bool named = i < request_.output_names.size();
+    columns.push_back(value(block, Value::variable(outputs[i])).text +
+                      (named ? " AS " + in_quotes(request_.output_names[i], '"') : ""));
+  }
+  return fmt::format("SELECT {}{}{}{}", distinct ? "DISTINCT " : "", columns.empty() ? "1" : joined(columns, ", "),
+                     block.clauses(), tail);
+}
+
+}  // namespace dbcall

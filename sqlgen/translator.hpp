@@ -1,0 +1,117 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "metaeval/analysis.hpp"
+#include "sqlgen/translate.hpp"
+
+namespace dbcall {
+
+// A SELECT being built, without its select list.
+struct Block {
+  struct Source {
+    std::string text;
+    std::vector<std::string> on = {};
+    bool optional = false;  // a LEFT JOIN that matches at most once
+  };
+
+  std::vector<Source> from = {};
+  std::vector<std::string> where = {};
+  std::map<Var, SqlValue> values = {};
+  size_t level = 1;
+  size_t tables = 0;        // in its join, once the source has flattened its subqueries
+  bool correlated = false;  // it refers to a query around it
+  bool in_expression = false;
+
+  VarSet bound() const;
+  bool is_local(const SqlValue& value) const { return value.level >= level; }
+  // FROM and WHERE.
+  std::string clauses() const;
+};
+
+// A finished query that can stand in a FROM.
+struct Subquery {
+  std::string text;
+  std::map<Var, SqlValue> values;  // in the order of its columns
+  size_t tables = 1;
+  bool correlated = false;
+};
+
+class Translator {
+ public:
+  Translator(const SqlRequest& request, Symbols& symbols);
+  Translation run();
+
+ private:
+  // What a deterministic node comes to, as expressions on the rows of a block.
+  struct Outcome {
+    std::string condition;
+    std::map<Var, SqlValue> values;
+  };
+  // Makes a query from a block that starts with the inputs. It must give `keys`, by which it is joined.
+  using Build = std::function<Subquery(Block& inner, const VarSet& keys)>;
+
+  // translate.cpp
+  void add_inputs(Block& block);
+  std::string final_select(Block& block);
+
+  // steps.cpp
+  void add(Block& block, const Node& node, const Scope& scope);
+  void add_step(Block& block, const Node& node, const Scope& scope);
+  void add_raising(Block& block, const Node& node, const Scope& scope);
+  void add_scan(Block& block, const op::Scan& scan);
+  void add_facts(Block& block, const op::Facts& facts);
+  void add_choice(Block& block, const Node& node, const Scope& scope);
+  void add_numbered_branches(Block& block, const Node& node, const Scope& scope);
+  void bind(Block& block, Value operand, const SqlValue& value, std::vector<std::string>& conditions);
+  SqlValue pick_by(std::span<const std::string> conditions, std::span<const Outcome> outcomes, Var v, size_t level);
+  Outcome as_expressions(Block& block, const Node& node, const Scope& scope);
+
+  // conditions.cpp
+  SqlValue value(const Block& block, Value operand);
+  SqlValue value(const Block& block, const Expr& expr);
+  std::string comparison(Comparison comparison, const SqlValue& a, const SqlValue& b);
+  std::string same(const SqlValue& a, const SqlValue& b);
+  std::string negation(const std::string& condition);
+  std::string one_of(const SqlValue& subject, std::span<const Value> constants);
+  std::string exists(Block& block, const Node& node);
+
+  // subqueries.cpp
+  std::string alias(char letter) { return letter + std::to_string(++aliases_); }
+  Block::Source source_for(const Subquery& query, std::map<Var, SqlValue>& columns, size_t level);
+  std::vector<std::string> select_list(const Subquery& query) const;
+  Subquery select(const Block& block, const VarSet& variables, bool distinct, const std::string& tail = {});
+  void restart_from(Block& block, const Subquery& query);
+  void wrap(Block& block, const VarSet& live, bool distinct, const std::string& tail);
+  Block inner_block(const Block& block, const VarSet& inputs, bool in_expression) const;
+  std::map<Var, SqlValue> attach(Block& block, const Node& node, const Node& body, bool optional, const Build& build);
+  static bool has_index_for(const Node& node, const VarSet& inputs);
+  static VarSet local_inputs(const Block& block, const Node& node);
+
+  // set_operations.cpp
+  void adopt(Block& block, const std::map<Var, SqlValue>& columns);
+  void add_union(Block& block, const Node& node, const Scope& scope);
+  void add_aggregate(Block& block, const Node& node);
+  Subquery aggregate_query(Block& inner, const Node& node, const VarSet& keys);
+  void add_limit(Block& block, const Node& node, const Scope& scope);
+  std::string order_by(const Block& block, std::span<const SortKey> keys);
+
+  // For a value that no variable of the plan holds.
+  Var temporary() { return next_temporary_++; }
+
+  const SqlRequest& request_;
+  Symbols& symbols_;
+  std::unique_ptr<Dialect> dialect_;
+  std::vector<std::string> common_tables_;
+  std::set<std::string> lone_subqueries_;  // the conditions that are one EXISTS
+  std::optional<Var> key_number_;
+  Var next_temporary_ = 0;
+  size_t aliases_ = 0;
+  size_t narrowings_ = 0;
+};
+
+}  // namespace dbcall
