@@ -1,2 +1,3 @@
 add_subdirectory(prolog)
 add_subdirectory(forward)
+add_subdirectory(coupling)

@@ -105,6 +105,14 @@ std::optional<Machine::Definition> Machine::definition(PredicateKey key) const {
   return Definition{procedure->is_dynamic, procedure->rule_count > 0, procedure->version};
 }
 
+std::vector<PredicateKey> Machine::dynamic_predicates() const {
+  std::vector<PredicateKey> keys;
+  for (const auto& procedure : state_->database.user_procedures()) {
+    if (procedure->is_dynamic) keys.push_back(procedure->key);
+  }
+  return keys;
+}
+
 RelationRef Machine::ground_facts(PredicateKey key) {
   const std::optional<Definition> defined = definition(key);
   if (!defined || defined->has_rules) return nullptr;

@@ -81,6 +81,8 @@ class Machine : public Library {
   };
   // Nothing for what is not a user's predicate.
   std::optional<Definition> definition(PredicateKey key) const;
+  // Declared or asserted.
+  std::vector<PredicateKey> dynamic_predicates() const;
   // A predicate's clauses in order, if they are all ground facts; otherwise null. The same object until they change.
   RelationRef ground_facts(PredicateKey key);
 

@@ -1,0 +1,64 @@
+#include "cache/answer_cache.hpp"
+
+#include <chrono>
+
+#include "cache/recording.hpp"
+#include "metaeval/analysis.hpp"
+
+namespace dbcall {
+namespace {
+
+// Each try unfolds the goal again.
+constexpr size_t kMostTries = 64;
+
+int64_t today() {
+  return std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now()).time_since_epoch().count();
+}
+
+}  // namespace
+
+AnswerCache::AnswerCache(const Limits& limits, VersionOf version_of)
+    : capacity_(cache_capacity(limits)), version_of_(std::move(version_of)), entries_(capacity_) {}
+
+void AnswerCache::keep(Term goal, const Unfolded& unfolded, RelationRef rows) {
+  Entry entry{{goal, unfolded.outcomes, std::move(rows)}, tables_of(unfolded.plan.root), {}, today()};
+  if (entry.tables.empty() || std::ranges::any_of(entry.tables, &Table::is_volatile)) return;
+  for (const PredicateKey key : unfolded.dynamic_reads) entry.versions.emplace_back(key, version_of_(key));
+  const size_t bytes = entry.answers.rows->bytes();
+  entries_.put(std::to_string(++kept_), std::move(entry), bytes);
+}
+
+std::optional<Unfolded> AnswerCache::rewrite(Request request, const Unfolded& fresh, const Rules& rules) {
+  const int64_t day = today();
+  entries_.erase_if([&](const Entry& entry) {
+    return entry.day != day || std::ranges::any_of(entry.versions, [&](const auto& read) {
+             return version_of_(read.first) != read.second;
+           });
+  });
+  // Facts have no order. A goal that asks for one is served by the results of its statements instead.
+  if (!fresh.plan.order.empty()) return std::nullopt;
+  const std::vector<TableRef> needed = tables_of(fresh.plan.root);
+  size_t tries = 0;
+  for (const auto& item : entries_.items()) {
+    const auto has = [&](const TableRef& table) { return std::ranges::count(item.entry.tables, table) > 0; };
+    if (needed.empty() || !std::ranges::all_of(needed, has)) continue;
+    if (++tries > kMostTries) break;
+    request.known = &item.entry.answers;
+    auto result = metaevaluate(request, rules);
+    auto* unfolded = std::get_if<Unfolded>(&result);
+    if (unfolded == nullptr || contains<op::Scan>(unfolded->plan.root)) continue;
+    entries_.use(item.key);
+    return std::move(*unfolded);
+  }
+  return std::nullopt;
+}
+
+void AnswerCache::source_changed(const Catalog& source) {
+  entries_.erase_if([&](const Entry& entry) { return std::ranges::count(entry.tables, &source, &Table::catalog) > 0; });
+}
+
+void AnswerCache::clear() {
+  entries_.erase_if([](const Entry& /*entry*/) { return true; });
+}
+
+}  // namespace dbcall

@@ -1,0 +1,65 @@
+#include "cache/fetcher.hpp"
+
+#include "cache/recording.hpp"
+
+namespace dbcall {
+namespace {
+
+template <typename T>
+void append_bytes(std::string& key, const T* data, size_t count) {
+  key.append(reinterpret_cast<const char*>(data), count * sizeof(T));
+}
+
+std::string key_of(const Source& source, const Statement& statement) {
+  std::string key = source.name() + '\0' + statement.text + '\0';
+  for (const auto& parameter : statement.parameters) {
+    if (const auto* batch = std::get_if<RowsParameter>(&parameter)) {
+      const size_t shape[] = {batch->rows->size(), batch->rows->width(), batch->column};
+      append_bytes(key, shape, std::size(shape));
+      append_bytes(key, (*batch->rows)[0].data(), batch->rows->size() * batch->rows->width());
+    } else {
+      append_bytes(key, &std::get<Value>(parameter), 1);
+    }
+  }
+  return key;
+}
+
+}  // namespace
+
+Fetcher::Fetcher(Limits& limits) : limits_(limits), results_(cache_capacity(limits)) {}
+
+bool Fetcher::fetch(Source& source, const Statement& statement, Keep keep, const RowSink& sink) {
+  std::string key = keep == Keep::Never ? std::string() : key_of(source, statement);
+  if (const Result* known = keep == Keep::Never ? nullptr : results_.use(key)) {
+    ++counts_.cache_hits;
+    const RelationRef rows = known->rows;  // the sink may push it out of the cache
+    return rows->empty() || sink(*rows);
+  }
+  ++counts_.statements;
+  const std::unique_ptr<Cursor> cursor = source.open(statement);
+  Recording recording(statement.width, keep == Keep::Never ? 0 : cache_capacity(limits_));
+  Relation batch(statement.width);
+  for (bool more = true; more;) {
+    batch.clear();
+    more = cursor->fetch(batch, kBatchRows);
+    counts_.rows += batch.size();
+    recording.add(batch);
+    if (const RelationRef rows = recording.rows(); !more && rows && keep != Keep::Never) {
+      holds_volatile_ |= keep == Keep::ForThisGoal;
+      results_.put(key, {&source, rows, keep}, rows->bytes());
+    }
+    if (!batch.empty() && !sink(batch)) return false;
+  }
+  return true;
+}
+
+void Fetcher::source_changed(const Source& source) {
+  results_.erase_if([&](const Result& result) { return result.source == &source; });
+}
+
+void Fetcher::goal_ended() {
+  if (!std::exchange(holds_volatile_, false)) return;
+  results_.erase_if([](const Result& result) { return result.keep == Keep::ForThisGoal; });
+}
+
+}  // namespace dbcall

@@ -1,0 +1,1 @@
+dbcall_layer(coupling USES dbcall_forward)

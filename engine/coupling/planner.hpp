@@ -1,0 +1,44 @@
+#pragma once
+
+#include <functional>
+
+#include "engine/forward/execution.hpp"
+#include "metaeval/metaevaluate.hpp"
+#include "metaeval/optimizer.hpp"
+
+namespace dbcall {
+
+// Turns goals into plans for one state of the rules and the sources.
+class Planner : private FactStore {
+ public:
+  struct Settings {
+    PassNames disabled_passes;
+    bool naive = false;
+    // Given each plan before it is optimised.
+    std::function<void(const Plan&)> inspect = {};
+  };
+
+  Planner(const Resolver& resolver, CallGraph& graph, Runtime& runtime, Settings settings)
+      : rules_{resolver, graph, *this}, runtime_(runtime), settings_(std::move(settings)) {}
+
+  std::variant<Unfolded, Obstacle> unfold(const Request& request);
+  void optimize(Plan& plan, const PassObserver& observer = {}) const;
+
+  const Rules& rules() const { return rules_; }
+  Runtime& runtime() const { return runtime_; }
+  bool is_naive() const { return settings_.naive; }
+
+ private:
+  RelationRef ground_facts(PredicateKey key) override;
+  bool has_rules(PredicateKey key) override;
+  RelationRef solutions(Term goal) override;
+
+  Rules rules_;
+  Runtime& runtime_;
+  Settings settings_;
+};
+
+// Changes with each clause that is added or removed.
+uint64_t version_of(const Machine& machine, PredicateKey key);
+
+}  // namespace dbcall

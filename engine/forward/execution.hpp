@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+
+#include "cache/fetcher.hpp"
+#include "engine/forward/scratch_predicates.hpp"
+#include "metaeval/plan.hpp"
+
+namespace dbcall {
+
+// What plans run on.
+struct Runtime {
+  Symbols& symbols;
+  Limits& limits;
+  Machine& machine;
+  ScratchPredicates& scratch;
+  Fetcher& fetcher;
+};
+
+// The plan met what only top-down Prolog can judge: an error, which Prolog's order might never reach; a value that is
+// not ground; or a goal whose solutions may have no end. A plan has no side effects, so its goal can start again.
+struct NeedsTopDown {};
+
+struct ExecutionMode {
+  bool keeps_results = true;
+  // The caller may stop at the first solution.
+  bool lazy = false;
+  // Read each table once and join in memory: for a plan that is run again and again.
+  bool resident = false;
+};
+
+class Stage;
+
+// A plan, made ready to run a batch of bindings at a time. It is valid for one state of the sources.
+class Execution {
+ public:
+  // The plan must outlive it.
+  Execution(const Plan& plan, Runtime& runtime, ExecutionMode mode);
+  ~Execution();
+
+  // `inputs` has a column for each input of the plan. The sink gets the outputs, in the plan's order for each row of
+  // inputs, and then that row's number if the plan has inputs. Throws NeedsTopDown.
+  void run(const Relation& inputs, const RowSink& sink);
+
+  // Whether no row comes twice, and NeedsTopDown never after a row.
+  bool streams_distinct_rows() const { return streams_distinct_rows_; }
+
+ private:
+  bool numbers_inputs_;
+  bool streams_distinct_rows_;
+  std::unique_ptr<Stage> root_;
+};
+
+}  // namespace dbcall

@@ -1,0 +1,48 @@
+#include "engine/forward/scratch_predicates.hpp"
+
+#include <unordered_map>
+
+namespace dbcall {
+
+ScratchPredicates::~ScratchPredicates() {
+  for (const PredicateKey key : keys_) machine_.forget(key);
+}
+
+PredicateKey ScratchPredicates::reserve(size_t arity) {
+  keys_.push_back({symbols_.atom(prefix_ + std::to_string(keys_.size())), static_cast<uint32_t>(arity)});
+  return keys_.back();
+}
+
+void ScratchPredicates::add_clause(PredicateKey key, std::span<const Term> arguments, Term body,
+                                   std::span<const std::string_view> names) {
+  TermArena arena;
+  Clause clause;
+  std::unordered_map<uint32_t, uint32_t> numbers;
+  const auto renumber = [&](Term variable) {
+    const uint32_t old = variable.head.index();
+    const auto [entry, added] = numbers.emplace(old, numbers.size());
+    if (added) clause.variable_names.push_back(old < names.size() ? names[old] : "_");
+    return Term::variable(entry->second, variable.position);
+  };
+  clause.head = arena.substitute(arena.make(key.name, arguments, body.position), renumber);
+  clause.body = arena.substitute(body, renumber);
+  clause.variable_count = static_cast<uint32_t>(numbers.size());
+  machine_.add_clause(clause);
+}
+
+PredicateKey ScratchPredicates::define(std::span<const uint32_t> variables, Term body,
+                                       std::span<const std::string_view> names) {
+  std::vector<Term> arguments;
+  for (const uint32_t variable : variables) arguments.push_back(Term::variable(variable));
+  const PredicateKey key = reserve(arguments.size());
+  add_clause(key, arguments, body, names);
+  return key;
+}
+
+std::vector<Value> free_arguments(size_t count) {
+  std::vector<Value> arguments(count);
+  for (size_t i = 0; i < count; ++i) arguments[i] = Value::variable(static_cast<uint32_t>(i));
+  return arguments;
+}
+
+}  // namespace dbcall

@@ -1,0 +1,103 @@
+#include "session/answering.hpp"
+
+#include "cache/recording.hpp"
+#include "frontend/writer.hpp"
+#include "session/answer_stream.hpp"
+
+namespace dbcall {
+namespace {
+
+// What to name if a plan runs into a limit: the first rule that the goal calls, or else its first table.
+std::string culprit_of(const Reach& reach, const Symbols& symbols) {
+  if (!reach.predicates.empty()) return write_key(reach.predicates[0]->key, symbols);
+  return reach.table_goals.empty() ? "" : reach.table_goals[0].table->name;
+}
+
+// Returns all the plan's rows, unless they are too many to keep.
+RelationRef run_plan(const Unfolded& unfolded, GoalContext& context, size_t capacity, AnswerStream& answers) {
+  std::vector<bool> bound;
+  for (const uint32_t v : answers.variables()) bound.push_back(unfolded.outcomes[v].kind == Outcome::Kind::Output);
+  answers.expect(bound);
+
+  Execution execution(unfolded.plan, context.runtime(), {});
+  Recording recording(unfolded.plan.outputs.size(), capacity);
+  std::vector<Value> solution(bound.size(), Value::variable(0));
+  Relation start(0);
+  start.add();
+  execution.run(start, [&](const Relation& rows) {
+    recording.add(rows);
+    for (size_t row = 0; row < rows.size(); ++row) {
+      for (size_t i = 0; i < solution.size(); ++i) {
+        if (bound[i]) solution[i] = rows[row][unfolded.outcomes[answers.variables()[i]].column];
+      }
+      execution.streams_distinct_rows() ? answers.add_new(solution) : answers.add(solution);
+    }
+    return true;
+  });
+  return recording.rows();
+}
+
+bool answer_from_plan(Workspace& workspace, GoalContext& context, const Query& query, AnswerStream& answers) {
+  Planner& planner = context.planner();
+  const Request request = request_for(query);
+  auto result = planner.unfold(request);
+  auto* fresh = std::get_if<Unfolded>(&result);
+  // Under naive coupling the goal was unfolded only for its warnings.
+  if (fresh == nullptr || planner.is_naive()) return false;
+
+  std::optional<Unfolded> cached = workspace.answers.rewrite(request, *fresh, planner.rules());
+  if (cached) ++workspace.fetcher.counts().cache_hits;
+  Unfolded chosen = cached ? std::move(*cached) : *fresh;
+  planner.optimize(chosen.plan);
+  try {
+    const RelationRef rows = run_plan(chosen, context, cached ? 0 : workspace.answers.capacity(), answers);
+    if (rows && !cached) workspace.answers.keep(query.goal, *fresh, rows);
+    return true;
+  } catch (const NeedsTopDown&) {
+    answers.expect({});
+    return false;
+  }
+}
+
+void answer_top_down(GoalContext& context, const Query& query, const Reach& reach, const Traits& traits,
+                     AnswerStream& answers) {
+  Runtime& runtime = context.runtime();
+  PredicateKey goal;
+  if (context.resolver().catalogs().empty()) {
+    goal = runtime.scratch.define(answers.variables(), query.goal, query.variable_names);
+  } else {
+    TopDown& top_down = context.top_down(traits.has_effects || traits.calls_unknown);
+    top_down.couple(traits.calls_unknown ? context.graph().reach_of_all_rules().predicates : reach.predicates);
+    goal = top_down.define(query.goal, answers.variables(), query.variable_names);
+  }
+  runtime.machine.solve(goal, free_arguments(goal.arity), [&](Row solution) { return answers.add(solution), true; });
+}
+
+}  // namespace
+
+Request request_for(const Query& query) {
+  Request request{.goal = query.goal,
+                  .roles = {query.variable_names.size(), Request::Role::Ignored},
+                  .names = query.variable_names,
+                  .distinct = true};
+  for (const uint32_t v : answer_variables(query)) request.roles[v] = Request::Role::Wanted;
+  return request;
+}
+
+size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink) {
+  const Reach reach = context.checked_reach(query);
+  const Traits traits = context.graph().traits(query.goal);
+  AnswerStream answers(query, workspace.cells, sink);
+  bool answered = false;
+  try {
+    const bool may_read_tables = traits.reads_tables || (traits.calls_unknown && !workspace.sources.empty());
+    answered = may_read_tables && answer_from_plan(workspace, context, query, answers);
+  } catch (const Stopped&) {
+    if (!workspace.limits.should_stop()) throw;
+    workspace.limits.stop(culprit_of(reach, workspace.symbols));
+  }
+  if (!answered) answer_top_down(context, query, reach, traits, answers);
+  return answers.finish();
+}
+
+}  // namespace dbcall

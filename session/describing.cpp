@@ -1,0 +1,165 @@
+#include "session/describing.hpp"
+
+#include <fmt/core.h>
+
+#include "metaeval/analysis.hpp"
+#include "metaeval/placement.hpp"
+#include "metaeval/plan_text.hpp"
+#include "session/answering.hpp"
+#include "sqlgen/translate.hpp"
+
+namespace dbcall {
+namespace {
+
+// Names in it come from users, and must not end the comment.
+std::string comment(std::string text) {
+  std::ranges::replace_if(
+      text, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+  return "-- " + text + "\n";
+}
+
+std::string place_of(Position position, const Workspace& workspace) {
+  if (position == kNowhere) return {};
+  const SourceMap::Place place = workspace.texts.place(position);
+  return fmt::format("{}:{}", place.file, place.line);
+}
+
+// The statements of a plan, as the source's own shell can run them.
+class StatementPrinter {
+ public:
+  StatementPrinter(const Plan& plan, Workspace& workspace) : plan_(plan), workspace_(workspace) {}
+
+  std::string print() {
+    visit(plan_.root, root_scope(plan_));
+    if (statements_.empty()) return comment("No statement is needed: the goal is answered without reading a table.");
+    std::string text;
+    if (!is_whole_) text = comment("dbcall does the rest of this goal in memory: see `dbcall explain`.");
+    for (const std::string& statement : statements_) text += statement;
+    return text;
+  }
+
+ private:
+  void visit(const Node& node, const Scope& scope) {
+    if (node.is<op::Sql>() || node.is<op::Scan>()) {
+      if (!add(node, scope) && node.is<op::Sql>()) visit(split_statement(node), scope);
+      return;
+    }
+    const std::vector<Scope> scopes = child_scopes(node, scope);
+    for (size_t i = 0; i < scopes.size(); ++i) visit(node.children[i], scopes[i]);
+  }
+
+  bool add(const Node& node, const Scope& scope) {
+    const bool whole = &node == &plan_.root;
+    const Catalog& source = node.is<op::Sql>() ? *node.as<op::Sql>()->source : *node.as<op::Scan>()->table->catalog;
+    SqlRequest request{.node = node.is<op::Sql>() ? node.children[0] : node,
+                       .source = source,
+                       .inputs = inputs_of(node, scope.bound).list(),
+                       .outputs = whole ? plan_.outputs : outputs_of(node, scope).list(),
+                       .order = whole ? plan_.order : std::vector<SortKey>(),
+                       .distinct = !scope.counts,
+                       .style = SqlStyle::Printed};
+    for (const Var v : request.outputs) request.output_names.push_back(plan_.names[v].empty() ? "_" : plan_.names[v]);
+    const auto translation = translate(request, workspace_.symbols);
+    if (!translation) return false;
+    std::string& text = statements_.emplace_back();
+    if (workspace_.sources.live().size() > 1) text += comment("In " + source.name());
+    if (translation->approximate)
+      text += comment("SQLite computes this in floating point, so it may round differently from dbcall.");
+    text += translation->statement.text + ";\n";
+    is_whole_ = whole;
+    return true;
+  }
+
+  const Plan& plan_;
+  Workspace& workspace_;
+  std::vector<std::string> statements_;
+  bool is_whole_ = false;
+};
+
+void add_scans(const TableGoal& goal, Plan& plan) {
+  op::Scan scan{goal.table, {}};
+  for (const auto& argument : goal.arguments) {
+    if (scan.find(argument.column) != nullptr) continue;
+    const Term value = argument.value;
+    const bool constant = !argument.comparison && value.is_constant();
+    if (!constant) plan.outputs.push_back(plan.fresh(goal.table->columns[argument.column].name));
+    scan.cells.push_back({argument.column, constant ? value.head : Value::variable(plan.outputs.back())});
+  }
+  plan.root.children.push_back({scan});
+  for (const auto& link : goal.links) add_scans(link.target, plan);
+}
+
+// Which statements a top-down goal sends depends on the rows, so these are the widest that it could.
+std::string widest_statements(const Reach& reach, Workspace& workspace) {
+  Plan plan{false_node(), {}, {}, {}, false, {}, {}};
+  for (const TableGoal& goal : reach.table_goals) add_scans(goal, plan);
+  return StatementPrinter(plan, workspace).print();
+}
+
+std::string why_top_down(const Obstacle& obstacle, const Workspace& workspace) {
+  const std::string place = place_of(obstacle.position, workspace);
+  return "The goal runs top-down: " + obstacle.reason + (place.empty() ? "." : " (" + place + ").");
+}
+
+std::variant<Unfolded, Obstacle> unfold(GoalContext& context, const Query& query) {
+  if (context.planner().is_naive()) return Obstacle{"the coupling is naive"};
+  return context.planner().unfold(request_for(query));
+}
+
+std::string top_down_sql(const Obstacle& obstacle, const Reach& reach, Workspace& workspace) {
+  if (reach.table_goals.empty()) return widest_statements(reach, workspace);
+  return comment(why_top_down(obstacle, workspace)) +
+         comment("It reads these tables, narrowed by its tests and bindings.") + widest_statements(reach, workspace);
+}
+
+// Marks each step that runs in memory, and that nothing above it has marked.
+NodeNote placement_notes(const Plan& plan) {
+  std::set<const Node*> sent;
+  contains(plan.root, [&](const Node& node) {
+    if (node.is<op::Sql>()) contains(node, [&](const Node& inner) { return sent.insert(&inner), false; });
+    return false;
+  });
+  return [sent](const Node& node) -> std::string {
+    if (sent.contains(&node) || node.is<op::And>()) return {};
+    if (const auto* scan = node.as<op::Scan>()) return "a statement in " + scan->table->catalog->name();
+    if (const auto reason = why_not_sql(node)) return "in memory: " + std::string(*reason);
+    return contains<op::Scan>(node) ? "in memory: one statement cannot run all that is below it"
+                                    : "in memory: no dbcall is next to it";
+  };
+}
+
+}  // namespace
+
+std::string sql_text(Workspace& workspace, GoalContext& context, const Query& query) {
+  const Reach reach = context.checked_reach(query);
+  auto result = unfold(context, query);
+  if (const auto* obstacle = std::get_if<Obstacle>(&result)) return top_down_sql(*obstacle, reach, workspace);
+  Plan& plan = std::get<Unfolded>(result).plan;
+  context.planner().optimize(plan);
+  return StatementPrinter(plan, workspace).print();
+}
+
+std::string explanation(Workspace& workspace, GoalContext& context, const Query& query) {
+  const Reach reach = context.checked_reach(query);
+  auto result = unfold(context, query);
+  if (const auto* obstacle = std::get_if<Obstacle>(&result)) {
+    return "== What runs where\n" + why_top_down(*obstacle, workspace) + "\n\n== SQL\n" +
+           top_down_sql(*obstacle, reach, workspace);
+  }
+  Plan& plan = std::get<Unfolded>(result).plan;
+  const auto text = [&](const NodeNote& note) {
+    return plan_text(plan, workspace.symbols, workspace.operators, note) + "\n";
+  };
+  std::string out = "== Dbcalls\n" + text([&](const Node& node) {
+                      return node.is<op::Scan>() ? place_of(node.position, workspace) : "";
+                    });
+  context.planner().optimize(plan, [&](std::string_view pass, const Plan& /*changed*/) {
+    out += fmt::format("== After {}\n{}", pass, text({}));
+  });
+  out += "== What runs where\n" + text(placement_notes(plan));
+  if (workspace.options.coupling == Coupling::Loose)
+    out += "Under loose coupling the statements run on the snapshot.\n\n";
+  return out + "== SQL\n" + StatementPrinter(plan, workspace).print();
+}
+
+}  // namespace dbcall

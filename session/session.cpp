@@ -1,0 +1,190 @@
+#include "dbcall/session.hpp"
+
+#include <chrono>
+
+#include "frontend/lint.hpp"
+#include "session/answering.hpp"
+#include "session/describing.hpp"
+#include "session/schema_listing.hpp"
+
+namespace dbcall {
+
+struct Session::State {
+  explicit State(Options options) : workspace(std::move(options)) {}
+
+  // Failures leave the library as Errors, with their places spelt out.
+  template <typename Work>
+  auto guarded(Work work) {
+    try {
+      return work();
+    } catch (const Failure& failure) {
+      throw workspace.error({failure.problem()});
+    } catch (const std::bad_alloc&) {
+      throw workspace.error({{"the machine is out of memory"}});
+    }
+  }
+
+  template <typename Work>
+  auto describing(Work work) {
+    return guarded([&] {
+      GoalContext context(workspace, GoalContext::Purpose::Describe);
+      return work(context);
+    });
+  }
+
+  // What the rules need, and those of the goals that can be read. The others are reported when they run.
+  Needs needs_of(GoalContext& context, const std::vector<Goal>& goals) {
+    Needs needs;
+    needs.add(context.graph().reach_of_all_rules(), workspace.sources.live());
+    for (const Goal& goal : goals) {
+      try {
+        needs.add(context.graph().reach(workspace.read_goal(goal).goal), workspace.sources.live());
+      } catch (const Failure& failure) {
+        if (failure.problem().position == kNowhere) throw;
+      }
+    }
+    return needs;
+  }
+
+  void take_snapshot(const Needs& needs) {
+    workspace.sources.take_snapshot(needs, workspace.fetcher.counts(),
+                                    [this](const Source& old) { workspace.forget_source(old); });
+    workspace.refresh_requested = false;
+  }
+
+  // Only the copying counts as statements: the rest runs in memory.
+  size_t answer_loosely(GoalContext& context, const Query& query, AnswerSink& sink) {
+    Needs needs;
+    needs.add(context.checked_reach(query), workspace.sources.live());
+    const bool refreshes =
+        conjuncts_of(query.goal)[0].is("refresh"_atom, 0) && workspace.program.find({"refresh"_atom, 0}) == nullptr;
+    const bool needs_more = !workspace.sources.snapshot_needs().covers(needs);
+    if (!workspace.sources.has_snapshot()) {
+      needs.add(needs_of(context, expected_goals));
+    } else if (needs_more && !refreshes) {
+      workspace.warn({"this goal needs more than the snapshot holds, so it is taken again",
+                      query.goal.position,
+                      {},
+                      Problem::Severity::Note});
+    }
+    if (!workspace.sources.has_snapshot() || needs_more || refreshes) take_snapshot(needs);
+
+    FetchCounts& counts = workspace.fetcher.counts();
+    const FetchCounts copying = counts;
+    context.use_snapshots();
+    const size_t answers = answer(workspace, context, query, sink);
+    counts = {copying.statements, copying.rows, counts.cache_hits};
+    context.use_snapshots();
+    if (std::exchange(workspace.refresh_requested, false) && !refreshes) take_snapshot({});
+    return answers;
+  }
+
+  Workspace workspace;
+  std::vector<Goal> expected_goals;
+};
+
+Session::Session(Options options) try : state_(std::make_unique<State>(std::move(options))) {
+} catch (const Failure& failure) {
+  throw Error({{.message = failure.problem().message, .hint = failure.problem().hint}});
+}
+
+Session::~Session() = default;
+
+std::vector<Session::Pass> Session::passes() {
+  std::vector<Pass> passes;
+  for (const PassInfo& pass : all_passes()) passes.push_back({std::string(pass.name), std::string(pass.summary)});
+  return passes;
+}
+
+void Session::consult_file(const std::string& path) {
+  state_->guarded([&] { state_->workspace.load([&](Loader& loader) { loader.load_file(path); }); });
+}
+
+void Session::consult_text(const std::string& name, const std::string& text) {
+  state_->guarded([&] { state_->workspace.load([&](Loader& loader) { loader.load_text(name, text); }); });
+}
+
+std::vector<Goal> Session::file_goals() const {
+  std::vector<Goal> goals;
+  const Workspace& workspace = state_->workspace;
+  for (const Query& query : workspace.file_goals()) {
+    goals.push_back(
+        {std::string(query.text), std::string(workspace.texts.place(query.goal.position).file), goals.size() + 1});
+  }
+  return goals;
+}
+
+void Session::expect(const std::vector<Goal>& goals) { state_->expected_goals = goals; }
+
+Stats Session::run(const Goal& goal, AnswerSink& sink) {
+  return state_->guarded([&] {
+    const auto start = std::chrono::steady_clock::now();
+    Workspace& workspace = state_->workspace;
+    const Query query = workspace.read_goal(goal);
+    FetchCounts& counts = workspace.fetcher.counts() = {};
+    GoalContext context(workspace, GoalContext::Purpose::Answer);
+    const bool loose = workspace.options.coupling == Coupling::Loose && !workspace.sources.empty();
+    const size_t answers =
+        loose ? state_->answer_loosely(context, query, sink) : answer(workspace, context, query, sink);
+    const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
+    return Stats{counts.statements, counts.rows, counts.cache_hits, 0, answers, elapsed.count()};
+  });
+}
+
+std::string Session::sql(const Goal& goal) {
+  Workspace& workspace = state_->workspace;
+  return state_->describing(
+      [&](GoalContext& context) { return sql_text(workspace, context, workspace.read_goal(goal)); });
+}
+
+std::string Session::explain(const Goal& goal) {
+  Workspace& workspace = state_->workspace;
+  return state_->describing(
+      [&](GoalContext& context) { return explanation(workspace, context, workspace.read_goal(goal)); });
+}
+
+std::vector<TableDescription> Session::schema() {
+  return state_->describing(
+      [&](GoalContext& context) { return list_tables(context.resolver().catalogs(), state_->workspace.symbols); });
+}
+
+std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
+  Workspace& workspace = state_->workspace;
+  return state_->describing([&](GoalContext& context) {
+    std::vector<Problem> problems = context.graph().reach_of_all_rules().errors;
+    const auto add = [&](const std::vector<Problem>& more) {
+      problems.insert(problems.end(), more.begin(), more.end());
+    };
+    add(lint(context.resolver(), context.graph()));
+    for (const Goal& goal : goals) {
+      try {
+        const Query query = workspace.read_goal(goal);
+        add(context.graph().reach(query.goal).errors);
+        add(lint(context.resolver(), query));
+      } catch (const Failure& failure) {
+        problems.push_back(failure.problem());
+      }
+    }
+    std::ranges::stable_sort(problems, {}, &Problem::position);
+    std::set<std::pair<Position, std::string>> seen;
+    std::vector<Diagnostic> diagnostics;
+    for (const Problem& problem : problems) {
+      if (seen.emplace(problem.position, problem.message).second) diagnostics.push_back(workspace.diagnostic(problem));
+    }
+    return diagnostics;
+  });
+}
+
+void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) {
+  Workspace& workspace = state_->workspace;
+  state_->describing([&](GoalContext& context) {
+    const Reach rules = context.graph().reach_of_all_rules();
+    if (!rules.errors.empty()) throw workspace.error(rules.errors);
+    for (const Goal& goal : goals) context.checked_reach(workspace.read_goal(goal));
+    workspace.sources.write_snapshot(path, state_->needs_of(context, goals), workspace.fetcher.counts());
+  });
+}
+
+void Session::cancel() noexcept { state_->workspace.limits.cancel(); }
+
+}  // namespace dbcall

@@ -1,0 +1,136 @@
+#include "session/sources.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace dbcall {
+
+Sources::Sources(const std::vector<SourceOption>& options, Symbols& symbols, Limits& limits)
+    : symbols_(symbols), limits_(limits) {
+  for (const SourceOption& option : options) {
+    std::string name = !option.name.empty() ? option.name
+                       : entries_.empty()   ? "db"
+                                            : default_source_name(option.address);
+    if (std::ranges::any_of(entries_, [&](const Entry& entry) { return entry.declared.name == name; })) {
+      throw Failure(fmt::format("two sources are named '{}'", name), kNowhere,
+                    "Name each one, as in --db NAME=SOURCE.");
+    }
+    entries_.push_back({{std::move(name), option.address, {}, {}}, true});
+  }
+  limits_.on_stop([this] {
+    const std::scoped_lock lock(mutex_);
+    for (const Entry& entry : entries_) {
+      if (entry.live) entry.live->interrupt();
+    }
+  });
+}
+
+Sources::~Sources() { limits_.on_stop({}); }
+
+void Sources::declare(const SourceDirective& directive) {
+  const std::scoped_lock lock(mutex_);
+  const auto same =
+      std::ranges::find_if(entries_, [&](const Entry& entry) { return entry.declared.name == directive.name; });
+  if (same == entries_.end()) return entries_.push_back({directive});
+  SourceDirective& known = same->declared;
+  if (same->from_option) {
+    if (!same->live && known.address.find("://") != std::string::npos) known.schema = directive.schema;
+  } else if (known.address != directive.address || known.environment_variable != directive.environment_variable ||
+             known.schema != directive.schema) {
+    throw Failure(fmt::format("the source '{}' is declared twice", directive.name), directive.position,
+                  "Give one of them another name.");
+  }
+}
+
+void Sources::connect(Entry& entry) {
+  const SourceDirective& declared = entry.declared;
+  entry.address = declared.address;
+  if (!declared.environment_variable.empty()) {
+    const char* value = std::getenv(declared.environment_variable.c_str());
+    if (value == nullptr || *value == '\0') {
+      throw Failure(fmt::format("the environment variable {} is not set", declared.environment_variable),
+                    declared.position, fmt::format("Set it, or pass --db {}=SOURCE.", declared.name));
+    }
+    entry.address = value;
+  }
+  auto source = open_source({declared.name, entry.address, declared.schema}, symbols_, limits_);
+  const std::scoped_lock lock(mutex_);
+  entry.live = std::move(source);
+}
+
+void Sources::begin_read(const std::function<void(const Source&)>& changed) {
+  for (Entry& entry : entries_) {
+    if (!entry.live) connect(entry);
+    const Source::Version version = entry.live->begin_read();
+    if (version.data != entry.version.data || version.schema != entry.version.schema) changed(*entry.live);
+    entry.version = version;
+    if (entry.snapshot) entry.snapshot->begin_read();
+  }
+}
+
+void Sources::end_read() noexcept {
+  for (const Entry& entry : entries_) {
+    if (entry.live) entry.live->end_read();
+    if (entry.snapshot) entry.snapshot->end_read();
+  }
+}
+
+std::vector<Catalog*> Sources::live() const {
+  std::vector<Catalog*> catalogs;
+  for (const Entry& entry : entries_) {
+    if (entry.live) catalogs.push_back(entry.live.get());
+  }
+  return catalogs;
+}
+
+std::vector<Catalog*> Sources::snapshots() const {
+  std::vector<Catalog*> catalogs;
+  for (const Entry& entry : entries_) {
+    if (entry.snapshot) catalogs.push_back(entry.snapshot.get());
+  }
+  return catalogs;
+}
+
+void Sources::take_snapshot(const Needs& more, FetchCounts& counts, const std::function<void(const Source&)>& dropped) {
+  Needs needs = needs_;
+  needs.add(more);
+  std::vector<std::unique_ptr<Source>> copies;
+  for (const Entry& entry : entries_) {
+    SnapshotWriter writer({}, symbols_, limits_);
+    needs.copy(*entry.live, writer, symbols_, counts);
+    copies.push_back(std::move(writer).open(entry.declared.name));
+    copies.back()->begin_read();
+  }
+  for (size_t i = 0; i < entries_.size(); ++i) {
+    if (entries_[i].snapshot) dropped(*entries_[i].snapshot);
+    entries_[i].snapshot = std::move(copies[i]);
+  }
+  needs_ = std::move(needs);
+  has_snapshot_ = true;
+}
+
+void Sources::write_snapshot(const std::filesystem::path& path, const Needs& needs, FetchCounts& counts) {
+  if (entries_.empty()) throw Failure("there is no source to take a snapshot of", kNowhere, "Name one with --db.");
+  std::vector<const Entry*> needed;
+  for (const Entry& entry : entries_) {
+    std::error_code missing;
+    const std::filesystem::path file = std::filesystem::weakly_canonical(entry.address, missing);
+    for (const char* suffix : {"", "-wal", "-shm", "-journal"}) {
+      const std::filesystem::path part = file.string() + suffix;
+      if (std::filesystem::equivalent(part, path, missing) ||
+          part == std::filesystem::weakly_canonical(path, missing)) {
+        throw Failure(
+            fmt::format("the snapshot '{}' would overwrite its own source '{}'", path.string(), entry.declared.name),
+            kNowhere, "Choose another file with -o.");
+      }
+    }
+    if (!needs.tables(*entry.live).empty()) needed.push_back(&entry);
+  }
+  SnapshotWriter writer(path, symbols_, limits_);
+  for (const Entry* entry : needed) needs.copy(*entry->live, writer, symbols_, counts);
+  std::move(writer).save();
+}
+
+}  // namespace dbcall

@@ -1,0 +1,126 @@
+#include "session/workspace.hpp"
+
+#include <fmt/core.h>
+
+#include "session/goal_context.hpp"
+#include "session/passwords.hpp"
+
+namespace dbcall {
+namespace {
+
+constexpr PredicateKey kRefresh{"refresh"_atom, 0};
+
+}  // namespace
+
+Workspace::Workspace(Options session_options)
+    : options(std::move(session_options)),
+      limits(options.timeout_seconds, options.max_memory),
+      sources(options.sources, symbols, limits),
+      answers(limits, [this](PredicateKey key) { return version_of(machine, key); }) {
+  for (const std::string& name : options.disabled_passes) {
+    if (std::ranges::count(all_passes(), name, &PassInfo::name) == 0)
+      throw Failure(fmt::format("there is no pass '{}'", name));
+  }
+  machine.define_foreign(kRefresh, [this](Row /*arguments*/) {
+    refresh_requested = true;
+    auto once = std::make_shared<Relation>(0);
+    once->add();
+    return Reply{once, 0, 1};
+  });
+}
+
+void Workspace::load(const std::function<void(Loader&)>& read) {
+  std::vector<Problem> outer = std::exchange(load_errors_, {});
+  answers.clear();
+  read(loader_);
+  const std::vector<Problem> errors = std::exchange(load_errors_, std::move(outer));
+  if (!errors.empty()) throw error(errors);
+}
+
+Query Workspace::read_goal(const Goal& goal) {
+  return goal.file_goal > 0 ? file_goals_.at(goal.file_goal - 1) : loader_.read_query(goal.origin, goal.text);
+}
+
+Diagnostic Workspace::diagnostic(const Problem& problem) const {
+  Diagnostic result{static_cast<Diagnostic::Severity>(problem.severity), without_passwords(problem.message),
+                    problem.hint};
+  if (problem.position == kNowhere) return result;
+  const SourceMap::Place place = texts.place(problem.position);
+  result.file = place.file;
+  result.line = place.line;
+  result.column = place.column;
+  result.line_text = without_passwords(place.line_text);
+  return result;
+}
+
+Error Workspace::error(const std::vector<Problem>& problems) const {
+  std::vector<Diagnostic> diagnostics;
+  diagnostics.reserve(problems.size());
+  for (const Problem& next : problems) diagnostics.push_back(diagnostic(next));
+  return Error(std::move(diagnostics));
+}
+
+void Workspace::warn(const Problem& problem) {
+  if (warned_.emplace(problem.position, problem.message).second && options.on_warning)
+    options.on_warning(diagnostic(problem));
+}
+
+void Workspace::forget_source(const Source& source) {
+  fetcher.source_changed(source);
+  answers.source_changed(source);
+}
+
+void Workspace::write_output(std::string_view text) {
+  if (options.on_output) options.on_output(text);
+}
+
+void Workspace::write_error(std::string_view text) {
+  if (options.on_error_output) options.on_error_output(text);
+}
+
+void Workspace::consult(std::string_view path) {
+  // The goal goes on with the rules as they now are, which neither its call graph nor its sites know.
+  running->rules_will_change();
+  load([&](Loader& loader) { loader.load_file(path); });
+}
+
+std::optional<PredicateKey> Workspace::stand_in(Term goal) { return running->top_down().stand_in(goal); }
+
+Problem Workspace::unknown(Term goal) { return running->resolver().unknown(goal); }
+
+void Workspace::added(const Clause& clause) {
+  if (clause.head.key() == kRefresh && std::exchange(defines_refresh_, false)) machine.forget(kRefresh);
+  machine.add_clause(clause);
+}
+
+void Workspace::declared_source(const SourceDirective& source) {
+  try {
+    sources.declare(source);
+  } catch (const Failure& failure) {
+    problem(failure.problem());
+  }
+}
+
+void Workspace::directive(const Query& goal) {
+  try {
+    GoalContext context(*this, GoalContext::Purpose::Directive);
+    bool succeeded = false;
+    machine.solve(context.runtime().scratch.define({}, goal.goal, goal.variable_names), {}, [&](Row /*solution*/) {
+      succeeded = true;
+      return false;
+    });
+    if (!succeeded) warn({"this directive failed", goal.goal.position, {}, Problem::Severity::Warning});
+  } catch (const UncaughtBall& ball) {
+    problem(ball.problem());
+  }
+}
+
+void Workspace::problem(const Problem& problem) {
+  if (problem.severity == Problem::Severity::Error) {
+    load_errors_.push_back(problem);
+  } else {
+    warn(problem);
+  }
+}
+
+}  // namespace dbcall

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <set>
+
+#include "cache/answer_cache.hpp"
+#include "dbcall/session.hpp"
+#include "engine/coupling/top_down.hpp"
+#include "session/cell_context.hpp"
+#include "session/sources.hpp"
+
+namespace dbcall {
+
+class GoalContext;
+
+// What a session holds from one goal to the next. It loads rule files, and is the Prolog engine's host.
+class Workspace : private Host, private LoadListener {
+ public:
+  explicit Workspace(Options session_options);
+
+  // Throws Error with all of the file's errors.
+  void load(const std::function<void(Loader&)>& read);
+  Query read_goal(const Goal& goal);
+  const std::vector<Query>& file_goals() const { return file_goals_; }
+
+  Diagnostic diagnostic(const Problem& problem) const;
+  Error error(const std::vector<Problem>& problems) const;
+  // Gives the same warning only once.
+  void warn(const Problem& problem);
+  void forget_source(const Source& source);
+
+  const Options options;
+  Symbols symbols;
+  Operators operators{symbols};
+  const detail::CellContext cells{symbols, operators};
+  SourceMap texts;
+  Limits limits;
+  Program program;
+  Machine machine{symbols, operators, limits, *this};
+  Sources sources;
+  Fetcher fetcher{limits};
+  AnswerCache answers;
+
+  GoalContext* running = nullptr;  // the innermost goal
+  bool refresh_requested = false;
+
+ private:
+  void write_output(std::string_view text) override;
+  void write_error(std::string_view text) override;
+  void consult(std::string_view path) override;
+  std::optional<PredicateKey> stand_in(Term goal) override;
+  Problem unknown(Term goal) override;
+  bool evaluates_atoms() const override { return sources.empty(); }
+
+  void added(const Clause& clause) override;
+  void declared_dynamic(PredicateKey key) override { machine.declare_dynamic(key); }
+  void cleared(PredicateKey key) override { machine.forget(key); }
+  void declared_source(const SourceDirective& source) override;
+  void directive(const Query& goal) override;
+  void query(const Query& goal) override { file_goals_.push_back(goal); }
+  void problem(const Problem& problem) override;
+
+  Loader loader_{program, texts, symbols, operators, machine, *this};
+  std::vector<Query> file_goals_;
+  std::vector<Problem> load_errors_;
+  std::set<std::pair<Position, std::string>> warned_;
+  bool defines_refresh_ = true;
+};
+
+}  // namespace dbcall
