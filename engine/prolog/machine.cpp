@@ -83,6 +83,7 @@ void Machine::declare_dynamic(PredicateKey key) {
 
 void Machine::redirect(PredicateKey key, std::optional<PredicateKey> stand_in) {
   Procedure& procedure = state_->definable(key);
+  if (procedure.redirection != nullptr) procedure.redirection->stands_for = nullptr;
   procedure.redirection = stand_in ? &state_->database.user(*stand_in) : nullptr;
   if (stand_in) procedure.redirection->stands_for = &procedure;
   state_->database.changed(procedure);

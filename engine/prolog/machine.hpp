@@ -19,7 +19,8 @@ namespace dbcall {
 
 // What a foreign predicate answers.
 struct Reply {
-  // Rows [begin, end) are the solutions, in order. A cell that holds Value::variable leaves its variable unbound.
+  // Rows [begin, end) are the solutions, in order. A cell that holds Value::variable leaves its variable unbound;
+  // within a row, the same number is the same variable.
   // The engine keeps `rows` only while solutions remain, and leaves no choice point after the last.
   RelationRef rows = {};
   size_t begin = 0;

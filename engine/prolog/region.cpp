@@ -12,6 +12,7 @@ namespace {
 constexpr size_t kStep = size_t{1} << 20;
 // Limits are checked only now and then, and the trail needs up to two words for each heap cell.
 constexpr size_t kHeadroom = 3;
+constexpr size_t kLargeStack = 4 * kStep;
 
 size_t round_up(size_t bytes) { return (bytes + kStep - 1) / kStep * kStep; }
 
@@ -38,6 +39,12 @@ void Region::grant(size_t bytes) {
   if (bytes < granted_) return;
   const size_t wanted = round_up(bytes + 1 + std::min(bytes / 8, 32 * kStep));
   if (wanted > size_ / kHeadroom || !limits_.can_grow(wanted - granted_)) throw LimitReached();
+#ifdef MADV_HUGEPAGE
+  // A stack this large spends much of its time in page faults.
+  if (granted_ < kLargeStack && wanted >= kLargeStack) {
+    madvise(grows_ == Grows::Up ? start_ + kLargeStack : start_, size_ - kLargeStack, MADV_HUGEPAGE);
+  }
+#endif
   granted_ = wanted;
 }
 
