@@ -6,6 +6,7 @@
 namespace dbcall {
 namespace {
 
+constexpr size_t kMostNaiveCalls = 20'000;
 constexpr size_t kFirstGuessedKeys = 4096;
 // A statement costs about as much as reading this many rows, and tables this small are always worth reading.
 constexpr double kRowsPerStatement = 500;
@@ -36,6 +37,9 @@ bool PlannedCall::is_stale() const {
 }
 
 Reply PlannedCall::answer(Row inputs) {
+  // Nested loops can make millions of calls, which no server answers in any time that a user would wait.
+  if (planner_.is_naive() && !inputs.empty() && ++misses_ == kMostNaiveCalls && is_cheaper_resident())
+    become_resident();
   if (planner_.is_naive() || known_keys_.find(inputs) == RowSet::kAbsent) {
     if (planner_.is_naive() || reply_bytes_ > cache_capacity(planner_.runtime().limits)) {
       known_keys_ = RowSet(inputs.size());
@@ -67,9 +71,7 @@ void PlannedCall::fetch_ahead(Row inputs) {
   const bool guesses_badly = misses_ >= (keys.size() > 1 ? kMissesForgiven : 1);
   ++misses_;
   if (guesses_badly && keys.size() < kFirstGuessedKeys && is_cheaper_resident()) {
-    execution_ =
-        std::make_unique<Execution>(unfolded_.plan, planner_.runtime(), ExecutionMode{.lazy = true, .resident = true});
-    resident_ = true;
+    become_resident();
   } else if (keys.size() > 1) {
     guessed_keys_ = kBatchRows / 2;
     try {
@@ -78,6 +80,13 @@ void PlannedCall::fetch_ahead(Row inputs) {
       guesses_ = false;  // the trouble may lie with a key that is never asked for
     }
   }
+}
+
+void PlannedCall::become_resident() {
+  execution_ =
+      std::make_unique<Execution>(unfolded_.plan, planner_.runtime(),
+                                  ExecutionMode{.keeps_results = !planner_.is_naive(), .lazy = true, .resident = true});
+  resident_ = true;
 }
 
 bool PlannedCall::is_cheaper_resident() const {

@@ -21,6 +21,7 @@ class PlannedCall {
  private:
   void fetch(const Relation& keys);
   void fetch_ahead(Row inputs);
+  void become_resident();
   bool is_cheaper_resident() const;
 
   Unfolded unfolded_;

@@ -176,7 +176,7 @@ bool Unfolder::if_then_else(const Step& condition, const Step& then, const Step&
 
 bool Unfolder::negation(const Step& step) {
   const size_t trail = bindings_.mark();
-  const Scoped unseen(missed_order_, false);
+  const Scoped unseen(asks_for_order_, false);
   Part inner = part(false, step);
   bindings_.undo(trail);
   if (inner.node.is_true()) return false;

@@ -43,7 +43,9 @@ std::optional<bool> Unfolder::solution_set(Term goal) {
 }
 
 bool Unfolder::limited(op::Limit limit, const Step& step) {
+  const bool asked = asks_for_order_;
   Part inner = part(true, step);
+  if (limit.takes_first()) asks_for_order_ = asked;
   if (!inner.may_succeed || (limit.offset == 0 && is_deterministic(inner.node))) return adopt(std::move(inner));
   limit.keys = inner.keys;
   if (limit.takes_first()) inner.keys.clear();
@@ -68,7 +70,7 @@ bool Unfolder::order_by(Term specs, Term goal) {
       keys.push_back({key, item.head == "desc"_atom});
     }
   }
-  missed_order_ |= !sequence_.ordered;
+  asks_for_order_ = true;
   if (sequence_.ordered)
     sequence_.keys.insert(sequence_.keys.begin() + static_cast<ptrdiff_t>(first), keys.begin(), keys.end());
   return true;
@@ -101,7 +103,7 @@ bool Unfolder::aggregate(Term spec, Term goal, Term result, bool grouped) {
 
   const size_t trail = bindings_.mark();
   const auto older = static_cast<Var>(plan_.names.size());
-  const Scoped unseen(missed_order_, false);
+  const Scoped unseen(asks_for_order_, false);
   op::Aggregate folds{.grouped = grouped};
   op::Limit best{.count = 1};
   Term answer;

@@ -34,7 +34,7 @@ std::variant<Unfolded, Obstacle> metaevaluate(const Request& request, const Rule
   try {
     Unfolder unfolder(request, rules, !request.distinct);
     Unfolded result = unfolder.run();
-    if (unfolder.missed_order()) return Unfolder(request, rules, true).run();
+    if (request.distinct && unfolder.asks_for_order()) return Unfolder(request, rules, true).run();
     return result;
   } catch (Obstacle& obstacle) {
     return std::move(obstacle);

@@ -15,8 +15,8 @@ class Unfolder {
  public:
   Unfolder(const Request& request, const Rules& rules, bool ordered);
   Unfolded run();
-  // Whether the goal asked for an order that this unfolding did not keep.
-  bool missed_order() const { return missed_order_; }
+  // Whether an order_by/2 bears on the order of the answers.
+  bool asks_for_order() const { return asks_for_order_; }
 
  private:
   using Step = std::function<bool()>;
@@ -127,7 +127,7 @@ class Unfolder {
   Position position_ = kNowhere;
   size_t goals_ = 0;
   size_t depth_ = 0;
-  bool missed_order_ = false;
+  bool asks_for_order_ = false;
 };
 
 // Sets a variable until the end of the block.
