@@ -186,6 +186,18 @@ const Word* Engine::unify_row(Row row) {
   return continuation_;
 }
 
+const Word* Engine::call_library(std::string_view name, uint32_t arity) {
+  return database_.library({symbols_.atom(name), arity}).entry;
+}
+
+const Word* Engine::call_arg() {
+  const Cell number = x_[0].resolved();
+  const Cell term = x_[1].resolved();
+  if (!number.is_small_integer() || !term.is_compound()) return call_library("$any_arg", 3);
+  const auto index = static_cast<uint64_t>(number.as_small_integer() - 1);
+  return index < term.arity() && unify(term.arguments()[index], x_[2]) ? continuation_ : kFailCode;
+}
+
 const Word* Engine::call_between() {
   const Cell low = x_[0] = x_[0].resolved();
   Cell& high = x_[1] = x_[1].resolved();
@@ -194,7 +206,7 @@ const Word* Engine::call_between() {
   if (!low.is_small_integer() || !(high.is_small_integer() || is_open) ||
       !(value.is_variable() || value.is_small_integer()) ||
       (is_open && low.as_small_integer() > Value::kMaxSmallInteger / 2)) {
-    return database_.library({symbols_.atom("$between"), 3}).entry;
+    return call_library("$between", 3);
   }
   // No run lasts long enough to count through half of the small integers.
   if (is_open) high = Cell::integer(Value::kMaxSmallInteger);

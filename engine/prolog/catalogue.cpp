@@ -47,6 +47,7 @@ Catalogue::Catalogue() {
   }
   add_instruction(":", 2, kIso, Op::Qualified);
   add_instruction("between", 3, {}, Op::Between);
+  add_instruction("arg", 3, kIso, Op::Arg);
   add_instruction("clause", 2, kIsoEffects, Op::Clause);
   add_instruction("retract", 1, kIsoEffects, Op::Retract);
   add_instruction("throw", 1, kIsoEffects, Op::Throw);

@@ -66,7 +66,7 @@ namespace dbcall::prolog {
   I(RunBuiltin)        /* builtin x else site: the arguments start at x */                                      \
   /* Each of these is a whole procedure, and has it as its operand. */                                          \
   I(Link) I(Redirected) I(Undefined) I(Clauses) I(WholeBuiltin) I(Foreign) I(MetaCall) I(Qualified)             \
-  I(Between) I(Clause) I(Retract) I(Catch) I(Cleanup) I(Throw)                                                  \
+  I(Between) I(Arg) I(Clause) I(Retract) I(Catch) I(Cleanup) I(Throw)                                           \
   /* Backtracking or success comes to these. */                                                                 \
   I(NextClause) I(NextMatch) I(NextRow) I(NextInteger) I(RunCleanup) I(Succeeded) I(Exhausted)
 

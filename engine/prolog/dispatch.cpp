@@ -359,6 +359,8 @@ Qualified:
   GO(call_qualified());
 Between:
   GO(call_between());
+Arg:
+  GO(call_arg());
 Clause:
   GO(call_matching(x[0], x[1], false));
 Retract:

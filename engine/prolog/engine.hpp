@@ -114,6 +114,8 @@ class Engine : public Context {
   const Word* next_row();
   const Word* unify_row(Row row);
   const Word* call_between();
+  const Word* call_arg();
+  const Word* call_library(std::string_view name, uint32_t arity);
   Term term_for_host(Cell goal, TermArena& arena, std::vector<Cell>& variables);
 
   // matching.cpp

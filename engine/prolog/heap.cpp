@@ -119,7 +119,14 @@ int Heap::compare(Cell left, Cell right) {
   left = left.resolved();
   right = right.resolved();
   if (left == right) return 0;
-  return left.is_compound() ? walk_both(left, right, differ) : differ(left, right);
+  if (!left.is_compound()) return differ(left, right);
+  if (left.is_structure() && right.is_structure() && left.functor_cell() == right.functor_cell()) {
+    // What is sorted is mostly flat, and needs no walk.
+    for (uint32_t i = 0; i < left.arity() && !left[i].is_compound(); ++i) {
+      if (left[i] != right[i]) return differ(left[i], right[i]);
+    }
+  }
+  return walk_both(left, right, differ);
 }
 
 // Stops, and returns false, when `visit` does.

@@ -20,7 +20,7 @@ size_t round_up(size_t bytes) { return (bytes + kStep - 1) / kStep * kStep; }
 
 Region::Region(Limits& limits, Grows grows) : limits_(limits), grows_(grows), granted_(kStep) {
   const size_t wanted = std::clamp(limits.memory_limit(), 16 * kStep, size_t{1} << 36);
-  for (size_ = round_up(wanted * kHeadroom); size_ >= 16 * kStep; size_ = round_up(size_ / 8)) {
+  for (size_ = round_up(wanted * kHeadroom); size_ >= 8 * kStep; size_ = round_up(size_ / 2)) {
     // Leaves room for the other stacks where address space is rationed.
     void* room = mmap(nullptr, size_ * 8, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (room == MAP_FAILED) continue;

@@ -31,6 +31,8 @@ TEST_CASE("types and terms") {
         "true");
   CHECK(p.answers("functor([a], N, A), functor(_T, f, 2), _T = f(1, 2), _T =.. L, U =.. [g, x]") ==
         "N = '[|]', A = 2, L = [f,1,2], U = g(x)");
+  CHECK(p.answers("arg(2, [a|b], X), \\+ arg(0, f(a), _), catch(arg(a, f(a), _), error(E, _), true)") ==
+        "X = b, E = type_error(integer,a)");
   CHECK(p.answers("arg(N, f(a, b), X)") == "N = 1, X = a; N = 2, X = b");
   CHECK(p.answers("copy_term(f(_X, _X, _Y), f(1, A, 2)), var(_X), f(_X, _Y) =@= f(_Y, _X), f(_X, _X) \\=@= f(_, _)") ==
         "A = 1");

@@ -58,11 +58,6 @@ Cell* numbered_argument(Context& c, Arguments a) {
   return number >= 1 && number <= term.arity() ? term.arguments() + number - 1 : nullptr;
 }
 
-bool arg(Context& c, Arguments a) {
-  const Cell* argument = numbered_argument(c, a);
-  return argument != nullptr && c.unify(*argument, a[2]);
-}
-
 bool setarg(Context& c, Arguments a) {
   Cell* argument = numbered_argument(c, a);
   if (argument == nullptr) return false;
@@ -124,7 +119,6 @@ constexpr Builtin kBuiltins[] = {
     {"=..", 2, univ, kIso},
     {"compound_name_arity", 3, compound_name_arity},
     {"compound_name_arguments", 3, compound_name_arguments},
-    {"$arg", 3, arg},
     {"setarg", 3, setarg, kEffects},
     {"nb_setarg", 3, nb_setarg, kEffects},
     {"copy_term", 2, copy_term, kIso},

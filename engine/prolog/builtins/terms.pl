@@ -1,10 +1,12 @@
 % The core's predicates on terms that can have several solutions.
 
-%! arg/3 protected
-arg(N, Term, Argument) :-
-    (   var(N), compound(Term)
-    ->  functor(Term, _, Arity), between(1, Arity, N), '$arg'(N, Term, Argument)
-    ;   '$arg'(N, Term, Argument)
+%! $any_arg/3
+% arg/3 on anything but a small integer and a compound.
+'$any_arg'(N, Term, Argument) :-
+    (   var(Term) -> throw(error(instantiation_error, context(arg/3, _)))
+    ;   atomic(Term) -> throw(error(type_error(compound, Term), context(arg/3, _)))
+    ;   var(N) -> functor(Term, _, Arity), between(1, Arity, N), arg(N, Term, Argument)
+    ;   \+ integer(N) -> throw(error(type_error(integer, N), context(arg/3, _)))
     ).
 
 %! length/2 protected
