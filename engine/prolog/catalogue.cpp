@@ -8,7 +8,6 @@ namespace dbcall::prolog {
 namespace {
 
 constexpr std::string_view kHeader = "%! ";
-constexpr std::string_view kHeaderLine = "\n%! ";
 
 // call/N takes a goal that lacks N - 1 arguments.
 constexpr std::string_view kCallArguments[] = {"0",      "1?",      "2??",      "3???",      "4????",
@@ -71,8 +70,9 @@ Catalogue::Catalogue() {
 
 void Catalogue::add_text(std::string_view text) {
   const auto take_section = [&text] {
-    const size_t end = text.find(kHeaderLine);
-    const std::string_view section = text.substr(0, end == std::string_view::npos ? end : end + 1);
+    size_t end = text.find(kHeader, 1);
+    while (end != std::string_view::npos && text[end - 1] != '\n') end = text.find(kHeader, end + 1);
+    const std::string_view section = text.substr(0, end);
     text.remove_prefix(section.size());
     return section;
   };
