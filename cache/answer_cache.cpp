@@ -46,7 +46,7 @@ std::optional<Unfolded> AnswerCache::rewrite(Request request, const Unfolded& fr
     request.known = &item.entry.answers;
     auto result = metaevaluate(request, rules);
     auto* unfolded = std::get_if<Unfolded>(&result);
-    if (unfolded == nullptr || contains<op::Scan>(unfolded->plan.root)) continue;
+    if (unfolded == nullptr || !tables_of(unfolded->plan.root).empty()) continue;
     entries_.use(item.key);
     return std::move(*unfolded);
   }

@@ -54,6 +54,13 @@ class Relation {
   size_t capacity_ = 0;
 };
 
+// One solution that binds nothing.
+inline Relation one_empty_row() {
+  Relation rows(0);
+  rows.add();
+  return rows;
+}
+
 using RelationRef = std::shared_ptr<const Relation>;
 
 // Distinct rows, numbered in the order they came.

@@ -199,9 +199,13 @@ bool contains(const Node& node, const std::function<bool(const Node&)>& predicat
 
 std::vector<TableRef> tables_of(const Node& node) {
   std::vector<TableRef> tables;
+  const auto add = [&](const TableRef& table) {
+    if (std::ranges::count(tables, table) == 0) tables.push_back(table);
+  };
   contains(node, [&](const Node& next) {
-    const auto* scan = next.as<op::Scan>();
-    if (scan != nullptr && std::ranges::find(tables, scan->table) == tables.end()) tables.push_back(scan->table);
+    const auto* facts = next.as<op::Facts>();
+    if (facts != nullptr && facts->derivation) std::ranges::for_each(facts->derivation->tables, add);
+    if (const auto* scan = next.as<op::Scan>()) add(scan->table);
     return false;
   });
   return tables;

@@ -1,5 +1,7 @@
 #include "metaeval/optimizer.hpp"
 
+#include <map>
+
 #include "metaeval/passes/passes.hpp"
 #include "metaeval/placement.hpp"
 
@@ -33,6 +35,49 @@ bool rewrite_all(Node& node, const Scope& scope, passes::Rewrite rewrite, passes
   return changed;
 }
 
+class Optimizer {
+ public:
+  Optimizer(Symbols& symbols, const PassNames& disabled) : symbols_(symbols), disabled_(disabled) {}
+
+  void optimize(Plan& plan, const PassObserver& observer) {
+    passes::Context context{plan, symbols_};
+    passes::tidy(plan.root, context);
+    bool changed = true;
+    for (size_t round = 0; changed && round < kMostRounds; ++round) {
+      changed = false;
+      for (const Pass& pass : kPasses) {
+        if (disabled_.contains(pass.info.name) || !rewrite_all(plan.root, root_scope(plan), pass.rewrite, context))
+          continue;
+        passes::tidy(plan.root, context);
+        changed = true;
+        if (observer) observer(pass.info.name, plan);
+      }
+    }
+    optimize_derivations(plan.root, root_scope(plan));
+    if (!disabled_.contains(kMergeDbcalls)) place(plan.root);
+  }
+
+ private:
+  // A shared rule is optimised once for the calls that count its proofs, and once for those that do not.
+  void optimize_derivations(Node& node, const Scope& scope) {
+    const std::vector<Scope> scopes = child_scopes(node, scope);
+    for (size_t i = 0; i < scopes.size(); ++i) optimize_derivations(node.children[i], scopes[i]);
+    auto* facts = node.as<op::Facts>();
+    if (facts == nullptr || !facts->derivation) return;
+    std::shared_ptr<Derivation>& optimized = derivations_[{facts->derivation, scope.counts}];
+    if (!optimized) {
+      optimized = std::make_shared<Derivation>(*facts->derivation);
+      optimized->plan.distinct = !scope.counts;
+      optimize(optimized->plan, {});
+    }
+    facts->derivation = optimized;
+  }
+
+  Symbols& symbols_;
+  const PassNames& disabled_;
+  std::map<std::pair<std::shared_ptr<const Derivation>, bool>, std::shared_ptr<Derivation>> derivations_;
+};
+
 }  // namespace
 
 std::vector<PassInfo> all_passes() {
@@ -43,20 +88,7 @@ std::vector<PassInfo> all_passes() {
 }
 
 void optimize(Plan& plan, Symbols& symbols, const PassNames& disabled, const PassObserver& observer) {
-  passes::Context context{plan, symbols};
-  passes::tidy(plan.root, context);
-  bool changed = true;
-  for (size_t round = 0; changed && round < kMostRounds; ++round) {
-    changed = false;
-    for (const Pass& pass : kPasses) {
-      if (disabled.contains(pass.info.name) || !rewrite_all(plan.root, root_scope(plan), pass.rewrite, context))
-        continue;
-      passes::tidy(plan.root, context);
-      changed = true;
-      if (observer) observer(pass.info.name, plan);
-    }
-  }
-  if (!disabled.contains(kMergeDbcalls)) place(plan.root);
+  Optimizer(symbols, disabled).optimize(plan, observer);
 }
 
 }  // namespace dbcall

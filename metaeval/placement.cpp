@@ -52,6 +52,7 @@ void place_steps(std::vector<Node>& steps) {
 std::optional<std::string_view> why_not_sql(const Node& node) {
   if (node.is<op::Prolog>()) return "only Prolog can run it";
   if (const auto* facts = node.as<op::Facts>()) {
+    if (facts->derivation) return "it is computed once for all its calls";
     if (facts->rows->size() > kMostFactsSent) return "too many facts to send";
     if (holds_terms(*facts->rows) ||
         !std::ranges::all_of(facts->operands, [](Value v) { return v.is_variable() || v.is_scalar(); })) {

@@ -38,6 +38,8 @@ struct SortKey {
   bool incidental = false;  // it only stands for the order of a table's rows
 };
 
+struct Derivation;
+
 // A node maps one row of bindings to a bag of longer rows, and a variable always holds a ground value. Where a node
 // binds a variable that is already bound, it tests it instead. A variable that is local to a node, as those first
 // bound inside a Not are, is never mentioned outside it.
@@ -61,6 +63,7 @@ struct Facts {
   RelationRef rows;
   std::vector<Value> operands;  // one for each column
   std::string label;
+  std::shared_ptr<const Derivation> derivation = {};  // in place of the rows, which it gives when they are needed
 };
 
 struct Test {
@@ -167,6 +170,12 @@ struct Plan {
     names.push_back(std::move(name));
     return static_cast<Var>(names.size() - 1);
   }
+};
+
+// A rule that is computed once for all its callers.
+struct Derivation {
+  Plan plan;
+  std::vector<TableRef> tables;
 };
 
 }  // namespace dbcall

@@ -50,8 +50,8 @@ class Printer {
     return fmt::format("dbcall {}({})", written_name(*scan.table, symbols_), cells);
   }
   std::string operator()(const op::Facts& facts) {
-    return fmt::format("facts ({}) from {}, {} rows", listed(facts.operands, [&](Value v) { return operand(v); }),
-                       facts.label, facts.rows->size());
+    return fmt::format("facts ({}) from {}{}", listed(facts.operands, [&](Value v) { return operand(v); }), facts.label,
+                       facts.derivation ? "" : fmt::format(", {} rows", facts.rows->size()));
   }
   std::string operator()(const op::Aggregate& aggregate) {
     const std::string folds = listed(aggregate.folds, [&](const op::Aggregate::Fold& fold) {

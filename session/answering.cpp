@@ -22,9 +22,7 @@ RelationRef run_plan(const Unfolded& unfolded, GoalContext& context, size_t capa
   Execution execution(unfolded.plan, context.runtime(), {});
   Recording recording(unfolded.plan.outputs.size(), capacity);
   std::vector<Value> solution(bound.size(), Value::variable(0));
-  Relation start(0);
-  start.add();
-  execution.run(start, [&](const Relation& rows) {
+  execution.run(one_empty_row(), [&](const Relation& rows) {
     recording.add(rows);
     for (size_t row = 0; row < rows.size(); ++row) {
       for (size_t i = 0; i < solution.size(); ++i) {

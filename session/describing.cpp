@@ -40,6 +40,12 @@ class StatementPrinter {
 
  private:
   void visit(const Node& node, const Scope& scope) {
+    const auto* facts = node.as<op::Facts>();
+    if (facts != nullptr && facts->derivation && derivations_.insert(facts->derivation.get()).second) {
+      const Plan* caller = std::exchange(current_, &facts->derivation->plan);
+      visit(current_->root, root_scope(*current_));
+      current_ = caller;
+    }
     if (node.is<op::Sql>() || node.is<op::Scan>()) {
       if (!add(node, scope) && node.is<op::Sql>()) visit(split_statement(node), scope);
       return;
@@ -58,7 +64,8 @@ class StatementPrinter {
                        .order = whole ? plan_.order : std::vector<SortKey>(),
                        .distinct = !scope.counts,
                        .style = SqlStyle::Printed};
-    for (const Var v : request.outputs) request.output_names.push_back(plan_.names[v].empty() ? "_" : plan_.names[v]);
+    for (const Var v : request.outputs)
+      request.output_names.push_back(current_->names[v].empty() ? "_" : current_->names[v]);
     const auto translation = translate(request, workspace_.symbols);
     if (!translation) return false;
     std::string& text = statements_.emplace_back();
@@ -71,6 +78,8 @@ class StatementPrinter {
   }
 
   const Plan& plan_;
+  const Plan* current_ = &plan_;  // or that of a shared rule
+  std::set<const Derivation*> derivations_;
   Workspace& workspace_;
   std::vector<std::string> statements_;
   bool is_whole_ = false;

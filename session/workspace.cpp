@@ -23,9 +23,7 @@ Workspace::Workspace(Options session_options)
   }
   machine.define_foreign(kRefresh, [this](Row /*arguments*/) {
     refresh_requested = true;
-    auto once = std::make_shared<Relation>(0);
-    once->add();
-    return Reply{once, 0, 1};
+    return Reply{std::make_shared<Relation>(one_empty_row()), 0, 1};
   });
 }
 

@@ -75,11 +75,11 @@ size_t Segmenter::segment_end(std::span<const Term> goals, size_t first) {
   size_t end = first;
   std::unordered_map<uint32_t, size_t> seen;
   for (size_t next = first; next < goals.size() && is_plannable(goals[next]); ++next) {
-    const std::vector<uint32_t> variables = variables_of(goals[next]);
-    const bool filters = is_test(goals[next], resolver_.symbols()) || goals[next].is("is"_atom, 2) ||
-                         std::ranges::all_of(variables, [&](uint32_t v) { return seen.contains(v); });
+    const std::vector<uint32_t> needed = variables_of(goals[next].is("is"_atom, 2) ? goals[next][1] : goals[next]);
+    const bool filters = is_test(goals[next], resolver_.symbols()) ||
+                         std::ranges::all_of(needed, [&](uint32_t v) { return seen.contains(v); });
     if (reads_tables(goals.subspan(next, 1)) || (filters && end == next && end > first)) end = next + 1;
-    for (const uint32_t v : variables) ++seen[v];
+    for (const uint32_t v : variables_of(goals[next])) ++seen[v];
   }
   return end;
 }

@@ -7,6 +7,20 @@ namespace {
 
 bool is_statement(const Node& node) { return node.is<op::Sql>() || node.is<op::Scan>(); }
 
+RelationRef derive(const std::shared_ptr<const Derivation>& derivation, Runtime& runtime) {
+  RelationRef& known = runtime.derived[derivation];
+  if (known) return known;
+  const Plan& plan = derivation->plan;
+  Relation all(plan.outputs.size());
+  RowSet distinct(plan.outputs.size());
+  Execution(plan, runtime, {}).run(one_empty_row(), [&](const Relation& rows) {
+    if (!plan.distinct) all.add_all(rows);
+    for (size_t row = 0; plan.distinct && row < rows.size(); ++row) distinct.insert(rows[row]);
+    return true;
+  });
+  return known = std::make_shared<Relation>(plan.distinct ? std::move(distinct).release() : std::move(all));
+}
+
 }  // namespace
 
 StageRef compile(const Node& node, const Setting& setting) {
@@ -20,7 +34,11 @@ StageRef compile(const Node& node, const Setting& setting) {
   if (const auto* compute = node.as<op::Compute>()) return make_computation(*compute, setting);
   if (const auto* prolog = node.as<op::Prolog>()) return make_prolog_call(*prolog, setting);
   if (const auto* facts = node.as<op::Facts>())
-    return make_facts_join([facts] { return facts->rows; }, facts->operands, setting);
+    return make_facts_join(
+        [facts, &runtime = setting.runtime] {
+          return facts->derivation ? derive(facts->derivation, runtime) : facts->rows;
+        },
+        facts->operands, setting);
   return make_existence_test(node, setting);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "cache/fetcher.hpp"
@@ -15,6 +16,8 @@ struct Runtime {
   Machine& machine;
   ScratchPredicates& scratch;
   Fetcher& fetcher;
+  // The rows of shared rules, for as long as the sources keep their state.
+  std::map<std::shared_ptr<const Derivation>, RelationRef> derived = {};
 };
 
 // The plan met what only top-down Prolog can judge: an error, which Prolog's order might never reach; a value that is

@@ -154,9 +154,7 @@ StageRef make_resident_scan(const Node& node, const Setting& setting) {
   whole.mode.resident = false;
   const auto load = [&node, whole] {
     auto rows = std::make_shared<Relation>(whole.out.size());
-    Relation start(0);
-    start.add();
-    compile(node, whole)->run(start, [&](const Relation& batch) { return rows->add_all(batch), true; });
+    compile(node, whole)->run(one_empty_row(), [&](const Relation& batch) { return rows->add_all(batch), true; });
     return rows;
   };
   return make_facts_join(load, operands, setting);

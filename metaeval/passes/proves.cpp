@@ -43,8 +43,9 @@ class Matcher {
     }
     if (const auto* facts = goal.as<op::Facts>()) {
       const auto& other = *earlier.as<op::Facts>();
-      return facts->rows == other.rows && std::ranges::equal(other.operands, facts->operands,
-                                                             [&](Value a, Value b) { return operands(a, b, exact); });
+      return facts->rows == other.rows && facts->derivation == other.derivation &&
+             std::ranges::equal(other.operands, facts->operands,
+                                [&](Value a, Value b) { return operands(a, b, exact); });
     }
     if (const auto* test = goal.as<op::Test>()) {
       const auto& other = *earlier.as<op::Test>();

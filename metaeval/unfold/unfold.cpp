@@ -15,6 +15,8 @@ namespace {
 constexpr size_t kMostGoals = 5000;
 constexpr size_t kMostClauses = 2000;
 constexpr size_t kDeepest = 150;
+// Past this, large rules are shared.
+constexpr size_t kMostCopies = 64;
 
 bool is_cut(Term goal) { return goal.is("!"_atom, 0); }
 
@@ -28,22 +30,32 @@ size_t size_of(Term term) {
   return size;
 }
 
+Unfolded unfold(const Request& request, const Rules& rules, Unfolder::SharedRules* shared) {
+  Unfolder unfolder(request, rules, !request.distinct, shared);
+  Unfolded result = unfolder.run();
+  if (request.distinct && unfolder.asks_for_order()) return Unfolder(request, rules, true, shared).run();
+  return result;
+}
+
 }  // namespace
 
 std::variant<Unfolded, Obstacle> metaevaluate(const Request& request, const Rules& rules) {
   try {
-    Unfolder unfolder(request, rules, !request.distinct);
-    Unfolded result = unfolder.run();
-    if (request.distinct && unfolder.asks_for_order()) return Unfolder(request, rules, true).run();
-    return result;
+    try {
+      return unfold(request, rules, nullptr);
+    } catch (const Unfolder::ShouldShare&) {
+      Unfolder::SharedRules shared;
+      return unfold(request, rules, &shared);
+    }
   } catch (Obstacle& obstacle) {
     return std::move(obstacle);
   }
 }
 
-Unfolder::Unfolder(const Request& request, const Rules& rules, bool ordered)
+Unfolder::Unfolder(const Request& request, const Rules& rules, bool ordered, SharedRules* shared)
     : request_(request),
       rules_(rules),
+      shared_(shared),
       symbols_(rules.resolver.symbols()),
       arena_(*(plan_.arena = std::make_shared<TermArena>())),
       bindings_(arena_),
@@ -145,7 +157,7 @@ bool Unfolder::goal(Term term) {
   try {
     const bool may_succeed = dispatch(goal);
     const auto buries_prolog = [](const Node& node) { return !node.is<op::Prolog>() && contains<op::Prolog>(node); };
-    const auto reads = [](const Node& node) { return contains<op::Scan>(node); };
+    const auto reads = [](const Node& node) { return !tables_of(node).empty(); };
     if (transparent || std::ranges::none_of(emitted(), buries_prolog) || std::ranges::any_of(emitted(), reads)) {
       return may_succeed;
     }
@@ -188,7 +200,11 @@ bool Unfolder::predicate(const Predicate& predicate, Term goal) {
   const std::string name = write_key(goal.key(), symbols_);
   if (RelationRef rows = rules_.facts.ground_facts(goal.key())) return facts(goal.arguments(), std::move(rows), name);
   if (predicate.clauses.size() > kMostClauses) throw Obstacle{name + " has too many clauses"};
-  if (!rules_.graph.is_recursive(goal.key())) return clauses(predicate.clauses, goal);
+  if (!rules_.graph.is_recursive(goal.key())) {
+    if (shared_ == nullptr && ++copies_[goal.key()] > kMostCopies) throw ShouldShare{};
+    const std::optional<bool> may_succeed = shared_rule(goal);
+    return may_succeed ? *may_succeed : clauses(predicate.clauses, goal);
+  }
 
   // Recursion unfolds only while it takes apart a term that is already known, such as a list.
   const size_t size = size_of(bindings_.resolve(goal));

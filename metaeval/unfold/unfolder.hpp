@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
 #include "metaeval/bounds.hpp"
@@ -13,7 +14,11 @@ namespace dbcall {
 // Methods that take goals return false if the goal cannot succeed, and throw Obstacle if it has no plan.
 class Unfolder {
  public:
-  Unfolder(const Request& request, const Rules& rules, bool ordered);
+  using SharedRules = std::unordered_map<PredicateKey, std::shared_ptr<const Derivation>>;
+  // Thrown, if there are no `shared` rules, when one rule has been copied very often.
+  struct ShouldShare {};
+
+  Unfolder(const Request& request, const Rules& rules, bool ordered, SharedRules* shared);
   Unfolded run();
   // Whether an order_by/2 bears on the order of the answers.
   bool asks_for_order() const { return asks_for_order_; }
@@ -109,6 +114,10 @@ class Unfolder {
   bool scan(const Access& access);
   bool facts(std::span<const Term> patterns, RelationRef rows, std::string label);
 
+  // sharing.cpp
+  std::optional<bool> shared_rule(Term goal);
+  std::shared_ptr<const Derivation> derivation(PredicateKey key);
+
   // known_answers.cpp
   class Cover;
   // How many of the goals the known answers stand in for, and whether those may succeed.
@@ -116,6 +125,8 @@ class Unfolder {
 
   const Request& request_;
   const Rules& rules_;
+  SharedRules* shared_;
+  std::unordered_map<PredicateKey, size_t> copies_;
   Symbols& symbols_;
   Plan plan_;
   TermArena& arena_;

@@ -1,0 +1,1 @@
+dbcall_test(gateway dbcall_library test_support)
