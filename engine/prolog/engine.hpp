@@ -31,6 +31,7 @@ class Engine : public Context {
 
   Database& database() { return database_; }
   void solve(PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
+  bool solve_within(uint64_t steps, PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
   // Frees replaced code, if no goal is running that would do so.
   void tidy_if_idle();
 
@@ -142,7 +143,10 @@ class Engine : public Context {
   void each_site(const std::function<bool(const Site*)>& visit) const;
 
   // safe_point.cpp
+  struct OutOfSteps {};
+  static constexpr uint64_t kNoLastStep = UINT64_MAX;
   void safe_point(size_t arity);
+  void make_room(size_t arity);
   void collect(size_t arity);
   void release_code();
   void reclaim_symbols(size_t arity);
@@ -204,6 +208,8 @@ class Engine : public Context {
   const char* outermost_run_ = nullptr;
   Cell* collect_at_;
   TrailEntry* collect_trail_at_;
+  uint64_t steps_ = 0;  // counted only while there is a last step
+  uint64_t last_step_ = kNoLastStep;
 
   Region registers_;
   Region stack_;

@@ -128,4 +128,9 @@ void Machine::solve(PredicateKey key, Row arguments, const std::function<bool(Ro
   state_->engine.solve(key, arguments, on_solution);
 }
 
+bool Machine::solve_within(uint64_t steps, PredicateKey key, Row arguments,
+                           const std::function<bool(Row)>& on_solution) {
+  return state_->engine.solve_within(steps, key, arguments, on_solution);
+}
+
 }  // namespace dbcall

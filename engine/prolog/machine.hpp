@@ -91,6 +91,9 @@ class Machine : public Library {
   // unbound are numbered from 0 across the row. Throws UncaughtBall or Stopped, and lets through whatever a
   // callback throws; the engine is usable afterwards. Cheap enough to call once for each row of a table.
   void solve(PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
+  // Like solve(), but gives up and returns false after about `steps` calls, those of nested solves included. As with
+  // Stopped, giving up passes through foreign predicates, and no catch/3 or cleanup goal sees it.
+  bool solve_within(uint64_t steps, PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
 
  private:
   struct State;

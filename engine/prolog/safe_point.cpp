@@ -17,9 +17,35 @@ std::span<const Cell> Engine::stack_words() const { return {stack_top(), stack_.
 
 void Engine::ask_for_collection() { attention_ = collect_at_ = nullptr; }
 
-// Each kind of work waits until it can free about as much as it has to look at.
+bool Engine::solve_within(uint64_t steps, PredicateKey key, Row arguments,
+                          const std::function<bool(Row)>& on_solution) {
+  const struct Restore {
+    uint64_t& last_step;
+    uint64_t outer;
+    ~Restore() { last_step = outer; }
+  } restore{last_step_, last_step_};
+  if (steps_ < last_step_ && steps < last_step_ - steps_) last_step_ = steps_ + steps;
+  ask_for_attention();
+  try {
+    solve(key, arguments, on_solution);
+    return true;
+  } catch (const OutOfSteps&) {
+    if (steps_ > restore.outer) throw;
+    return false;
+  }
+}
+
+// To count calls at no cost to other runs, attention_ is held at the heap's start, so that every call comes here.
 void Engine::safe_point(size_t arity) {
   poll();
+  if (last_step_ == kNoLastStep) return make_room(arity);
+  if (++steps_ > last_step_) throw OutOfSteps();
+  if (attention_ == nullptr || top_ >= std::min(collect_at_, limit_)) make_room(arity);
+  attention_ = heap_.origin<Cell>();
+}
+
+// Each kind of work waits until it can free about as much as it has to look at.
+void Engine::make_room(size_t arity) {
   const bool has_many_temporaries = symbols_.temporary_bytes() > reclaim_at_;
   if (top_ >= collect_at_ || trail_top_ >= collect_trail_at_ || has_many_temporaries) collect(arity);
   if (has_many_temporaries) reclaim_symbols(arity);

@@ -98,3 +98,36 @@ TEST_CASE("ground facts as a relation") {
   CHECK(p.machine.ground_facts(key) == nullptr);
   CHECK(p.machine.definition(key).value().version != version);
 }
+
+TEST_CASE("solve_within gives up on a long goal, past any catch, and leaves the machine usable") {
+  PrologFixture p(R"(
+    count(0) :- !.
+    count(N) :- M is N - 1, count(M).
+    short :- count(50).
+    long :- count(5000).
+    spins :- catch((repeat, fail), _, true).
+    counts :- findall(X, between(1, inf, X), _).
+    grows :- grows([]).
+    grows(L) :- grows([x|L]).
+    nests :- catch(inner, _, true).
+  )");
+  int solutions = 0;
+  const auto count = [&](Row) { return ++solutions > 0; };
+  const auto within = [&](uint64_t steps, const char* name) {
+    return p.machine.solve_within(steps, p.key(name, 0), {}, count);
+  };
+  CHECK(within(1000, "short"));
+  CHECK(within(UINT64_MAX, "long"));
+  for (const char* name : {"long", "spins", "counts"}) CHECK_FALSE(within(1000, name));
+  CHECK_FALSE(within(500000, "grows"));
+  CHECK(solutions == 2);
+
+  p.machine.define_foreign(p.key("inner", 0), [&](Row) {
+    const bool finished = within(2000, "spins");  // outside CHECK, which would catch the outer giving up
+    CHECK_FALSE(finished);
+    return Reply{};
+  });
+  CHECK_FALSE(within(1000, "nests"));
+  CHECK(within(3000, "nests"));
+  CHECK(p.answers("long") == "true");
+}
