@@ -1,23 +1,50 @@
 #include "cache/snapshot.hpp"
 
+#include <unordered_set>
+
 #include "sqlgen/translate.hpp"
 
 namespace dbcall {
 
-void Needs::add(const Reach& reach, const std::vector<Catalog*>& sources) {
+void Needs::add(const Reach& reach) {
   for (const TableGoal& goal : reach.table_goals) add(goal);
-  if (!reach.calls_unknown) return;
-  for (Catalog* source : sources) {
+}
+
+void Needs::add_mentioned(std::vector<Term> terms, const Resolver& resolver) {
+  std::unordered_set<Value> names;  // of what may become a table goal once it has more arguments
+  while (!terms.empty()) {
+    const Term term = terms.back();
+    terms.pop_back();
+    if (!term.is_callable()) continue;
+    try {
+      const auto goal = term.is_compound() ? resolver.table_goal(term) : std::nullopt;
+      if (goal) add(*goal);
+      if (goal) continue;
+      if (!term.is_compound()) names.insert(term.head);
+    } catch (const Stopped&) {
+      throw;
+    } catch (const Failure&) {
+      names.insert(term.head);
+    }
+    terms.insert(terms.end(), term.arguments().begin(), term.arguments().end());
+  }
+  for (Catalog* source : resolver.catalogs()) {
     for (const std::string& name : source->table_names()) {
-      const TableRef table = source->describe(name);
-      for (size_t column = 0; column < table->columns.size(); ++column) add(*table, column);
+      const auto is_mentioned = [&](const std::string& text) { return names.contains(resolver.symbols().atom(text)); };
+      if (is_mentioned(name) || is_mentioned(rule_name(name, {name}))) add_whole(*source->describe(name));
     }
   }
+}
+
+void Needs::add_whole(const Table& table) {
+  whole_.emplace(table.catalog->name(), table.name);
+  for (size_t column = 0; column < table.columns.size(); ++column) add(table, column);
 }
 
 void Needs::add(const TableGoal& goal) {
   const Table& table = *goal.table;
   columns_[{table.catalog->name(), table.name}];
+  if (goal.by_position) add_whole(table);
   // The primary key gives the order of solutions.
   for (const size_t column : table.primary_key) add(table, column);
   for (const auto& argument : goal.arguments) add(table, argument.column);
@@ -34,13 +61,7 @@ void Needs::add(const Table& table, size_t column) {
 
 void Needs::add(const Needs& other) {
   for (const auto& [table, columns] : other.columns_) columns_[table].insert(columns.begin(), columns.end());
-}
-
-bool Needs::covers(const Needs& other) const {
-  return std::ranges::all_of(other.columns_, [&](const auto& wanted) {
-    const auto held = columns_.find(wanted.first);
-    return held != columns_.end() && std::ranges::includes(held->second, wanted.second);
-  });
+  whole_.insert(other.whole_.begin(), other.whole_.end());
 }
 
 std::vector<std::string> Needs::tables(const Catalog& source) const {

@@ -14,10 +14,12 @@ namespace dbcall {
 // goal a short answer.
 class Needs {
  public:
-  // Goals that are made at run time may read anything in `sources`.
-  void add(const Reach& reach, const std::vector<Catalog*>& sources);
+  void add(const Reach& reach);
+  // For programs that call goals which they pass around as terms: every table that the terms name.
+  void add_mentioned(std::vector<Term> terms, const Resolver& resolver);
   void add(const Needs& other);
-  bool covers(const Needs& other) const;
+  // Whether all its columns are needed, as a goal by position needs them.
+  bool holds_whole(const Table& table) const { return whole_.contains({table.catalog->name(), table.name}); }
   // The names of the tables needed from a source.
   std::vector<std::string> tables(const Catalog& source) const;
 
@@ -26,9 +28,11 @@ class Needs {
  private:
   void add(const TableGoal& goal);
   void add(const Table& table, size_t column);
+  void add_whole(const Table& table);
 
   // By the names of source and table, so that they outlast a change of schema.
   std::map<std::pair<std::string, std::string>, std::set<std::string>> columns_;
+  std::set<std::pair<std::string, std::string>> whole_;
 };
 
 }  // namespace dbcall

@@ -20,6 +20,7 @@ void add_mentions(VarSet& set, const Expr& expr) {
 void add_own_bindings(VarSet& set, const Node& node) {
   if (const auto* scan = node.as<op::Scan>()) {
     for (const auto& cell : scan->cells) add_operand(set, cell.operand);
+    if (scan->identity) set.add(*scan->identity);
   } else if (const auto* facts = node.as<op::Facts>()) {
     for (const Value operand : facts->operands) add_operand(set, operand);
   } else if (const auto* compute = node.as<op::Compute>()) {
@@ -180,7 +181,9 @@ bool may_raise(const Node& node) {
 
 bool computes(const Node& node) {
   return contains(node, [](const Node& next) {
-    return next.is<op::Aggregate>() || !std::ranges::all_of(expressions_of(next), &Expr::is_operand);
+    const auto* test = next.as<op::Test>();
+    return next.is<op::Aggregate>() || (test != nullptr && test->comparison == Comparison::Like) ||
+           !std::ranges::all_of(expressions_of(next), &Expr::is_operand);
   });
 }
 

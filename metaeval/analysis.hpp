@@ -35,7 +35,7 @@ bool is_filter(const Node& node, const VarSet& bound);
 // node, so that its error comes for the same rows as in Prolog.
 bool may_raise(const Expr& expr);
 bool may_raise(const Node& node);
-// Whether it does any arithmetic, which can always overflow or meet text.
+// Whether a source may fail on some value in it: any arithmetic can overflow or meet text, and a pattern be refused.
 bool computes(const Node& node);
 
 // Whether the column can be relied on as part of a key: it holds no nulls, and no two of its values read as one.

@@ -12,7 +12,8 @@ using enum Comparison;
 bool is_upper(Comparison c) { return c == Less || c == LessOrEqual; }
 bool is_lower(Comparison c) { return c == Greater || c == GreaterOrEqual; }
 bool is_strict(Comparison c) { return c == Less || c == Greater; }
-bool is_point(Comparison c) { return c == Same || c == Equal; }
+// Not =:=, whose subject may be an expression with that value.
+bool is_point(Comparison c) { return c == Same; }
 bool excludes_equal(Comparison c) { return is_strict(c) || c == Different || c == NotEqual; }
 
 bool contradicts_in_order(const Bound& a, const Bound& b, const Symbols& symbols) {

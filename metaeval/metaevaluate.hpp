@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <unordered_set>
 #include <variant>
 #include <vector>
 
@@ -68,6 +69,8 @@ struct Rules {
   const Resolver& resolver;
   CallGraph& graph;
   FactStore& facts;
+  // Found to lead into a chain of rules that is too long to unfold, so that its links are not each tried in turn.
+  std::unordered_set<PredicateKey>& too_deep;
 };
 
 // Unfolds a goal through the rules, without touching a source's rows.

@@ -35,8 +35,14 @@ struct Expr {
 struct SortKey {
   Var variable = 0;
   bool descending = false;
-  bool incidental = false;  // it only stands for the order of a table's rows
+  bool incidental = false;   // it only stands for the order of a table's rows
+  bool breaks_ties = false;  // it is a Scan's identity, which matters only to the keys after it
 };
+
+inline std::vector<SortKey> without_last_tie_breaker(std::vector<SortKey> keys) {
+  if (!keys.empty() && keys.back().breaks_ties) keys.pop_back();
+  return keys;
+}
 
 struct Derivation;
 
@@ -54,6 +60,7 @@ struct Scan {
   };
   TableRef table;
   std::vector<Cell> cells;
+  std::optional<Var> identity = {};  // tells equal rows apart, so that each keeps its own place in an order
 
   const Cell* find(size_t column) const;
 };

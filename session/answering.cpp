@@ -57,16 +57,21 @@ bool answer_from_plan(Workspace& workspace, GoalContext& context, const Query& q
   }
 }
 
+bool may_read_tables(GoalContext& context, const Traits& traits) {
+  return traits.reads_tables || (traits.calls_unknown && !context.resolver().catalogs().empty());
+}
+
 void answer_top_down(GoalContext& context, const Query& query, const Reach& reach, const Traits& traits,
                      AnswerStream& answers) {
   Runtime& runtime = context.runtime();
   PredicateKey goal;
-  if (context.resolver().catalogs().empty()) {
+  if (!may_read_tables(context, traits)) {
     goal = runtime.scratch.define(answers.variables(), query.goal, query.variable_names);
+    context.release_sources();
   } else {
     TopDown& top_down = context.top_down(traits.has_effects || traits.calls_unknown);
     top_down.couple(traits.calls_unknown ? context.graph().reach_of_all_rules().predicates : reach.predicates);
-    goal = top_down.define(query.goal, answers.variables(), query.variable_names);
+    goal = top_down.define(query.goal, answers.variables(), query.variable_names, culprit_of(reach, runtime.symbols));
   }
   runtime.machine.solve(goal, free_arguments(goal.arity), [&](Row solution) { return answers.add(solution), true; });
 }
@@ -88,8 +93,7 @@ size_t answer(Workspace& workspace, GoalContext& context, const Query& query, An
   AnswerStream answers(query, workspace.cells, sink);
   bool answered = false;
   try {
-    const bool may_read_tables = traits.reads_tables || (traits.calls_unknown && !workspace.sources.empty());
-    answered = may_read_tables && answer_from_plan(workspace, context, query, answers);
+    answered = may_read_tables(context, traits) && answer_from_plan(workspace, context, query, answers);
   } catch (const Stopped&) {
     if (!workspace.limits.should_stop()) throw;
     workspace.limits.stop(culprit_of(reach, workspace.symbols));

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "frontend/lint.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/placement.hpp"
 #include "metaeval/plan_text.hpp"
@@ -110,6 +111,29 @@ std::string why_top_down(const Obstacle& obstacle, const Workspace& workspace) {
   return "The goal runs top-down: " + obstacle.reason + (place.empty() ? "." : " (" + place + ").");
 }
 
+// Nothing runs here, so an unbound variable that running the goal would report is looked for in the text.
+Reach checked_reach(Workspace& workspace, GoalContext& context, const Query& query) {
+  Reach reach = context.checked_reach(query);
+  std::set<Position> reached;
+  std::vector<Term> pending{query.goal};
+  for (const Predicate* predicate : reach.predicates) {
+    for (const Clause& clause : predicate->clauses) pending.push_back(clause.body);
+  }
+  while (!pending.empty()) {
+    const Term next = pending.back();
+    pending.pop_back();
+    if (next.is_variable()) reached.insert(next.position);
+    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
+  }
+  std::vector<Problem> errors = lint(context.resolver(), context.graph());
+  std::ranges::copy(lint(context.resolver(), query), std::back_inserter(errors));
+  std::erase_if(errors, [&](const Problem& found) {
+    return found.severity != Problem::Severity::Error || !reached.contains(found.position);
+  });
+  if (!errors.empty()) throw workspace.error(errors);
+  return reach;
+}
+
 std::variant<Unfolded, Obstacle> unfold(GoalContext& context, const Query& query) {
   if (context.planner().is_naive()) return Obstacle{"the coupling is naive"};
   return context.planner().unfold(request_for(query));
@@ -140,7 +164,7 @@ NodeNote placement_notes(const Plan& plan) {
 }  // namespace
 
 std::string sql_text(Workspace& workspace, GoalContext& context, const Query& query) {
-  const Reach reach = context.checked_reach(query);
+  const Reach reach = checked_reach(workspace, context, query);
   auto result = unfold(context, query);
   if (const auto* obstacle = std::get_if<Obstacle>(&result)) return top_down_sql(*obstacle, reach, workspace);
   Plan& plan = std::get<Unfolded>(result).plan;
@@ -149,7 +173,7 @@ std::string sql_text(Workspace& workspace, GoalContext& context, const Query& qu
 }
 
 std::string explanation(Workspace& workspace, GoalContext& context, const Query& query) {
-  const Reach reach = context.checked_reach(query);
+  const Reach reach = checked_reach(workspace, context, query);
   auto result = unfold(context, query);
   if (const auto* obstacle = std::get_if<Obstacle>(&result)) {
     return "== What runs where\n" + why_top_down(*obstacle, workspace) + "\n\n== SQL\n" +

@@ -15,13 +15,14 @@ GoalContext::GoalContext(Workspace& workspace, Purpose purpose)
 }
 
 GoalContext::~GoalContext() {
-  analysis_.reset();
+  of_sources_.reset();
+  of_snapshots_.reset();
   outdated_.clear();
   workspace_.running = outer_;
   if (outer_ != nullptr) return;
   workspace_.limits.finish();
   workspace_.fetcher.goal_ended();
-  if (reading_) workspace_.sources.end_read();
+  release_sources();
 }
 
 // A directive of a file that a goal consults reads the same state as that goal.
@@ -42,21 +43,49 @@ GoalContext::Analysis::Analysis(GoalContext& context, std::vector<Catalog*> cata
                    context.workspace_.warn(warning);
                }}) {}
 
-GoalContext::Analysis& GoalContext::analysis() {
-  if (analysis_) return *analysis_;
-  begin_read();
-  // A predicate that an earlier goal asserted is defined, though no rule file says so.
-  for (const PredicateKey key : workspace_.machine.dynamic_predicates()) workspace_.program.at(key).is_dynamic = true;
-  analysis_ =
-      std::make_unique<Analysis>(*this, uses_snapshots_ ? workspace_.sources.snapshots() : workspace_.sources.live());
-  return *analysis_;
+TopDown& GoalContext::Analysis::coupled(bool effects_possible) {
+  if (!top_down) top_down.emplace(planner, effects_possible);
+  return *top_down;
 }
 
-TopDown& GoalContext::top_down(bool effects_possible) {
-  Analysis& current = analysis();
-  if (!current.top_down) current.top_down.emplace(current.planner, effects_possible);
-  return *current.top_down;
+std::unique_ptr<GoalContext::Analysis> GoalContext::analyse(std::vector<Catalog*> catalogs) {
+  // A predicate that an earlier goal asserted is defined, though no rule file says so.
+  for (const PredicateKey key : workspace_.machine.dynamic_predicates()) workspace_.program.at(key).is_dynamic = true;
+  return std::make_unique<Analysis>(*this, std::move(catalogs));
 }
+
+GoalContext::Analysis& GoalContext::live_analysis() {
+  begin_read();
+  if (!of_sources_) of_sources_ = analyse(workspace_.sources.live());
+  return *of_sources_;
+}
+
+GoalContext::Analysis& GoalContext::analysis() {
+  if (snapshots_.empty()) return live_analysis();
+  if (!of_snapshots_) of_snapshots_ = analyse(snapshots_);
+  return *of_snapshots_;
+}
+
+std::optional<PredicateKey> GoalContext::stand_in(Term goal) {
+  if (snapshots_.empty()) return top_down(true).stand_in(goal);
+  try {
+    if (const auto key = top_down(true).stand_in(goal)) return key;
+  } catch (const Stopped&) {
+    throw;
+  } catch (const Failure&) {
+    // The snapshot lacks a column. If the source does too, it says so below.
+  }
+  const auto key = live_analysis().coupled(true).stand_in(goal);
+  if (key) {
+    workspace_.warn({"a goal made at run time needs more than the snapshot holds, so it reads the source",
+                     kNowhere,
+                     {},
+                     Problem::Severity::Note});
+  }
+  return key;
+}
+
+Problem GoalContext::unknown(Term goal) { return live_analysis().resolver.unknown(goal); }
 
 Reach GoalContext::checked_reach(const Query& query) {
   Reach reach = graph().reach(query.goal);
@@ -64,16 +93,27 @@ Reach GoalContext::checked_reach(const Query& query) {
   return reach;
 }
 
-void GoalContext::use_snapshots() {
-  analysis_.reset();
-  uses_snapshots_ = true;
+void GoalContext::use_snapshots(std::vector<Catalog*> snapshots) {
+  use_sources();
+  release_sources();
+  snapshots_ = std::move(snapshots);
+}
+
+void GoalContext::use_sources() {
+  of_snapshots_.reset();
+  snapshots_.clear();
+}
+
+void GoalContext::release_sources() {
+  if (std::exchange(reading_, false)) workspace_.sources.end_read();
 }
 
 void GoalContext::rules_will_change() {
   if (outer_ != nullptr) outer_->rules_will_change();
-  if (!analysis_) return;
-  if (analysis_->top_down) analysis_->top_down->uncouple();
-  outdated_.push_back(std::move(analysis_));
+  for (auto* current : {&of_sources_, &of_snapshots_}) {
+    if (*current && (*current)->top_down) (*current)->top_down->uncouple();
+    outdated_.push_back(std::move(*current));
+  }
 }
 
 }  // namespace dbcall

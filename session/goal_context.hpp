@@ -25,23 +25,34 @@ class GoalContext {
   Planner& planner() { return analysis().planner; }
   Runtime& runtime() { return runtime_; }
   // Only the first call says whether side effects are possible.
-  TopDown& top_down(bool effects_possible = true);
+  TopDown& top_down(bool effects_possible) { return analysis().coupled(effects_possible); }
 
   // What the goal reaches. Throws Error if any of it is wrong.
   Reach checked_reach(const Query& query);
-  // Goes on with the snapshots in place of the sources.
-  void use_snapshots();
+  // See Host.
+  std::optional<PredicateKey> stand_in(Term goal);
+  Problem unknown(Term goal);
+
+  // Which catalogs it goes on with; at first the sources'. Neither may be called while the engine runs the goal.
+  void use_snapshots(std::vector<Catalog*> snapshots);
+  void use_sources();
+  // Ends the read of the sources early, so that it holds up no writer.
+  void release_sources();
   void rules_will_change();
 
  private:
   struct Analysis {
     Analysis(GoalContext& context, std::vector<Catalog*> catalogs);
+    TopDown& coupled(bool effects_possible);
+
     Resolver resolver;
     CallGraph graph{resolver};
     Planner planner;
     std::optional<TopDown> top_down;
   };
   Analysis& analysis();
+  Analysis& live_analysis();
+  std::unique_ptr<Analysis> analyse(std::vector<Catalog*> catalogs);
   void begin_read();
 
   Workspace& workspace_;
@@ -51,8 +62,9 @@ class GoalContext {
   ScratchPredicates scratch_;
   Runtime runtime_;
   bool reading_ = false;
-  bool uses_snapshots_ = false;
-  std::unique_ptr<Analysis> analysis_;
+  std::vector<Catalog*> snapshots_;
+  std::unique_ptr<Analysis> of_sources_;
+  std::unique_ptr<Analysis> of_snapshots_;
   std::vector<std::unique_ptr<Analysis>> outdated_;  // the engine may still be inside their sites
 };
 

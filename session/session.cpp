@@ -5,6 +5,7 @@
 #include "frontend/lint.hpp"
 #include "session/answering.hpp"
 #include "session/describing.hpp"
+#include "session/loose_coupling.hpp"
 #include "session/schema_listing.hpp"
 
 namespace dbcall {
@@ -32,55 +33,8 @@ struct Session::State {
     });
   }
 
-  // What the rules need, and those of the goals that can be read. The others are reported when they run.
-  Needs needs_of(GoalContext& context, const std::vector<Goal>& goals) {
-    Needs needs;
-    needs.add(context.graph().reach_of_all_rules(), workspace.sources.live());
-    for (const Goal& goal : goals) {
-      try {
-        needs.add(context.graph().reach(workspace.read_goal(goal).goal), workspace.sources.live());
-      } catch (const Failure& failure) {
-        if (failure.problem().position == kNowhere) throw;
-      }
-    }
-    return needs;
-  }
-
-  void take_snapshot(const Needs& needs) {
-    workspace.sources.take_snapshot(needs, workspace.fetcher.counts(),
-                                    [this](const Source& old) { workspace.forget_source(old); });
-    workspace.refresh_requested = false;
-  }
-
-  // Only the copying counts as statements: the rest runs in memory.
-  size_t answer_loosely(GoalContext& context, const Query& query, AnswerSink& sink) {
-    Needs needs;
-    needs.add(context.checked_reach(query), workspace.sources.live());
-    const bool refreshes =
-        conjuncts_of(query.goal)[0].is("refresh"_atom, 0) && workspace.program.find({"refresh"_atom, 0}) == nullptr;
-    const bool needs_more = !workspace.sources.snapshot_needs().covers(needs);
-    if (!workspace.sources.has_snapshot()) {
-      needs.add(needs_of(context, expected_goals));
-    } else if (needs_more && !refreshes) {
-      workspace.warn({"this goal needs more than the snapshot holds, so it is taken again",
-                      query.goal.position,
-                      {},
-                      Problem::Severity::Note});
-    }
-    if (!workspace.sources.has_snapshot() || needs_more || refreshes) take_snapshot(needs);
-
-    FetchCounts& counts = workspace.fetcher.counts();
-    const FetchCounts copying = counts;
-    context.use_snapshots();
-    const size_t answers = answer(workspace, context, query, sink);
-    counts = {copying.statements, copying.rows, counts.cache_hits};
-    context.use_snapshots();
-    if (std::exchange(workspace.refresh_requested, false) && !refreshes) take_snapshot({});
-    return answers;
-  }
-
   Workspace workspace;
-  std::vector<Goal> expected_goals;
+  LooseCoupling loose{workspace};
 };
 
 Session::Session(Options options) try : state_(std::make_unique<State>(std::move(options))) {
@@ -114,7 +68,7 @@ std::vector<Goal> Session::file_goals() const {
   return goals;
 }
 
-void Session::expect(const std::vector<Goal>& goals) { state_->expected_goals = goals; }
+void Session::expect(const std::vector<Goal>& goals) { state_->loose.expect(goals); }
 
 Stats Session::run(const Goal& goal, AnswerSink& sink) {
   return state_->guarded([&] {
@@ -124,8 +78,7 @@ Stats Session::run(const Goal& goal, AnswerSink& sink) {
     FetchCounts& counts = workspace.fetcher.counts() = {};
     GoalContext context(workspace, GoalContext::Purpose::Answer);
     const bool loose = workspace.options.coupling == Coupling::Loose && !workspace.sources.empty();
-    const size_t answers =
-        loose ? state_->answer_loosely(context, query, sink) : answer(workspace, context, query, sink);
+    const size_t answers = loose ? state_->loose.answer(context, query, sink) : answer(workspace, context, query, sink);
     const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
     return Stats{counts.statements, counts.rows, counts.cache_hits, 0, answers, elapsed.count()};
   });
@@ -181,7 +134,7 @@ void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) 
     const Reach rules = context.graph().reach_of_all_rules();
     if (!rules.errors.empty()) throw workspace.error(rules.errors);
     for (const Goal& goal : goals) context.checked_reach(workspace.read_goal(goal));
-    workspace.sources.write_snapshot(path, state_->needs_of(context, goals), workspace.fetcher.counts());
+    workspace.sources.write_snapshot(path, needs_of(workspace, context, goals), workspace.fetcher.counts());
   });
 }
 

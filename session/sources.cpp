@@ -66,14 +66,12 @@ void Sources::begin_read(const std::function<void(const Source&)>& changed) {
     const Source::Version version = entry.live->begin_read();
     if (version.data != entry.version.data || version.schema != entry.version.schema) changed(*entry.live);
     entry.version = version;
-    if (entry.snapshot) entry.snapshot->begin_read();
   }
 }
 
 void Sources::end_read() noexcept {
   for (const Entry& entry : entries_) {
     if (entry.live) entry.live->end_read();
-    if (entry.snapshot) entry.snapshot->end_read();
   }
 }
 
@@ -85,51 +83,30 @@ std::vector<Catalog*> Sources::live() const {
   return catalogs;
 }
 
-std::vector<Catalog*> Sources::snapshots() const {
-  std::vector<Catalog*> catalogs;
-  for (const Entry& entry : entries_) {
-    if (entry.snapshot) catalogs.push_back(entry.snapshot.get());
-  }
-  return catalogs;
-}
-
-void Sources::take_snapshot(const Needs& more, FetchCounts& counts, const std::function<void(const Source&)>& dropped) {
-  Needs needs = needs_;
-  needs.add(more);
-  std::vector<std::unique_ptr<Source>> copies;
-  for (const Entry& entry : entries_) {
-    SnapshotWriter writer({}, symbols_, limits_);
-    needs.copy(*entry.live, writer, symbols_, counts);
-    copies.push_back(std::move(writer).open(entry.declared.name));
-    copies.back()->begin_read();
-  }
-  for (size_t i = 0; i < entries_.size(); ++i) {
-    if (entries_[i].snapshot) dropped(*entries_[i].snapshot);
-    entries_[i].snapshot = std::move(copies[i]);
-  }
-  needs_ = std::move(needs);
-  has_snapshot_ = true;
-}
-
 void Sources::write_snapshot(const std::filesystem::path& path, const Needs& needs, FetchCounts& counts) {
   if (entries_.empty()) throw Failure("there is no source to take a snapshot of", kNowhere, "Name one with --db.");
-  std::vector<const Entry*> needed;
+  std::map<std::string, std::string> owners;
   for (const Entry& entry : entries_) {
     std::error_code missing;
     const std::filesystem::path file = std::filesystem::weakly_canonical(entry.address, missing);
     for (const char* suffix : {"", "-wal", "-shm", "-journal"}) {
       const std::filesystem::path part = file.string() + suffix;
       if (std::filesystem::equivalent(part, path, missing) ||
-          part == std::filesystem::weakly_canonical(path, missing)) {
+          part == std::filesystem::weakly_canonical(std::filesystem::absolute(path), missing)) {
         throw Failure(
             fmt::format("the snapshot '{}' would overwrite its own source '{}'", path.string(), entry.declared.name),
             kNowhere, "Choose another file with -o.");
       }
     }
-    if (!needs.tables(*entry.live).empty()) needed.push_back(&entry);
+    for (const std::string& table : needs.tables(*entry.live)) {
+      const auto [first, added] = owners.emplace(table, entry.declared.name);
+      if (added) continue;
+      throw Failure(fmt::format("one snapshot cannot hold the tables named '{}' of both '{}' and '{}'", table,
+                                first->second, entry.declared.name));
+    }
   }
   SnapshotWriter writer(path, symbols_, limits_);
-  for (const Entry* entry : needed) needs.copy(*entry->live, writer, symbols_, counts);
+  for (const Entry& entry : entries_) needs.copy(*entry.live, writer, symbols_, counts);
   std::move(writer).save();
 }
 

@@ -12,7 +12,7 @@
 
 namespace dbcall {
 
-// A session's sources and, under loose coupling, their snapshots.
+// A session's sources.
 class Sources {
  public:
   Sources(const std::vector<SourceOption>& options, Symbols& symbols, Limits& limits);
@@ -22,6 +22,7 @@ class Sources {
 
   // An option of the same name wins.
   void declare(const SourceDirective& directive);
+  size_t size() const { return entries_.size(); }
   bool empty() const { return entries_.empty(); }
 
   // Connects where it must, and starts one consistent read of each source. `changed` hears of those that have.
@@ -29,11 +30,6 @@ class Sources {
   void end_read() noexcept;
   std::vector<Catalog*> live() const;
 
-  bool has_snapshot() const { return has_snapshot_; }
-  const Needs& snapshot_needs() const { return needs_; }
-  // Replaces the snapshots in memory, during a read. `dropped` hears of the old ones.
-  void take_snapshot(const Needs& more, FetchCounts& counts, const std::function<void(const Source&)>& dropped);
-  std::vector<Catalog*> snapshots() const;
   void write_snapshot(const std::filesystem::path& path, const Needs& needs, FetchCounts& counts);
 
  private:
@@ -41,7 +37,6 @@ class Sources {
     SourceDirective declared;
     bool from_option = false;
     std::unique_ptr<Source> live = {};
-    std::unique_ptr<Source> snapshot = {};
     Source::Version version = {};
     std::string address = {};
   };
@@ -51,8 +46,6 @@ class Sources {
   Limits& limits_;
   std::vector<Entry> entries_;
   std::mutex mutex_;  // the watchdog reads the entries from its own thread
-  Needs needs_;
-  bool has_snapshot_ = false;
 };
 
 }  // namespace dbcall

@@ -82,9 +82,9 @@ void Workspace::consult(std::string_view path) {
   load([&](Loader& loader) { loader.load_file(path); });
 }
 
-std::optional<PredicateKey> Workspace::stand_in(Term goal) { return running->top_down().stand_in(goal); }
+std::optional<PredicateKey> Workspace::stand_in(Term goal) { return running->stand_in(goal); }
 
-Problem Workspace::unknown(Term goal) { return running->resolver().unknown(goal); }
+Problem Workspace::unknown(Term goal) { return running->unknown(goal); }
 
 void Workspace::added(const Clause& clause) {
   if (clause.head.key() == kRefresh && std::exchange(defines_refresh_, false)) machine.forget(kRefresh);

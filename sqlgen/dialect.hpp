@@ -28,6 +28,8 @@ class Dialect {
   virtual std::string table(const Table& table) const = 0;
   // `reference` is the column as it is stored.
   virtual SqlValue column(const Table& table, size_t column, std::string reference) const = 0;
+  // A value that differs from row to row of a table without a primary key.
+  virtual SqlValue row_identity(const Table& table, const std::string& alias) const = 0;
   SqlValue constant(Value value);
   // A query that gives these rows, and fills in what is known of its columns.
   std::string rows(const RelationRef& rows, std::vector<SqlValue>& columns);

@@ -86,6 +86,10 @@ class PostgresDialect : public Dialect {
     return value;
   }
 
+  SqlValue row_identity(const Table& /*table*/, const std::string& alias) const override {
+    return {alias + ".ctid::text", {.text = true}};
+  }
+
   std::string equal(const SqlValue& a, const SqlValue& b) override {
     if (const auto test = stored_comparison(a, "=", b)) return *test;
     return a.text + " = " + b.text;

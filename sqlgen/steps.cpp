@@ -49,7 +49,7 @@ void Translator::add(Block& block, const Node& node, const Scope& scope) {
 }
 
 void Translator::add_step(Block& block, const Node& node, const Scope& scope) {
-  if (const auto* scan = node.as<op::Scan>()) return add_scan(block, *scan);
+  if (const auto* scan = node.as<op::Scan>()) return add_scan(block, *scan, scope);
   if (const auto* facts = node.as<op::Facts>()) return add_facts(block, *facts);
   if (node.is<op::Aggregate>()) return add_aggregate(block, node);
   if (node.is<op::Limit>()) return add_limit(block, node, scope);
@@ -105,7 +105,7 @@ void Translator::bind(Block& block, Value operand, const SqlValue& value, std::v
   conditions.push_back(same(value, this->value(block, operand)));
 }
 
-void Translator::add_scan(Block& block, const op::Scan& scan) {
+void Translator::add_scan(Block& block, const op::Scan& scan, const Scope& scope) {
   const std::string name = alias('t');
   Block::Source source{dialect_->table(*scan.table) + " AS " + name};
   for (const auto& cell : scan.cells) {
@@ -114,6 +114,10 @@ void Translator::add_scan(Block& block, const op::Scan& scan) {
     column.level = block.level;
     const bool joins = cell.operand.is_variable() && block.values.contains(cell.operand.index());
     bind(block, cell.operand, column, joins && !block.from.empty() ? source.on : block.where);
+  }
+  if (scan.identity && scope.live.has(*scan.identity)) {
+    block.values[*scan.identity] = dialect_->row_identity(*scan.table, name);
+    block.values[*scan.identity].level = block.level;
   }
   block.from.push_back(std::move(source));
   ++block.tables;

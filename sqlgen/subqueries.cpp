@@ -57,7 +57,7 @@ Subquery Translator::select(const Block& block, const VarSet& variables, bool di
 
 // A subquery that stands alone goes into WITH, which reads better and spares SQLite's shallow parser.
 Block::Source Translator::source_for(const Subquery& query, std::map<Var, SqlValue>& columns, size_t level) {
-  if (query.text.size() > kLongestQuery) throw Untranslatable{};
+  if (query.text.size() > kLongestQuery || aliases_ > most_aliases_) throw Untranslatable{};
   const std::vector<TableRef> tables = tables_of(request_.node);
   std::string name;
   const auto hides = [&](const TableRef& table) {

@@ -19,7 +19,10 @@ bool is_decided_by(const Node& node, VarSet known) {
       return std::ranges::any_of(scan->table->keys, [&](const auto& key) { return std::ranges::all_of(key, given); });
     }
     const auto* aggregate = step.as<op::Aggregate>();
-    return aggregate != nullptr && aggregate->grouped && (VarSet(aggregate->groups) - known).empty();
+    if (aggregate == nullptr || !aggregate->grouped) return false;
+    VarSet outside;
+    for (const Node* before = steps_of(node).data(); before != &step; ++before) outside |= binds(*before);
+    return ((VarSet(aggregate->groups) | inputs_of(step, outside)) - known).empty();
   };
   std::vector<const Node*> open;
   for (const Node& step : steps_of(node)) {
@@ -75,6 +78,9 @@ Translator::Translator(const SqlRequest& request, Symbols& symbols)
   VarSet used = mentions(request.node) | VarSet(request.outputs) | VarSet(request.inputs);
   for (const SortKey& key : request.order) used.add(key.variable);
   for (const Var v : used.list()) next_temporary_ = v + 1;
+  constexpr size_t kAliasesPerNode = 6;
+  contains(request.node, [&](const Node& /*node*/) { return most_aliases_ += kAliasesPerNode, false; });
+  most_aliases_ += kAliasesPerNode;
 }
 
 Translation Translator::run() {

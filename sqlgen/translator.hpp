@@ -63,7 +63,7 @@ class Translator {
   void add(Block& block, const Node& node, const Scope& scope);
   void add_step(Block& block, const Node& node, const Scope& scope);
   void add_raising(Block& block, const Node& node, const Scope& scope);
-  void add_scan(Block& block, const op::Scan& scan);
+  void add_scan(Block& block, const op::Scan& scan, const Scope& scope);
   void add_facts(Block& block, const op::Facts& facts);
   void add_choice(Block& block, const Node& node, const Scope& scope);
   void add_numbered_branches(Block& block, const Node& node, const Scope& scope);
@@ -111,6 +111,7 @@ class Translator {
   std::optional<Var> key_number_;
   Var next_temporary_ = 0;
   size_t aliases_ = 0;
+  size_t most_aliases_ = 0;  // nested conditions are copied, and past this they are better run in memory
   size_t narrowings_ = 0;
 };
 

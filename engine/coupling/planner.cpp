@@ -27,19 +27,21 @@ bool Planner::has_rules(PredicateKey key) {
 
 RelationRef Planner::solutions(Term goal) {
   constexpr size_t kMostSolutions = 1000;
+  constexpr uint64_t kMostSteps = 100'000;
   const std::vector<uint32_t> variables = variables_of(goal);
   auto rows = std::make_shared<Relation>(variables.size());
   try {
-    runtime_.machine.solve(runtime_.scratch.define(variables, goal), free_arguments(variables.size()), [&](Row values) {
-      const auto ground = [&](Value value) { return runtime_.symbols.is_ground(value); };
-      rows->add(values);
-      if (rows->size() > kMostSolutions || !std::ranges::all_of(values, ground)) rows.reset();
-      return rows != nullptr;
-    });
+    const bool finished = runtime_.machine.solve_within(
+        kMostSteps, runtime_.scratch.define(variables, goal), free_arguments(variables.size()), [&](Row values) {
+          const auto ground = [&](Value value) { return runtime_.symbols.is_ground(value); };
+          rows->add(values);
+          if (rows->size() > kMostSolutions || !std::ranges::all_of(values, ground)) rows.reset();
+          return rows != nullptr;
+        });
+    return finished ? rows : nullptr;
   } catch (const UncaughtBall&) {
     return nullptr;
   }
-  return rows;
 }
 
 uint64_t version_of(const Machine& machine, PredicateKey key) {

@@ -93,6 +93,9 @@ std::optional<Reply> Site::answer(const Shape& shape, Way& way, Row inputs) {
   } catch (const NeedsTopDown&) {
     ++way.setbacks;
     return std::nullopt;
+  } catch (const Stopped&) {
+    planner_.runtime().limits.check(goal_.owner);
+    throw;
   }
 }
 

@@ -15,6 +15,7 @@ class Site {
     Term term;  // its variables are numbered from 0, the arguments first
     uint32_t arity = 0;
     std::vector<std::string_view> names;  // one for each variable
+    std::string owner;                    // the predicate to name if it runs into a limit
   };
   // Defines a predicate that runs the goal in smaller sites.
   using Divide = std::function<PredicateKey(const Goal& goal, std::optional<size_t> culprit)>;

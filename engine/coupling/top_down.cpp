@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "frontend/goal_shapes.hpp"
+#include "frontend/writer.hpp"
 
 namespace dbcall {
 namespace {
@@ -25,9 +26,10 @@ void TopDown::uncouple() {
   for (const PredicateKey key : std::exchange(redirected_, {})) planner_.runtime().machine.redirect(key, std::nullopt);
 }
 
-Segmenter TopDown::segmenter(Term clause, uint32_t variable_count, std::span<const std::string_view> names) {
-  const auto site = [this, names](Term goal, const std::vector<uint32_t>& shared) {
-    return make_site(goal, shared, names);
+Segmenter TopDown::segmenter(Term clause, uint32_t variable_count, std::span<const std::string_view> names,
+                             const std::string& owner) {
+  const auto site = [this, names, owner](Term goal, const std::vector<uint32_t>& shared) {
+    return make_site(goal, shared, names, owner);
   };
   return {planner_.rules().resolver, planner_.rules().graph, arena_, site, planner_.is_naive(), clause, variable_count};
 }
@@ -43,7 +45,9 @@ void TopDown::couple(const std::vector<const Predicate*>& predicates) {
     const PredicateKey coupled = runtime.scratch.reserve(predicate->key.arity);
     for (const Clause& clause : predicate->clauses) {
       const Term whole = arena_.make(":-"_atom, {clause.head, clause.body});
-      const Term body = segmenter(whole, clause.variable_count, clause.variable_names).rewrite(clause.body);
+      const Term body =
+          segmenter(whole, clause.variable_count, clause.variable_names, write_key(predicate->key, runtime.symbols))
+              .rewrite(clause.body);
       runtime.scratch.add_clause(coupled, clause.head.arguments(), body, clause.variable_names);
     }
     runtime.machine.redirect(predicate->key, coupled);
@@ -51,14 +55,16 @@ void TopDown::couple(const std::vector<const Predicate*>& predicates) {
   }
 }
 
-PredicateKey TopDown::define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names) {
+PredicateKey TopDown::define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names,
+                             const std::string& owner) {
   const Term whole = arena_.list(variable_terms(variables), goal);
   return planner_.runtime().scratch.define(
-      variables, segmenter(whole, static_cast<uint32_t>(names.size()), names).rewrite(goal), names);
+      variables, segmenter(whole, static_cast<uint32_t>(names.size()), names, owner).rewrite(goal), names);
 }
 
-Term TopDown::make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names) {
-  Site::Goal own{{}, static_cast<uint32_t>(shared.size()), {}};
+Term TopDown::make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names,
+                        const std::string& owner) {
+  Site::Goal own{{}, static_cast<uint32_t>(shared.size()), {}, owner};
   std::unordered_map<uint32_t, uint32_t> numbers;
   const auto renumber = [&](Term variable) {
     const uint32_t old = variable.head.index();
@@ -79,7 +85,8 @@ Term TopDown::make_site(Term goal, const std::vector<uint32_t>& shared, std::spa
 PredicateKey TopDown::divide(const Site::Goal& goal, std::optional<size_t> culprit) {
   const std::vector<uint32_t> arguments = first_numbers(goal.arity);
   const Term whole = arena_.list(variable_terms(arguments), goal.term);
-  const Term body = segmenter(whole, static_cast<uint32_t>(goal.names.size()), goal.names).divide(goal.term, culprit);
+  const Term body =
+      segmenter(whole, static_cast<uint32_t>(goal.names.size()), goal.names, goal.owner).divide(goal.term, culprit);
   return planner_.runtime().scratch.define(arguments, body, goal.names);
 }
 
@@ -105,7 +112,8 @@ std::optional<PredicateKey> TopDown::stand_in(Term goal) {
   const Term general = generalised(goal, values, arena, 0);
   const Value shape = to_value(general, runtime.symbols);
   if (!site_of_shape_.contains(shape))
-    site_of_shape_[shape] = make_site(general, first_numbers(values.size()), {}).head;
+    site_of_shape_[shape] =
+        make_site(general, first_numbers(values.size()), {}, write_key(goal.key(), runtime.symbols)).head;
 
   // The engine is done with a stand-in once it has reached the site, so one name serves every call.
   const std::vector<uint32_t> variables = variables_of(goal);

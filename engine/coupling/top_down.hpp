@@ -20,13 +20,16 @@ class TopDown {
   void couple(const std::vector<const Predicate*>& predicates);
   void uncouple();
   // A predicate for the goal, whose arguments are `variables`.
-  PredicateKey define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names);
+  PredicateKey define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names,
+                      const std::string& owner);
   // For a table goal that was made at run time: see Host::stand_in.
   std::optional<PredicateKey> stand_in(Term goal);
 
  private:
-  Segmenter segmenter(Term clause, uint32_t variable_count, std::span<const std::string_view> names);
-  Term make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names);
+  Segmenter segmenter(Term clause, uint32_t variable_count, std::span<const std::string_view> names,
+                      const std::string& owner);
+  Term make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names,
+                 const std::string& owner);
   PredicateKey divide(const Site::Goal& goal, std::optional<size_t> culprit);
   Term generalised(Term term, std::vector<Term>& values, TermArena& arena, size_t depth);
 

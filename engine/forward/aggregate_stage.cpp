@@ -20,7 +20,6 @@ class Aggregate : public KeyedStage {
     Setting inner = setting.with(inputs + number, number + groups + (scope.live - VarSet(groups)).list());
     ++inner.next_spare;
     inner.counts = scope.counts;
-    inner.mode.lazy = false;
     body_ = compile(node.children[0], inner);
     width_ = inner.out.size();
     order_.emplace(aggregate_.keys, inner.out, symbols_);

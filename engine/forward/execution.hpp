@@ -26,7 +26,7 @@ struct NeedsTopDown {};
 
 struct ExecutionMode {
   bool keeps_results = true;
-  // The caller may stop at the first solution.
+  // The caller may stop at the first solution, or never ask for some of the inputs.
   bool lazy = false;
   // Read each table once and join in memory: for a plan that is run again and again.
   bool resident = false;

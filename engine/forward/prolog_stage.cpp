@@ -3,8 +3,10 @@
 namespace dbcall {
 namespace {
 
-// All solutions are taken at once. Past these the goal is left to Prolog, which takes them as they are needed.
+// All solutions are taken at once, and for rows that Prolog might never reach. Past these the goal is left to
+// Prolog, which takes them as they are needed.
 constexpr size_t kMostSolutionsIfLazy = 10'000;
+constexpr uint64_t kMostStepsIfLazy = 2'000'000;
 constexpr size_t kMostSolutions = 2'000'000;
 
 class PrologCall : public KeyedStage {
@@ -15,14 +17,15 @@ class PrologCall : public KeyedStage {
         predicate_(runtime_.scratch.define(prolog.inputs + outputs, prolog.goal)),
         free_(free_arguments(outputs.size())),
         width_(outputs.size() + prolog.ordinals.size()),
-        most_solutions_(setting.mode.lazy ? kMostSolutionsIfLazy : kMostSolutions) {}
+        lazy_(setting.mode.lazy) {}
 
  private:
   bool evaluate(const Relation& keys, const Yield& yield) override {
     Relation solutions(width_);
     const std::function<bool(Row)> keep = [&](Row values) {
       const auto ground = [&](Value value) { return runtime_.symbols.is_ground(value); };
-      if (solutions.size() == most_solutions_ || !std::ranges::all_of(values, ground)) throw NeedsTopDown{};
+      if (solutions.size() == (lazy_ ? kMostSolutionsIfLazy : kMostSolutions) || !std::ranges::all_of(values, ground))
+        throw NeedsTopDown{};
       const Value ordinal = Value::small_integer(static_cast<int64_t>(solutions.size()));
       Value* cells = solutions.add();
       std::fill(std::ranges::copy(values, cells).out, cells + width_, ordinal);
@@ -33,7 +36,11 @@ class PrologCall : public KeyedStage {
       arguments.assign(keys[key].begin(), keys[key].end());
       arguments.insert(arguments.end(), free_.begin(), free_.end());
       solutions.clear();
-      runtime_.machine.solve(predicate_, arguments, keep);
+      if (!lazy_) {
+        runtime_.machine.solve(predicate_, arguments, keep);
+      } else if (!runtime_.machine.solve_within(kMostStepsIfLazy, predicate_, arguments, keep)) {
+        throw NeedsTopDown{};
+      }
       for (size_t row = 0; row < solutions.size(); ++row) {
         if (!yield(key, solutions[row])) return false;
       }
@@ -45,7 +52,7 @@ class PrologCall : public KeyedStage {
   PredicateKey predicate_;
   std::vector<Value> free_;
   size_t width_;
-  size_t most_solutions_;
+  bool lazy_;
 };
 
 }  // namespace

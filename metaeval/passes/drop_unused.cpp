@@ -10,6 +10,7 @@ bool is_unused(Value operand, const Scope& scope) {
 }
 
 bool prune_scan(op::Scan& scan, const Scope& scope) {
+  if (scan.identity && !scope.live.has(*scan.identity)) scan.identity.reset();
   const std::vector<op::Scan::Cell> cells = scan.cells;
   return std::erase_if(scan.cells, [&](const op::Scan::Cell& cell) {
            return is_unused(cell.operand, scope) &&

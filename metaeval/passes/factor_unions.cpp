@@ -62,7 +62,8 @@ bool read_table_once(Node& node, const Scope& scope, Context& context) {
   op::Scan shared{first->table, joining_cells(*first, scope.bound)};
   const bool alike = std::ranges::all_of(node.children, [&](const Node& branch) {
     const op::Scan* scan = sole_scan(branch);
-    return scan != nullptr && scan->table == shared.table && joining_cells(*scan, scope.bound) == shared.cells;
+    return scan != nullptr && !scan->identity && scan->table == shared.table &&
+           joining_cells(*scan, scope.bound) == shared.cells;
   });
   if (!alike) return false;
 

@@ -2,13 +2,15 @@
 
 #include <unordered_map>
 
+#include "metaeval/analysis.hpp"
+
 namespace dbcall::passes {
 namespace {
 
 // Maps the free variables of a goal onto the operands of another.
 class Matcher {
  public:
-  explicit Matcher(const VarSet& bound) : bound_(bound) {}
+  explicit Matcher(const VarSet& bound) : bound_(bound), not_local_(bound) {}
 
   // Below a negation asking less proves nothing, so there the two must be the same but for their local variables.
   bool nodes(const Node& earlier, const Node& goal, bool exact) {
@@ -22,6 +24,7 @@ class Matcher {
     for (size_t i = 0; i < goal.children.size(); ++i) {
       if (goal.is<op::Or>()) images_ = outer;
       if (!nodes(earlier.children[i], goal.children[i], exact_below)) return false;
+      if (!exact_below) not_local_ |= binds(earlier.children[i]);
     }
     // What the branches bind may be used after them, and would then need one image for all.
     if (goal.is<op::Or>()) {
@@ -72,12 +75,13 @@ class Matcher {
     if (!goal.is_variable() || bound_.has(goal.index())) return earlier == goal;
     if (const auto found = images_.find(goal); found != images_.end()) return found->second == earlier;
     const bool taken = std::ranges::any_of(images_, [&](const auto& entry) { return entry.second == earlier; });
-    if (exact && (taken || !earlier.is_variable() || bound_.has(earlier.index()))) return false;
+    if (exact && (taken || !earlier.is_variable() || not_local_.has(earlier.index()))) return false;
     images_[goal] = earlier;
     return true;
   }
 
   const VarSet& bound_;
+  VarSet not_local_;  // what a negation in the earlier goal may take from outside itself
   std::unordered_map<Value, Value> images_;
 };
 

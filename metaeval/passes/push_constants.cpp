@@ -57,7 +57,7 @@ bool lift_equality(std::vector<Node>& steps, size_t index, const std::vector<Sco
       steps[binder] = all_of({steps[binder], equate(subject, Expr::of(other))});
       return true;
     }
-    if (!generates(steps[binder], subject.index())) return false;
+    if (steps[binder].is<op::Compute>() || !generates(steps[binder], subject.index())) return false;
     steps[index] = true_node();
     steps[binder] = all_of({equate(subject, Expr::of(other)), steps[binder]});
     return true;

@@ -45,6 +45,10 @@ void Bindings::pin(Term term) {
   for (const uint32_t variable : variables_of(resolve(term))) {
     if (variable < kLost) slots_[variable].pinned = true;
   }
+  for (uint32_t variable = 0; variable < goal_variables_; ++variable) {
+    const Term alias = walk(Term::variable(variable));
+    if (is_free(alias) && is_pinned(alias.head.index())) slots_[variable].pinned = true;
+  }
 }
 
 void Bindings::spend() {

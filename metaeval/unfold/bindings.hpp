@@ -11,7 +11,11 @@ namespace dbcall {
 // variables: those of the plan, whose values come only when it runs.
 class Bindings {
  public:
-  explicit Bindings(TermArena& arena) : arena_(arena) {}
+  // The goal's own variables come first.
+  Bindings(TermArena& arena, uint32_t goal_variables, std::span<const std::string_view> names)
+      : arena_(arena), goal_variables_(goal_variables) {
+    add_variables(goal_variables, names);
+  }
 
   static Term known(Var v) { return Term::variable(kFirstKnown + v); }
   static bool is_known(Term term) { return term.is_variable() && term.head.index() >= kFirstKnown; }
@@ -57,6 +61,7 @@ class Bindings {
   Term resolve(Term term, size_t depth);
 
   TermArena& arena_;
+  uint32_t goal_variables_;
   std::vector<Slot> slots_;
   std::vector<uint32_t> trail_;
   size_t spent_ = 0;

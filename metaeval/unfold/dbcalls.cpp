@@ -129,6 +129,10 @@ bool Unfolder::scan(const Access& access) {
       const Value operand = call.find(column)->operand;
       if (operand.is_variable() && operand.index() >= older) sequence_.keys.push_back({operand.index(), false, true});
     }
+    if (access.table->primary_key.empty() && !access.table->is_view && !access.table->is_volatile) {
+      call.identity = Bindings::known_var(new_known("Row", true));
+      sequence_.keys.push_back({*call.identity, false, true, true});
+    }
   }
   emit(Node{std::move(call), {}, access.position});
   return true;

@@ -34,7 +34,7 @@ class Unfolder::Cover {
       const bool done = matched == old_goals_.size();
       if (done && (parts.size() != 1 || !is_movable_test(parts[0]))) break;
       for (const Conjunct& next : parts) {
-        if (is_movable_test(next)) {
+        if (is_movable_test(next) && (matched == old_goals_.size() || is_from_table(next))) {
           new_tests_.push_back(std::get<Term>(next));
         } else if (matched == old_goals_.size() || !match(old_goals_[matched++], next)) {
           return 0;
@@ -110,12 +110,18 @@ class Unfolder::Cover {
            });
   }
 
+  // A rule may mention a variable and leave it to a later goal, so only a table's variable is surely bound by now.
+  bool is_from_table(const Conjunct& test) const {
+    return std::ranges::count(table_variables_, simple_test(test)->subject.index()) > 0;
+  }
+
   bool match(const Conjunct& old_goal, const Conjunct& new_goal) {
     const auto* old_access = std::get_if<Access>(&old_goal);
     const auto* new_access = std::get_if<Access>(&new_goal);
     if (old_goal.index() != new_goal.index() || (old_access != nullptr && old_access->table != new_access->table)) {
       return false;
     }
+    if (new_access != nullptr) std::ranges::copy(variables_of(as_term(new_goal)), std::back_inserter(table_variables_));
     std::vector<std::pair<Term, Term>> pending{{as_term(old_goal), as_term(new_goal)}};
     while (!pending.empty()) {
       const auto [pattern, term] = pending.back();
@@ -171,6 +177,7 @@ class Unfolder::Cover {
   std::vector<Conjunct> old_goals_;
   std::vector<Bound> old_tests_;
   std::vector<uint32_t> old_variables_;
+  std::vector<uint32_t> table_variables_;
   std::map<uint32_t, Term> instance_;
   std::vector<Term> new_tests_;
 };

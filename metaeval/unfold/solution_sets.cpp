@@ -47,7 +47,7 @@ bool Unfolder::limited(op::Limit limit, const Step& step) {
   Part inner = part(true, step);
   if (limit.takes_first()) asks_for_order_ = asked;
   if (!inner.may_succeed || (limit.offset == 0 && is_deterministic(inner.node))) return adopt(std::move(inner));
-  limit.keys = inner.keys;
+  limit.keys = without_last_tie_breaker(inner.keys);
   if (limit.takes_first()) inner.keys.clear();
   inner.node = around(std::move(limit), std::move(inner.node));
   return adopt(std::move(inner));
@@ -80,7 +80,7 @@ bool Unfolder::distinct(Term witness, Term goal) {
   bindings_.pin(goal);
   Part inner = part(true, [&] { return body(goal); });
   if (!inner.may_succeed) return adopt(std::move(inner));
-  op::Limit first{known_variables(witness), inner.keys, 0, 1};
+  op::Limit first{known_variables(witness), without_last_tie_breaker(inner.keys), 0, 1};
   inner.node = around(std::move(first), std::move(inner.node));
   return adopt(std::move(inner));
 }
@@ -130,7 +130,7 @@ bool Unfolder::aggregate(Term spec, Term goal, Term result, bool grouped) {
     if (all_at_once && std::ranges::count(groups, v) == 0) groups.push_back(v);
   }
   folds.groups = best.groups = groups;
-  folds.keys = std::move(inner.keys);
+  folds.keys = without_last_tie_breaker(inner.keys);
   emit(around(has_witness(spec) ? Node::Op(best) : Node::Op(folds), std::move(inner.node)));
   for (const auto& next : folds.folds) {
     if (next.aggregation == Aggregation::Count || next.aggregation == Aggregation::Sum) continue;

@@ -58,11 +58,10 @@ Unfolder::Unfolder(const Request& request, const Rules& rules, bool ordered, Sha
       shared_(shared),
       symbols_(rules.resolver.symbols()),
       arena_(*(plan_.arena = std::make_shared<TermArena>())),
-      bindings_(arena_),
+      bindings_(arena_, static_cast<uint32_t>(request.roles.size()), request.names),
       sequence_{.ordered = ordered, .only_distinct = request.distinct && !ordered} {}
 
 Unfolded Unfolder::run() {
-  bindings_.add_variables(static_cast<uint32_t>(request_.roles.size()), request_.names);
   for (uint32_t v = 0; v < request_.roles.size(); ++v) {
     if (request_.roles[v] != Request::Role::Input) continue;
     plan_.inputs.push_back(Bindings::known_var(bind_known(Term::variable(v), false)));
@@ -82,7 +81,7 @@ Unfolded Unfolder::run() {
   describe_outcomes(result, may_succeed);
   plan_.root = all_of(std::move(sequence_.nodes));
   plan_.distinct = request_.distinct;
-  plan_.order = std::move(sequence_.keys);
+  plan_.order = without_last_tie_breaker(sequence_.keys);
   while (plan_.distinct && !plan_.order.empty() && plan_.order.back().incidental) plan_.order.pop_back();
   result.plan = std::move(plan_);
   result.dynamic_reads = std::move(dynamic_reads_);
@@ -140,6 +139,12 @@ bool Unfolder::goal(Term term) {
   const Scoped deeper(depth_, depth_ + 1);
   if (is_cut(goal)) throw Obstacle{"it has a cut inside a branch", position_};
   if (!goal.is_callable()) throw Obstacle{"it calls a goal that is known only at run time", position_};
+  if (depth_ > kDeepest) {
+    size_t links = 0;
+    for (const Link* link = chain_; link != nullptr; link = link->caller) {
+      if (++links > kDeepest / 2) rules_.too_deep.insert(link->rule);
+    }
+  }
   if (++goals_ > kMostGoals || depth_ > kDeepest) throw Obstacle{"it unfolds into too large a plan", position_};
 
   const size_t trail = bindings_.mark();
@@ -202,8 +207,11 @@ bool Unfolder::predicate(const Predicate& predicate, Term goal) {
   if (predicate.clauses.size() > kMostClauses) throw Obstacle{name + " has too many clauses"};
   if (!rules_.graph.is_recursive(goal.key())) {
     if (shared_ == nullptr && ++copies_[goal.key()] > kMostCopies) throw ShouldShare{};
-    const std::optional<bool> may_succeed = shared_rule(goal);
-    return may_succeed ? *may_succeed : clauses(predicate.clauses, goal);
+    if (rules_.too_deep.contains(goal.key())) throw Obstacle{name + " leads into too long a chain of rules"};
+    if (const auto may_succeed = shared_rule(goal)) return *may_succeed;
+    const Link link{goal.key(), chain_};
+    const Scoped<const Link*> longer(chain_, &link);
+    return clauses(predicate.clauses, goal);
   }
 
   // Recursion unfolds only while it takes apart a term that is already known, such as a list.

@@ -38,6 +38,10 @@ class Unfolder {
     std::vector<SortKey> keys;
     bool may_succeed = false;
   };
+  struct Link {
+    PredicateKey rule;
+    const Link* caller = nullptr;
+  };
   struct Branch {
     Part part;
     std::vector<std::pair<uint32_t, Term>> bindings;  // of the variables that existed before it
@@ -133,6 +137,7 @@ class Unfolder {
   Bindings bindings_;
   std::vector<bool> scalar_;  // for each variable of the plan: it never holds a compound term
   Sequence sequence_;
+  const Link* chain_ = nullptr;  // the rules being unfolded, innermost first
   std::vector<std::pair<PredicateKey, size_t>> open_recursion_;
   std::vector<PredicateKey> dynamic_reads_;
   Position position_ = kNowhere;

@@ -73,5 +73,12 @@ TEST_CASE("explain shows the dbcalls, the passes, the places and the SQL") {
   CHECK(has(client.session.explain({"named(I), write(I)"}), "write/1 has side effects"));
 }
 
+TEST_CASE("sql reports a variable that nothing binds, where the goal reaches it") {
+  const auto database = make_sqlite(kSchema);
+  Client client(*database, "rich(I) :- emp(id: I, pay: Pay), Pai > 9.");
+  CHECK_THROWS_AS(client.session.sql({"rich(I)"}), Error);
+  CHECK(has(client.session.sql({"dept(I, N)"}), "SELECT"));
+}
+
 }  // namespace
 }  // namespace dbcall::test

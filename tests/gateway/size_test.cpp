@@ -56,6 +56,25 @@ TEST_CASE("a value that doubles at each step is computed once") {
                 "X = 1152921504606846976", 1);
 }
 
+TEST_CASE("conditions nested in conditions do not double the SQL") {
+  check_on_both("c0(X, Y) :- hop(X, Y).\n" + repeated("c#(X, Y) :- ( c@(X, Z) -> hop(Z, Y) ; Y = X ).\n", 19),
+                "hop(X, 1), c19(X, Y)", "X = 0, Y = 2", 30);
+}
+
+TEST_CASE("a chain of three thousand rules is answered") {
+  check_on_both("r0(X) :- hop(0, X).\n" + repeated("r#(X) :- r@(X).\n", 3000), "r3000(X)", "X = 1", 1);
+}
+
+TEST_CASE("a limit names the predicate that was running") {
+  const auto database = make_sqlite(kRing);
+  for (const Coupling coupling : {Coupling::Tight, Coupling::Naive}) {
+    Client client({.sources = {{"db", database->address()}}, .coupling = coupling, .timeout_seconds = 0.2},
+                  "many :- " + repeated("hop(_, _), ", 25) + "true.");
+    const std::string message = client.error("aggregate_all(count, many, N)");
+    CHECK_MESSAGE(has(message, "many/0"), message);
+  }
+}
+
 TEST_CASE("many facts are joined in the source") {
   check_on_both(repeated("name(#, n#).\n", 20000), "hop(1, _B), name(_B, N)", "N = n2", 1);
 }

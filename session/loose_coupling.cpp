@@ -1,0 +1,94 @@
+#include "session/loose_coupling.hpp"
+
+#include "session/answering.hpp"
+
+namespace dbcall {
+
+Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goal>& goals) {
+  Needs needs;
+  std::vector<Term> texts;
+  const Reach rules = context.graph().reach_of_all_rules();
+  needs.add(rules);
+  bool calls_unknown = rules.calls_unknown;
+  for (const Goal& goal : goals) {
+    try {
+      texts.push_back(workspace.read_goal(goal).goal);
+    } catch (const Failure&) {
+      continue;
+    }
+    const Reach reach = context.graph().reach(texts.back());
+    needs.add(reach);
+    calls_unknown |= reach.calls_unknown;
+  }
+  if (!calls_unknown) return needs;
+  for (const Predicate& predicate : workspace.program.predicates()) {
+    for (const Clause& clause : predicate.clauses) texts.insert(texts.end(), {clause.head, clause.body});
+  }
+  needs.add_mentioned(texts, context.resolver());
+  return needs;
+}
+
+size_t LooseCoupling::answer(GoalContext& context, const Query& query, AnswerSink& sink) {
+  const bool refreshes =
+      conjuncts_of(query.goal)[0].is("refresh"_atom, 0) && workspace_.program.find({"refresh"_atom, 0}) == nullptr;
+  if (refreshes || !serves(context, query)) prepare(context, query, refreshes);
+
+  // Only the copying counts as statements: the rest runs in memory.
+  FetchCounts& counts = workspace_.fetcher.counts();
+  const FetchCounts copying = counts;
+  workspace_.refresh_requested = false;
+  const size_t answers = dbcall::answer(workspace_, context, query, sink);
+  counts = {copying.statements, copying.rows, counts.cache_hits};
+  if (workspace_.refresh_requested && !refreshes) take_snapshots(context, {});
+  return answers;
+}
+
+bool LooseCoupling::serves(GoalContext& context, const Query& query) {
+  if (snapshots_.size() != workspace_.sources.size()) return false;
+  context.use_snapshots(catalogs());
+  const Reach reach = context.graph().reach(query.goal);
+  return reach.errors.empty() && std::ranges::all_of(reach.table_goals, [&](const TableGoal& goal) {
+           return !goal.by_position || held_.holds_whole(*goal.table);
+         });
+}
+
+void LooseCoupling::prepare(GoalContext& context, const Query& query, bool refreshes) {
+  context.use_sources();
+  Needs needs;
+  needs.add(context.checked_reach(query));
+  if (snapshots_.empty()) {
+    needs.add(needs_of(workspace_, context, expected_));
+  } else if (!refreshes) {
+    workspace_.warn({"this goal needs more than the snapshot holds, so it is taken again",
+                     query.goal.position,
+                     {},
+                     Problem::Severity::Note});
+  }
+  take_snapshots(context, needs);
+}
+
+void LooseCoupling::take_snapshots(GoalContext& context, const Needs& more) {
+  context.use_sources();
+  Needs needs = held_;
+  needs.add(more);
+  std::vector<std::unique_ptr<Source>> copies;
+  for (Catalog* source : context.resolver().catalogs()) {
+    SnapshotWriter writer({}, workspace_.symbols, workspace_.limits);
+    needs.copy(static_cast<Source&>(*source), writer, workspace_.symbols, workspace_.fetcher.counts());
+    copies.push_back(std::move(writer).open(source->name()));
+    copies.back()->begin_read();
+  }
+  for (const auto& old : snapshots_) workspace_.forget_source(*old);
+  snapshots_ = std::move(copies);
+  held_ = std::move(needs);
+  context.use_snapshots(catalogs());
+}
+
+std::vector<Catalog*> LooseCoupling::catalogs() const {
+  std::vector<Catalog*> all;
+  all.reserve(snapshots_.size());
+  for (const auto& snapshot : snapshots_) all.push_back(snapshot.get());
+  return all;
+}
+
+}  // namespace dbcall

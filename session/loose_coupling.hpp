@@ -1,0 +1,30 @@
+#pragma once
+
+#include "session/goal_context.hpp"
+
+namespace dbcall {
+
+// What the rules and these goals need. Goals that cannot be read are left to be reported when they run.
+Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goal>& goals);
+
+// Answers goals from copies of the sources in memory, and touches a source only to copy it.
+class LooseCoupling {
+ public:
+  explicit LooseCoupling(Workspace& workspace) : workspace_(workspace) {}
+
+  void expect(std::vector<Goal> goals) { expected_ = std::move(goals); }
+  size_t answer(GoalContext& context, const Query& query, AnswerSink& sink);
+
+ private:
+  bool serves(GoalContext& context, const Query& query);
+  void prepare(GoalContext& context, const Query& query, bool refreshes);
+  void take_snapshots(GoalContext& context, const Needs& more);
+  std::vector<Catalog*> catalogs() const;
+
+  Workspace& workspace_;
+  std::vector<Goal> expected_;
+  std::vector<std::unique_ptr<Source>> snapshots_;
+  Needs held_;
+};
+
+}  // namespace dbcall
