@@ -23,7 +23,17 @@ class SqliteDialect : public Dialect {
  public:
   using Dialect::Dialect;
 
-  std::string table(const Table& table) const override { return in_quotes(table.name, '"'); }
+  // The catalogue gives no affinity to the columns of a compound view. SQLite would apply that of the first branch to
+  // the rows of all when it stores them for a join, and that of each branch to a test that it pushes down.
+  std::string table(const Table& table) const override {
+    std::string name = in_quotes(table.name, '"');
+    if (!table.is_view || table.columns.empty() || table.columns[0].affinity != Affinity::None) return name;
+    std::vector<std::string> columns;
+    columns.reserve(table.columns.size());
+    for (const Column& column : table.columns)
+      columns.push_back(fmt::format("+{0} AS {0}", in_quotes(column.name, '"')));
+    return fmt::format("(SELECT {} FROM {} {})", joined(columns, ", "), name, fence());
+  }
 
   SqlValue column(const Table& table, size_t index, std::string reference) const override {
     const Column& column = table.columns[index];
@@ -45,6 +55,10 @@ class SqliteDialect : public Dialect {
     return value;
   }
 
+  SqlValue row_identity(const Table& /*table*/, const std::string& alias) const override {
+    return {alias + "._rowid_", {.number = true}};
+  }
+
   std::string equal(const SqlValue& a, const SqlValue& b) override { return equality(a, "=", b); }
   std::string same(const SqlValue& a, const SqlValue& b) override { return equality(a, "IS", b); }
   bool can_list(const SqlValue& a, const SqlValue& constant) const override {
@@ -59,7 +73,7 @@ class SqliteDialect : public Dialect {
     if (a.constant && !b.constant)
       return ordered(right, std::string(1, op[0] == '<' ? '>' : '<').append(op.substr(1)), left);
     const bool converts = may_convert(a, b) && !(b.constant && b.kinds.number);
-    std::string test = fmt::format("{0}{1} {2} {0}{3}", converts ? "+" : "", a.text, op, b.text);
+    std::string test = order_test(a, op, b, converts ? "+" : "");
     if (!a.kinds.is_mixed() && !b.kinds.is_mixed()) return test;
     if (a.kinds.is_mixed() && b.kinds.is_mixed())
       return fmt::format("{} AND ({} < '') = ({} < '')", test, a.text, b.text);
@@ -74,7 +88,7 @@ class SqliteDialect : public Dialect {
   std::string precedes(const SqlValue& a, const SqlValue& b) override {
     if ((a.long_numbers || b.long_numbers) && !is_printed())
       return fmt::format("dbcall_key({}) < dbcall_key({})", a.text, b.text);
-    return fmt::format("+{} < +{}", a.text, b.text);
+    return order_test(a, "<", b, "+");
   }
 
   std::string like(const SqlValue& text, const SqlValue& pattern) override {
@@ -108,7 +122,8 @@ class SqliteDialect : public Dialect {
                     .kinds = value.kinds | Kinds{.null = true},
                     .long_numbers = value.long_numbers,
                     .scale = value.scale};
-      best.text = fmt::format("{}{}({})", value.long_numbers && !is_printed() ? "dbcall_" : "",
+      const char* variant = may_hold_blobs(value) ? "dbcall_stored_" : "";
+      best.text = fmt::format("{}{}({})", value.long_numbers && !is_printed() ? "dbcall_" : variant,
                               aggregation == Aggregation::Min ? "min" : "max", value.text);
       return best;
     }
@@ -122,7 +137,7 @@ class SqliteDialect : public Dialect {
   }
 
   std::string sort_key(const SqlValue& value, bool descending) const override {
-    return (value.long_numbers && !is_printed() ? "dbcall_key(" + value.text + ")" : value.text) +
+    return (value.long_numbers && !is_printed() ? "dbcall_key(" + value.text + ")" : blobs_as_text(value)) +
            (descending ? " DESC" : "");
   }
   bool passes_stored(const SqlValue& /*value*/) const override { return false; }
@@ -156,6 +171,35 @@ class SqliteDialect : public Dialect {
     SqlValue stored = value.as(value.stored);
     stored.affinity = column.affinity;
     return stored;
+  }
+
+  // Any column may hold blobs unless it is strict. They are looked for only where an index makes that cheap.
+  bool may_hold_blobs(const SqlValue& value) const {
+    if (is_printed() || !value.kinds.text || value.constant || value.rows || value.long_numbers) return false;
+    if (value.table == nullptr) return true;
+    const Column& column = value.table->columns[value.column];
+    const bool is_read_as_text = column.type == ColumnType::Blob || column.type == ColumnType::PaddedText;
+    if (column.strict || is_read_as_text) return false;
+    const bool is_converted_time = is_time(column.type) && !value.stored.empty();  // no index serves it anyway
+    return !column.indexed || is_converted_time ||
+           value.table->catalog->holds_irregular_text(*value.table, value.column);
+  }
+
+  std::string blobs_as_text(const SqlValue& value) const {
+    return may_hold_blobs(value) ? "dbcall_text(" + value.text + ")" : value.text;
+  }
+
+  // A blob reads as the text `\x..`, but SQLite puts it after all text.
+  std::string order_test(const SqlValue& a, std::string_view op, const SqlValue& b, std::string_view sign) const {
+    const auto test = [&](const std::string& left, const std::string& right) {
+      return fmt::format("{0}{1} {2} {0}{3}", sign, left, op, right);
+    };
+    if (!a.kinds.text || !b.kinds.text) return test(a.text, b.text);
+    if (!b.constant || symbols().text(*b.constant).starts_with("\\x")) return test(blobs_as_text(a), blobs_as_text(b));
+    // All blobs lie on one side of any other constant, so the test can stay one that an index serves.
+    if (symbols().text(*b.constant) < "\\x" || !may_hold_blobs(a)) return test(a.text, b.text);
+    return op[0] == '<' ? fmt::format("({} OR {} >= x'')", test(a.text, b.text), a.text)
+                        : fmt::format("{} AND {} < x''", test(a.text, b.text), a.text);
   }
 
   // Whether comparing the two may turn text into a number, or a number into text.

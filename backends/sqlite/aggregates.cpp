@@ -61,6 +61,63 @@ void finish(sqlite3_context* context) {
   });
 }
 
+// Numbers come before text, and a blob stands among the texts as it reads.
+bool precedes(sqlite3_value* left, sqlite3_value* right) {
+  const int left_type = sqlite3_value_type(left);
+  const int right_type = sqlite3_value_type(right);
+  if (left_type == SQLITE_INTEGER && right_type == SQLITE_INTEGER) {
+    return sqlite3_value_int64(left) < sqlite3_value_int64(right);
+  }
+  const bool left_is_number = left_type == SQLITE_INTEGER || left_type == SQLITE_FLOAT;
+  const bool right_is_number = right_type == SQLITE_INTEGER || right_type == SQLITE_FLOAT;
+  if (left_is_number != right_is_number) return left_is_number;
+  if (left_is_number) {
+    const double left_real = sqlite3_value_double(left);
+    const double right_real = sqlite3_value_double(right);
+    // An integer may round to the real beside it, which is then whole.
+    if (left_real != right_real || left_type == right_type) return left_real < right_real;
+    return left_real >= 0x1p63 ? left_type == SQLITE_INTEGER : sqlite3_value_int64(left) < sqlite3_value_int64(right);
+  }
+  if (left_type == SQLITE_TEXT && right_type == SQLITE_TEXT) return text_of(left) < text_of(right);
+  const auto read = [](sqlite3_value* cell) {
+    return sqlite3_value_type(cell) == SQLITE_BLOB ? blob_text(bytes_of(cell)) : std::string(text_of(cell));
+  };
+  return read(left) < read(right);
+}
+
+// The least or greatest cell so far. It stays as it is stored, so that a blob still joins with its own row.
+struct Extreme {
+  sqlite3_value* cell;
+};
+
+template <Aggregation Kind>
+void step_extreme(sqlite3_context* context, int /*count*/, sqlite3_value** cells) {
+  if (sqlite3_value_type(cells[0]) == SQLITE_NULL) return;
+  auto* best = static_cast<Extreme*>(sqlite3_aggregate_context(context, sizeof(Extreme)));
+  if (best == nullptr) return sqlite3_result_error_nomem(context);
+  guarded(context, [&] {
+    if (best->cell != nullptr &&
+        !(Kind == Aggregation::Min ? precedes(cells[0], best->cell) : precedes(best->cell, cells[0])))
+      return;
+    sqlite3_value_free(best->cell);
+    best->cell = sqlite3_value_dup(cells[0]);
+    if (best->cell == nullptr) sqlite3_result_error_nomem(context);
+  });
+}
+
+void finish_extreme(sqlite3_context* context) {
+  const auto* best = static_cast<Extreme*>(sqlite3_aggregate_context(context, 0));
+  if (best == nullptr || best->cell == nullptr) return;
+  sqlite3_result_value(context, best->cell);
+  sqlite3_value_free(best->cell);
+}
+
+template <Aggregation Kind>
+void add_extreme(Connection& connection, const char* name) {
+  connection.check(sqlite3_create_function_v2(connection.handle(), name, 1, kPureFunction, nullptr, nullptr,
+                                              step_extreme<Kind>, finish_extreme, nullptr));
+}
+
 template <Aggregation Kind>
 void add_aggregate(Connection& connection, const char* name) {
   const auto destroy = [](void* data) { delete static_cast<Scratch*>(data); };
@@ -75,6 +132,8 @@ void add_aggregates(Connection& connection) {
   add_aggregate<Aggregation::Average>(connection, "dbcall_avg");
   add_aggregate<Aggregation::Min>(connection, "dbcall_min");
   add_aggregate<Aggregation::Max>(connection, "dbcall_max");
+  add_extreme<Aggregation::Min>(connection, "dbcall_stored_min");
+  add_extreme<Aggregation::Max>(connection, "dbcall_stored_max");
 }
 
 }  // namespace dbcall::sqlite

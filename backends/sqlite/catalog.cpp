@@ -83,8 +83,20 @@ Table read_view_columns(Connection& connection, const std::string& name) {
   }
 }
 
-// Any name in a view's text is taken as a use of the table of that name.
-bool is_volatile(Connection& connection, const Entry& start) {
+bool is_volatile(const Entry& entry, const std::vector<Token>& tokens) {
+  return entry.kind == Kind::VirtualTable || uses_clock_or_chance(tokens);
+}
+
+bool is_compound(const Entry& entry, const std::vector<Token>& tokens) {
+  return entry.kind == Kind::View && std::ranges::any_of(tokens, [](const Token& token) {
+           return token.kind == Token::Kind::Name &&
+                  (token.text == "union" || token.text == "intersect" || token.text == "except");
+         });
+}
+
+// Whether the entry, or one that it uses, passes. Any name in a view's text is taken as a use of the table of that
+// name.
+bool reaches(Connection& connection, const Entry& start, bool (*passes)(const Entry&, const std::vector<Token>&)) {
   std::map<std::string, Entry> unvisited;
   for (Query row(connection, std::string(kSelectEntries) + " WHERE type IN ('table', 'view') AND rootpage = 0");
        row.step();) {
@@ -94,7 +106,7 @@ bool is_volatile(Connection& connection, const Entry& start) {
     const Entry entry = std::move(pending.back());
     pending.pop_back();
     const std::vector<Token> tokens = tokenize(entry.sql);
-    if (entry.kind == Kind::VirtualTable || uses_clock_or_chance(tokens)) return true;
+    if (passes(entry, tokens)) return true;
     for (const Token& token : tokens) {
       if (auto used = unvisited.extract(token.text)) pending.push_back(std::move(used.mapped()));
     }
@@ -199,11 +211,14 @@ std::optional<Table> describe_table(Connection& connection, const std::string& n
   }
   Table table = read_view_columns(connection, name);
   table.is_view = entry->kind == Kind::View;
-  table.is_volatile = is_volatile(connection, *entry);
+  table.is_volatile = reaches(connection, *entry, is_volatile);
+  // The branches of a compound may differ in affinity, so statements read such a view without any.
+  const bool compound = reaches(connection, *entry, is_compound);
   table.primary_key.clear();
   for (Column& column : table.columns) {
     column.nullable = true;
     column.strict = false;
+    if (compound) column.affinity = Affinity::None;
   }
   return table;
 }

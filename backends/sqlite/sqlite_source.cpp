@@ -130,12 +130,14 @@ class SqliteSource final : public CachedSource {
 
   std::string irregular_text_test(const Column& column) const override {
     const std::string name = quote_name(column.name);
+    // Blobs sort last, so an index finds one at once.
+    std::string blob = name + " >= x''";
     switch (column.type) {
       case ColumnType::PaddedText:
-        return "typeof(" + name + ") = 'text' AND rtrim(" + name + ") <> +" + name + " COLLATE BINARY";
+        return blob + " OR typeof(" + name + ") = 'text' AND rtrim(" + name + ") <> +" + name + " COLLATE BINARY";
       case ColumnType::Timestamp:
-      case ColumnType::ZonedTimestamp: return "dbcall_time(" + name + ") <> +" + name + " COLLATE BINARY";
-      default: return {};
+      case ColumnType::ZonedTimestamp: return blob + " OR dbcall_time(" + name + ") <> +" + name + " COLLATE BINARY";
+      default: return blob;
     }
   }
 

@@ -93,5 +93,20 @@ TEST_CASE("irregular text is found whatever the collation") {
   CHECK(irregular == "bd");
 }
 
+TEST_CASE("a blob is irregular text in a column of any type") {
+  Reader db(make_sqlite(R"(CREATE TABLE t (a CHAR(3), b DATETIME, c TEXT, d INTEGER, e);
+      INSERT INTO t VALUES (x'41', x'41', x'', x'41', 'z'))"));
+  const TableRef table = db.source->describe("t");
+  for (size_t i = 0; i < 5; ++i) CHECK(db.source->holds_irregular_text(*table, i) == (i < 4));
+}
+
+TEST_CASE("only a view that reaches a compound select is read without affinity") {
+  Reader db(make_sqlite(R"(CREATE TABLE t (n INTEGER, s TEXT); CREATE VIEW plain AS SELECT n FROM t WHERE s <> 'union';
+      CREATE VIEW mixed AS SELECT n FROM t UNION ALL SELECT s FROM t; CREATE VIEW above AS SELECT n FROM Mixed)"));
+  CHECK(db.column("plain", 0).affinity == Affinity::Unknown);
+  CHECK(db.column("mixed", 0).affinity == Affinity::None);
+  CHECK(db.column("above", 0).affinity == Affinity::None);
+}
+
 }  // namespace
 }  // namespace dbcall::test
