@@ -100,11 +100,17 @@ int Client::server_version() const { return link_->connection.server_version(); 
 Result Client::execute(const std::string& sql, const Parameters& parameters) {
   // libpqxx 6 would connect again without a word, outside the transaction.
   if (!is_open()) throw ClientError("the connection is closed", "");
-  return translating_errors([&] {
-    pqxx::nontransaction work(link_->connection);
-    const pqxx::result result = parameters.empty() ? work.exec(sql) : execute_with(work, sql, parameters);
-    return Result(std::make_shared<const Result::Rows>(Result::Rows{result}));
-  });
+  try {
+    return translating_errors([&] {
+      pqxx::nontransaction work(link_->connection);
+      const pqxx::result result = parameters.empty() ? work.exec(sql) : execute_with(work, sql, parameters);
+      return Result(std::make_shared<const Result::Rows>(Result::Rows{result}));
+    });
+  } catch (const ClientError& error) {
+    // libpqxx asks a closed connection for its encoding before it reads the server's reason, and reports that instead.
+    if (is_open() || std::string_view(error.what()).find("client encoding") == std::string_view::npos) throw;
+    throw ClientError("the server or the network closed it", "");
+  }
 }
 
 void Client::cancel() noexcept {

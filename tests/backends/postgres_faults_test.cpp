@@ -122,5 +122,13 @@ TEST_CASE("a limit ends the wait for a server that never greets") {
   close(listener);
 }
 
+TEST_CASE("a session that is ended during a statement gives no false reason") {
+  Reader db(make_postgres(""));
+  const std::string message =
+      failure_of([&] { db.rows("SELECT pg_terminate_backend(pg_backend_pid()), pg_sleep(60)", 2); });
+  CHECK_MENTIONS(message, "the connection was lost");
+  CHECK_MESSAGE(message.find("encoding") == std::string::npos, message);
+}
+
 }  // namespace
 }  // namespace dbcall::test
