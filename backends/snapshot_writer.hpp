@@ -13,6 +13,7 @@ namespace dbcall {
 class SnapshotWriter {
  public:
   // With an empty path the database is held in memory. Nothing appears at the path before save().
+  // Only an SQLite database or an empty file is replaced.
   SnapshotWriter(const std::filesystem::path& path, Symbols& symbols, Limits& limits);
   ~SnapshotWriter();
 

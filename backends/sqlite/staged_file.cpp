@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <fstream>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,13 @@ void sync_folder(const std::filesystem::path& folder) {
   close(descriptor);
 }
 
+bool is_database(const std::filesystem::path& path) {
+  const std::string magic("SQLite format 3\0", 16);
+  std::string start(magic.size(), ' ');
+  std::ifstream(path, std::ios::binary).read(start.data(), static_cast<std::streamsize>(start.size()));
+  return start == magic;
+}
+
 }  // namespace
 
 StagedFile::StagedFile(const std::filesystem::path& target) : shown_(target) {
@@ -32,6 +40,10 @@ StagedFile::StagedFile(const std::filesystem::path& target) : shown_(target) {
   struct stat old {};
   const bool replaces = stat(target_.c_str(), &old) == 0;
   if (replaces && !S_ISREG(old.st_mode)) fail(S_ISDIR(old.st_mode) ? "it is a folder" : "it is not a regular file");
+  if (replaces && old.st_size > 0 && !is_database(target_)) {
+    if (faccessat(AT_FDCWD, target_.c_str(), R_OK, AT_EACCESS) != 0) fail(last_error());
+    fail("it would replace a file that is not an SQLite database");
+  }
   for (int attempt = 0; descriptor_ < 0; ++attempt) {
     path_ = target_.parent_path() / (".dbcall-" + std::to_string(getpid()) + "-" + std::to_string(attempt) + ".tmp");
     // A private file stays private.

@@ -107,7 +107,8 @@ TEST_CASE("a key that rule values break is dropped, and rows with no columns are
 TEST_CASE("a snapshot is written whole or not at all") {
   Reader db(make_sqlite("CREATE TABLE t (a); INSERT INTO t VALUES (1), (0)"));
   const TemporaryFolder folder;
-  const fs::path path = folder.write("copy.db", "old");
+  const fs::path path = folder.path() / "copy.db";
+  fs::copy_file(make_sqlite("CREATE TABLE old (a)")->address(), path);
   {
     SnapshotWriter writer(path, db.symbols, db.limits);
     SUBCASE("abandoned") { copy(db, writer, "t", {0}, "SELECT a FROM t"); }
@@ -120,11 +121,23 @@ TEST_CASE("a snapshot is written whole or not at all") {
       CHECK_THROWS_AS(std::move(writer).save(), Stopped);
     }
   }
-  CHECK(fs::file_size(path) == 3);
+  CHECK(Reader(path.string()).source->table_names() == Names{"old"});
   CHECK(std::distance(fs::directory_iterator(folder.path()), {}) == 1);
   CHECK_MENTIONS(failure_of([&] { SnapshotWriter(folder.path(), db.symbols, db.limits); }), "it is a folder");
   CHECK_MENTIONS(failure_of([&] { SnapshotWriter(folder.path() / "no" / "x", db.symbols, db.limits); }),
                  "No such file");
+}
+
+TEST_CASE("a snapshot replaces an empty file, but no other that is not a database") {
+  Reader db(make_sqlite(""));
+  const TemporaryFolder folder;
+  for (const char* content : {"p.", "SQLite format 3 is what this note is about."}) {
+    CHECK_MENTIONS(failure_of([&] { SnapshotWriter(folder.write("keep", content), db.symbols, db.limits); }),
+                   "not an SQLite database");
+  }
+  SnapshotWriter(folder.write("keep", ""), db.symbols, db.limits).save();
+  CHECK(fs::file_size(folder.path() / "keep") > 0);
+  CHECK(std::distance(fs::directory_iterator(folder.path()), {}) == 1);
 }
 
 TEST_CASE("the log of the file that a snapshot replaces goes with it") {
