@@ -63,6 +63,9 @@ class Execution {
     Options options = invocation_.options;
     options.on_warning = [this](const Diagnostic& warning) { console_.report(warning); };
     options.on_output = [this](std::string_view text) {
+      // What the other commands print is meant to be pasted or parsed.
+      if (invocation_.command != Command::Run && invocation_.command != Command::Snapshot)
+        return console_.print_error(text);
       if (printer_) printer_->catch_up();
       console_.print(text);
     };

@@ -28,6 +28,11 @@ void set_handler(int signal, void (*handler)(int)) {
   sigaction(signal, &action, nullptr);
 }
 
+bool is_ignored(int signal) {
+  struct sigaction action = {};
+  return sigaction(signal, nullptr, &action) == 0 && action.sa_handler == SIG_IGN;
+}
+
 [[noreturn]] void end_at_once() {
   constexpr std::string_view kMessage = "dbcall: error: interrupted\n";
   [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, kMessage.data(), kMessage.size());
@@ -51,6 +56,7 @@ void cancel(int /*signal*/) {
 void handle_signals() {
   set_handler(SIGINT, cancel);
   set_handler(SIGTERM, cancel);
+  if (!is_ignored(SIGHUP)) set_handler(SIGHUP, cancel);  // nohup ignores it
   set_handler(SIGPIPE, SIG_IGN);
   set_handler(SIGXFSZ, SIG_IGN);
 }

@@ -92,5 +92,24 @@ TEST_CASE_FIXTURE(Shop, "a missing database is an error, and is not created") {
   CHECK(!std::filesystem::exists(path() / "absent.db"));
 }
 
+TEST_CASE_FIXTURE(Shop, "what directives print stays out of SQL and reports") {
+  write("noisy.pl", ":- initialization(main).\nmain :- writeln(greetings).\n?- customer(name: N).\n");
+  for (const std::string name : {"sql", "explain", "schema", "check", "run"}) {
+    INFO(name);
+    const Result result = dbcall({name, "noisy.pl", "--db", "shop.db"});
+    CHECK(result.status == 0);
+    CHECK(contains(result.out, "greetings") == (name == "run"));
+    CHECK(contains(result.err, "greetings") == (name != "run"));
+  }
+}
+
+TEST_CASE_FIXTURE(Shop, "a snapshot does not replace a rule file") {
+  const std::string before = read_file(path() / "shop.pl");
+  const Result result = dbcall({"snapshot", "shop.pl", "--db", "shop.db", "-o", "shop.pl"});
+  CHECK(result.status == 1);
+  CHECK(contains(result.err, "not an SQLite database"));
+  CHECK(read_file(path() / "shop.pl") == before);
+}
+
 }  // namespace
 }  // namespace dbcall::test

@@ -44,6 +44,7 @@ Process::Process(const std::filesystem::path& folder, const std::vector<std::str
   redirect(STDIN_FILENO, "/dev/null", O_RDONLY);
   redirect(STDOUT_FILENO, out, O_WRONLY);
   redirect(STDERR_FILENO, err, O_WRONLY);
+  std::signal(SIGHUP, SIG_DFL);  // the tests themselves may run under nohup
   if (chdir(folder.c_str()) == 0) execv(argv[0], argv.data());
   _exit(127);
 }

@@ -15,7 +15,7 @@ grow(L) :- grow([x | L]), length(L, _).
 
 TEST_CASE_FIXTURE(Shop, "a signal ends the goal with a message, and later goals do not run") {
   write("loop.pl", kRules);
-  for (const int signal : {SIGINT, SIGTERM}) {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     Process process(path(), command({"run", "loop.pl", "-q", "ready, spin", "-q", "X = later"}));
     process.await_on_stderr("ready");
     process.send(signal);
@@ -24,6 +24,17 @@ TEST_CASE_FIXTURE(Shop, "a signal ends the goal with a message, and later goals 
     CHECK(contains(result.err, "error: "));
     CHECK(result.out.empty());
   }
+}
+
+TEST_CASE_FIXTURE(Shop, "a hang-up that was ignored at the start stays ignored") {
+  write("loop.pl", kRules);
+  Process process(
+      path(), {"/bin/sh", "-c", "trap '' HUP; exec \"$0\" run loop.pl -q 'ready, spin' --timeout 0.5", DBCALL_PROGRAM});
+  process.await_on_stderr("ready");
+  process.send(SIGHUP);
+  const Result result = process.wait();
+  CHECK(result.status == 1);
+  CHECK_MESSAGE(contains(result.err, "time"), result.err);
 }
 
 TEST_CASE_FIXTURE(Shop, "a signal is not lost among many short goals") {
