@@ -23,7 +23,8 @@ struct Reach {
   std::vector<const Predicate*> predicates;
   std::vector<TableGoal> table_goals;
   // Wrong table goals, rules that clash with tables, and undefined predicates. A predicate is not undefined if a
-  // clause or the goal asserts it, and is not reported under catch/3 or where unknown clauses may be added.
+  // clause or the goal asserts it, and is not reported under catch/3, in a clause that tests for it with
+  // current_predicate or predicate_property, or where unknown clauses may be added.
   std::vector<Problem> errors;
   bool calls_unknown = false;
 };

@@ -25,6 +25,36 @@ bool is_indicator(Term term) {
   return term.is("/"_atom, 2) && term[0].is_callable() && term[1].head.is_small_integer();
 }
 
+// Whether `test`, a call of current_predicate or predicate_property, asks about the predicate.
+bool asks_about(Term test, PredicateKey key, const Symbols& symbols) {
+  if (test.arity == 2) {
+    const bool has_name = symbols.text(test.head) == "current_predicate";
+    const Term head = unlabelled(test[has_name ? 1 : 0]);
+    return head.is_callable() ? head.key() == key : has_name && test[0].head == key.name;
+  }
+  const Term indicator = unlabelled(test[0]);
+  return indicator.is("/"_atom, 2) && unlabelled(indicator[0]).head == key.name &&
+         (indicator[1].is_variable() || indicator[1].head == Value::small_integer(key.arity));
+}
+
+// atom(A), codes(Cs, Tail) and their kin.
+bool is_text_sink(Term sink, const Symbols& symbols) {
+  if (!sink.is_compound()) return false;
+  const std::string_view name = symbols.text(sink.head);
+  return name == "atom" || name == "string" || name == "codes" || name == "chars";
+}
+
+// Whether the text of a format has the directive ~@.
+bool calls_goals(std::string_view format) {
+  size_t at = 0;
+  while ((at = format.find('~', at)) != std::string_view::npos) {
+    at = format.find_first_not_of("0123456789*:", at + (format.substr(at).starts_with("~`") ? 3 : 1));
+    if (at == std::string_view::npos) return false;
+    if (format[at++] == '@') return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 void collect_changed(Term term, const Symbols& symbols, KeySet& keys) {
@@ -46,6 +76,8 @@ void collect_changed(Term term, const Symbols& symbols, KeySet& keys) {
 
 void CallScanner::scan(Term goal) {
   if (goal.is("true"_atom, 0)) return;
+  const size_t earlier_faults = found_.faults.size();
+  existence_tests_.clear();
   tasks_.assign(1, {goal});
   while (!tasks_.empty()) {
     const Task task = tasks_.back();
@@ -55,6 +87,10 @@ void CallScanner::scan(Term goal) {
     } else {
       visit(task);
     }
+  }
+  for (DirectCalls::Fault& fault : std::span(found_.faults).subspan(earlier_faults)) {
+    fault.is_guarded |=
+        std::ranges::any_of(existence_tests_, [&](Term test) { return asks_about(test, fault.goal.key(), symbols_); });
   }
 }
 
@@ -145,7 +181,12 @@ bool CallScanner::visit_wrapper(const Task& task) {
 void CallScanner::visit_library(const Task& task, const LibraryPredicate& predicate) {
   const Term goal = task.goal;
   const std::string_view kinds = predicate.meta_arguments;
-  const bool catches = symbols_.text(goal.head).starts_with("catch");
+  const std::string_view name = symbols_.text(goal.head);
+  const bool catches = name.starts_with("catch");
+  if (task.extra == 0 && (name == "current_predicate" || name == "predicate_property"))
+    existence_tests_.push_back(goal);
+  if (name == "format" && task.extra == 0 && goal.arity > 1) return visit_format(goal);
+  if (name == "normalize_space" && goal.is_compound() && is_text_sink(goal[0], symbols_)) return;
   for (size_t i = kinds.size(); i-- > 0;) {
     if (kinds[i] == '?') continue;
     if (i >= goal.arity) {
@@ -161,6 +202,16 @@ void CallScanner::visit_library(const Task& task, const LibraryPredicate& predic
     found_.has_effects = true;
     visit_database_goal(task);
   }
+}
+
+// Writing to a term is no effect, unless the format may call goals.
+void CallScanner::visit_format(Term goal) {
+  const Term format = goal[goal.arity - 2];
+  const bool is_written = format.is_constant() && format.head.is_text();
+  const bool calls = is_written && calls_goals(symbols_.text(format.head));
+  found_.calls_unknown |= calls;
+  found_.has_effects |= !is_written || calls || goal.arity != 3 || !is_text_sink(goal[0], symbols_);
+  scan_expression(goal[goal.arity - 1]);  // ~d and ~f evaluate
 }
 
 void CallScanner::visit_database_goal(const Task& task) {

@@ -10,8 +10,8 @@ namespace dbcall {
 
 using KeySet = std::unordered_set<PredicateKey>;
 
-// What some goals do themselves, apart from the rules that they call. "Guarded" is inside catch/3, where calling
-// something undefined may be meant.
+// What some goals do themselves, apart from the rules that they call. "Guarded" is where calling something
+// undefined may be meant: inside catch/3, or in a clause that asks whether it exists.
 struct DirectCalls {
   struct Call {
     PredicateKey key;
@@ -57,6 +57,7 @@ class CallScanner {
   bool visit_wrapper(const Task& task);
   bool visit_table(const Task& task);
   void visit_library(const Task& task, const LibraryPredicate& predicate);
+  void visit_format(Term goal);
   void visit_database_goal(const Task& task);
   void scan_expression(Term expression);
   Term with_arguments(Term closure, std::span<const Term> arguments);
@@ -68,6 +69,7 @@ class CallScanner {
   TermArena& arena_;
   DirectCalls& found_;
   std::vector<Task> tasks_;
+  std::vector<Term> existence_tests_;  // of the goal that is being scanned
 };
 
 }  // namespace dbcall

@@ -48,6 +48,37 @@ TEST_CASE("effects") {
   CHECK(Graph("refresh.").traits("refresh").empty());
 }
 
+TEST_CASE("writing to a term is not an effect") {
+  Graph g;
+  for (const char* goal :
+       {"format(atom(_), '~w@~~@~`@t', [a])", "format(string(_), \"a\", [])", "format(codes(_, _), a, _)",
+        "normalize_space(chars(_), _)", "maplist(normalize_space(atom(_)), _)"}) {
+    INFO(goal);
+    CHECK(g.traits(goal) == "");
+  }
+  for (const char* goal : {"format(_, a, [])", "format(user_error, a, [])", "format(atom(_), _, [])", "format(a, [])",
+                           "format(atom(_), '~d', [random(6)])", "normalize_space(_, a)"}) {
+    INFO(goal);
+    CHECK(g.traits(goal) == "effects ");
+  }
+  CHECK(g.traits("format(atom(_), 'a~@', [true])") == "effects unknown ");
+}
+
+TEST_CASE("a predicate that its caller tests for may be undefined") {
+  Graph g("opt(X) :- current_predicate(hook/1), hook(X). two :- current_predicate(hook/1). two :- hook(1).");
+  for (const char* goal :
+       {"opt(_)", "current_predicate(user:hook/_) -> hook(1) ; true", "current_predicate(hook, _), hook",
+        "current_predicate(_, hook(_)), maplist(hook, _)", "predicate_property(hook(_), _), hook(1)"}) {
+    INFO(goal);
+    CHECK(g.errors(goal) == "");
+  }
+  for (const char* goal :
+       {"two", "opt(X), hook(X)", "current_predicate(hook/2), hook(1)", "current_predicate(a/0), b"}) {
+    INFO(goal);
+    CHECK(g.errors(goal) != "");
+  }
+}
+
 TEST_CASE("recursion") {
   Graph g("a :- b. b :- c. c :- b, d. d :- artist(_, _). n :- n. m :- n, d.");
   CHECK(g.traits("a") == "tables recursion ");

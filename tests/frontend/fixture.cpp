@@ -44,6 +44,13 @@ Frontend::Frontend(const std::string& rules) {
            {"maplist", 2, {"1?"}}, {"maplist", 3, {"2??"}}, {"phrase", 2, {"/?"}}}) {
     library_[{symbols.atom(entry.name), entry.arity}] = entry.predicate;
   }
+  for (const Entry& entry : std::vector<Entry>{{"format", 3},
+                                               {"normalize_space", 2},
+                                               {"current_predicate", 1},
+                                               {"current_predicate", 2},
+                                               {"predicate_property", 2}}) {
+    library_[{symbols.atom(entry.name), entry.arity}] = effect;
+  }
   FakeCatalog& shop = catalogs.emplace_back("shop");
   shop.add("Artist", {"ArtistId", "Name"});
   shop.add("Album", {"AlbumId", "Title", "ArtistId"}, {{{2}, "Artist", {"ArtistId"}}});
