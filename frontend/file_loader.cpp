@@ -55,8 +55,18 @@ void Loader::FileLoader::add_clause(ReadTerm& read) {
   if (!attempt([&] { clause = make_clause(read); })) return;
   const PredicateKey key = clause.head.key();
   std::vector<Clause>& clauses = loader_.program_.at(key).clauses;
+  if (clauses.empty()) warn_of_expansion(clause.head);
   contribution_.predicates.insert(key);
   loader_.listener_.added(clauses.emplace_back(std::move(clause)));
+}
+
+void Loader::FileLoader::warn_of_expansion(Term head) const {
+  if (head.arity != 2 && head.arity != 4) return;
+  const std::string_view name = loader_.symbols_.text(head.head);
+  if (name != "term_expansion" && name != "goal_expansion") return;
+  loader_.listener_.problem(
+      {fmt::format("{}/{} is not applied: clauses are loaded as they are written", name, head.arity), head.position,
+       "Write the clauses out, or assert them from a directive.", Problem::Severity::Warning});
 }
 
 Clause Loader::FileLoader::make_clause(ReadTerm& read) {

@@ -46,6 +46,7 @@ class Loader::FileLoader {
   }
 
   void add_clause(ReadTerm& read);
+  void warn_of_expansion(Term head) const;
   Clause make_clause(ReadTerm& read);
   void check_head(Term head) const;
   std::optional<Query> make_query(Term goal, const ReadTerm& read);

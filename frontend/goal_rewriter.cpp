@@ -129,8 +129,7 @@ void GoalRewriter::rewrite_expression(const Term& expression) {
   }
 }
 
-// In `Grade < e` the constant is a number or a letter, as Grade is. An order comparison between a number and a text
-// fails, so at most one reading holds; =\= holds between them, so there both readings must.
+// In `Grade < e` the constant is a number or a letter, as Grade is.
 void GoalRewriter::rewrite_comparison(Term& goal) {
   for (size_t side = 0; side < 2; ++side) {
     const Term other = goal[1 - side];
@@ -141,7 +140,8 @@ void GoalRewriter::rewrite_comparison(Term& goal) {
     TermArena& arena = program_.arena();
     const Term numeric =
         arena.make(goal.head, {side == 0 ? *number : other, side == 0 ? other : *number}, goal.position);
-    goal = arena.make(goal.head == "=\\="_atom ? ","_atom : ";"_atom, {numeric, goal}, goal.position);
+    const Term is_text = arena.make("atom"_atom, {other}, goal.position);
+    goal = arena.make(";"_atom, {arena.make("->"_atom, {is_text, goal}, goal.position), numeric}, goal.position);
     return;
   }
   rewrite_expression(goal[0]);
@@ -175,7 +175,8 @@ std::vector<Term*> GoalRewriter::rewrite_tests(Term& root) {
   return ambiguous;
 }
 
-// The goal becomes one alternative for each choice of readings, as in rewrite_comparison.
+// The goal becomes one alternative for each choice of readings, as a number or as a text. An order comparison
+// between a number and a column's text fails, so at most one holds.
 void GoalRewriter::rewrite_table_goal(Term& goal) {
   constexpr size_t kMostAmbiguous = 8;
   const bool is_labelled = goal.is(":"_atom, 2);

@@ -78,6 +78,7 @@ bool has_only_column_forms(Term goal) {
 std::vector<uint32_t> bindable_variables(Term goal) {
   if (goal.is("\\+"_atom, 1) || goal.is("not"_atom, 1) || goal.is("forall"_atom, 2)) return {};
   if (goal.is("findall"_atom, 3) || goal.is("aggregate_all"_atom, 3)) return variables_of(goal[2]);
+  if (goal.is("aggregate_all"_atom, 4)) return variables_of(goal[3]);
   std::vector<uint32_t> variables = variables_of(goal);
   if (goal.is("bagof"_atom, 3) || goal.is("setof"_atom, 3) || goal.is("aggregate"_atom, 3)) {
     std::vector<uint32_t> local = variables_of(goal[0]);

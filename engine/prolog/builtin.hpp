@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/arithmetic.hpp"
+#include "core/comparison.hpp"
 #include "engine/prolog/heap.hpp"
 #include "engine/prolog/machine.hpp"
 
@@ -49,6 +50,8 @@ class Context : public Heap {
   Value evaluate(Cell expression);
   // As one side of a comparison: text stays text.
   Value evaluate_operand(Cell expression);
+  // Against a number, text such as inf is the number that it names, if the Host evaluates atoms.
+  bool compare_values(Comparison comparison, Value left, Value right);
   // It may change the operands.
   Value apply_function(Function function, std::span<Value> operands);
   // Zero takes a seed from the system.
@@ -84,6 +87,7 @@ class Context : public Heap {
 
   Value apply_term(Cell term, std::span<Value> operands);
   std::optional<Value> named_number(Value name);
+  Value code_in_list(Cell list);
   uint64_t random_bits();
 
   std::array<KnownFunction, 64> known_functions_;

@@ -182,11 +182,13 @@ bool Engine::run(const Word* p) {
   }
 }
 
-void Engine::run_cleanup(Cell goal) {
+bool Engine::run_apart(Cell goal) {
   Run scope(*this);
   scope.start();
   x_[0] = goal;
-  if (run(database_.library({"call"_atom, 1}).entry)) cut_to(barrier_);
+  if (!run(database_.library({"call"_atom, 1}).entry)) return false;
+  cut_to(barrier_);
+  return true;
 }
 
 void Engine::hold(Reply reply) {
@@ -206,7 +208,7 @@ void Engine::cut_held(Choice* to, bool is_unwinding) {
     pop_to(choice - 1);
     if (choice->alternative != kCleanupCode) continue;
     try {
-      run_cleanup(choice->saved[0]);
+      run_apart(choice->saved[0]);
     } catch (const EscapedBall&) {
       if (!is_unwinding) throw;  // the first exception wins
     }

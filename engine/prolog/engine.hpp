@@ -32,6 +32,8 @@ class Engine : public Context {
   Database& database() { return database_; }
   void solve(PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
   bool solve_within(uint64_t steps, PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
+  // Whether the goal succeeds, in a run of its own that leaves no bindings.
+  bool run_apart(Cell goal);
   // Frees replaced code, if no goal is running that would do so.
   void tidy_if_idle();
 
@@ -97,7 +99,6 @@ class Engine : public Context {
 
   // engine.cpp
   bool run(const Word* p);
-  void run_cleanup(Cell goal);
   void cut_held(Choice* to, bool is_unwinding = false);
   void grow_stack(const void* to);
   void grow_choices();
@@ -134,13 +135,16 @@ class Engine : public Context {
     const Choice* run;
   };
   const Word* unwind(Cell ball, const Problem* described = nullptr);
-  Problem describe_unbound(const Site::Operand& operand) const;
   std::string culprit() const;
   Cell compute(const Word* site_word, Cell left, Cell right);
   bool compare_operands(const Word* site_word, Cell left, Cell right);
   Value operand_value(const Site& site, size_t index, Cell operand);
   // Visits the running goal's site and then its callers', until `visit` returns false. A null site ends a run.
   void each_site(const std::function<bool(const Site*)>& visit) const;
+
+  // unbound.cpp
+  Problem describe_unbound(const Source* source, const Site::Operand& operand) const;
+  Problem describe_unbound_aggregate() const;
 
   // safe_point.cpp
   struct OutOfSteps {};

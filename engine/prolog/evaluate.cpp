@@ -6,6 +6,7 @@
 #include "engine/prolog/builtin.hpp"
 #include "engine/prolog/small_integers.hpp"
 #include "engine/prolog/walk.hpp"
+#include "frontend/characters.hpp"
 
 namespace dbcall::prolog {
 
@@ -50,6 +51,23 @@ Value Context::apply_function(Function function, std::span<Value> operands) {
   return apply(function, operands, symbols_);
 }
 
+bool Context::compare_values(Comparison comparison, Value left, Value right) {
+  Value& text = left.is_text() ? left : right;
+  if (text.is_text() && (left.is_number() || right.is_number()) && host_.evaluates_atoms()) {
+    text = named_number(text).value_or(text);
+  }
+  return holds(comparison, left, right, symbols_);
+}
+
+// A list of one code or one character stands for that code.
+Value Context::code_in_list(Cell list) {
+  if (!list[1].is_empty_list()) type_error("evaluable", indicator(list.key()));
+  if (list[0].is_number()) return list[0].value();
+  const std::string_view text = list[0].is_text() ? symbols_.text(list[0].value()) : "";
+  if (text.empty() || first_character(text).size != text.size()) type_error("character", list[0]);
+  return Value::small_integer(first_character(text).code);
+}
+
 Value Context::apply_term(Cell term, std::span<Value> operands) {
   const Cell functor = term.functor_cell();
   KnownFunction& known = known_functions_[mix_hash(0, functor.bits()) % known_functions_.size()];
@@ -80,12 +98,12 @@ Value Context::evaluate_operand(Cell expression) {
   operands_.clear();
   const auto visit = [&](Cell cell) {
     if (cell.is_variable()) instantiation_error();
-    if (cell.is_pair() || cell.is_empty_list()) type_error("evaluable", indicator(cell.key()));
+    if (cell.is_empty_list()) type_error("evaluable", indicator(cell.key()));
     if (cell.is_structure()) {
       open_terms_.emplace_back(cell, 0);
       walk.visit(cell.arity());
     } else {
-      operands_.push_back(cell.value());
+      operands_.push_back(cell.is_pair() ? code_in_list(cell) : cell.value());
     }
   };
   visit(expression);

@@ -48,25 +48,10 @@ void Engine::leave_catch(Cell exited) {
   }
 }
 
-Problem Engine::describe_unbound(const Site::Operand& operand) const {
-  const Source* source = at_->as<const Site>()->code->source.get();
-  const std::span<const std::string> names =
-      source != nullptr ? source->variable_names : std::span<const std::string>();
-  if (operand.variable >= names.size() || names[operand.variable].empty()) {
-    return {"a variable in this arithmetic is not bound", operand.position};
-  }
-  const std::string& name = names[operand.variable];
-  std::vector<std::string> others;
-  std::ranges::copy_if(names, std::back_inserter(others),
-                       [&](const std::string& other) { return other != name && other != "_" && !other.empty(); });
-  const std::string nearest = nearest_name(name, others);
-  return {name + " is not bound here", operand.position, nearest.empty() ? "" : "Did you mean " + nearest + "?"};
-}
-
 // A catch choice point holds the catcher, a variable that is bound once its goal has exited, and one to bind on a
 // catch. The frames stay as they are until a catcher is found, so only an uncaught ball pays for finding its place.
 const Word* Engine::unwind(Cell ball, const Problem* described) {
-  running_ = nullptr;
+  const Builtin* raiser = std::exchange(running_, nullptr);
   const Site::Operand* unbound = std::exchange(unbound_, nullptr);
   const Cell roots[] = {ball, std::exchange(unknown_goal_, Value::null())};
   std::vector<Cell> stored;
@@ -99,7 +84,10 @@ const Word* Engine::unwind(Cell ball, const Problem* described) {
   if (described != nullptr) {
     problem = *described;
   } else if (unbound != nullptr) {
-    problem = describe_unbound(*unbound);
+    problem = describe_unbound(at_->as<const Site>()->code->source.get(), *unbound);
+  } else if (raiser != nullptr && raiser->name == "$aggregated_value" && copies[0].is("error"_atom, 2) &&
+             copies[0][0] == atom("instantiation_error")) {
+    problem = describe_unbound_aggregate();
   } else if (!copies[1].is_null()) {
     problem = host_.unknown(term_for_host(copies[1], arena, variables));
   } else {
@@ -132,8 +120,9 @@ bool Engine::compare_operands(const Word* site_word, Cell left, Cell right) {
   const Site& site = *site_word->as<const Site>();
   const Value first = operand_value(site, 0, left);
   const Value second = operand_value(site, 1, right);
+  const bool is_true = compare_values(static_cast<Comparison>(site.operation), first, second);
   note_temporaries();
-  return holds(static_cast<Comparison>(site.operation), first, second, symbols_);
+  return is_true;
 }
 
 }  // namespace dbcall::prolog

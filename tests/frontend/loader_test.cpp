@@ -76,8 +76,8 @@ TEST_CASE("constants become numbers where they are written in an expression") {
 }
 
 TEST_CASE("a constant that may be a text is compared both ways") {
-  CHECK(rewritten("G < inf") == "A<1.0Inf;A<inf");
-  CHECK(rewritten("inf =\\= G") == "1.0Inf=\\=A,inf=\\=A");
+  CHECK(rewritten("G < inf") == "atom(A)->A<inf;A<1.0Inf");
+  CHECK(rewritten("inf =\\= G") == "atom(A)->inf=\\=A;1.0Inf=\\=A");
   CHECK(rewritten("b < inf") == "b<inf");
   CHECK(rewritten("G + 1 < inf") == "A+1<1.0Inf");
   CHECK(rewritten("s:t(k: u(a < inf))") == "s:t(k:u(a<1.0Inf));s:t(k:u(a<inf))");
@@ -109,6 +109,14 @@ TEST_CASE("files") {
     CHECK_THROWS_WITH(f.loader.load_file(folder.path()), Contains("directory"));
     CHECK_THROWS_WITH(f.loader.load_file(folder.write("a.db", "SQLite format 3")), Contains("SQLite database"));
   }
+}
+
+TEST_CASE("expansion hooks get one warning each") {
+  Frontend f;
+  f.logs_clauses = false;
+  f.loader.load_text("hooks.pl", "term_expansion(a, b).\nterm_expansion(c, d).\nterm_expansion(e).");
+  CHECK(f.log().starts_with("1:1: warning: term_expansion/2 is not applied"));
+  CHECK(f.log().find('\n') == f.log().size() - 1);
 }
 
 TEST_CASE("a million facts") {

@@ -72,3 +72,44 @@ TEST_CASE("cyclic terms give an error or an answer") {
   CHECK(p.answers("_X = f(_X), cyclic_term(_X), _L = [a, b|_L], \\+ is_list(_L), garbage_collect, _X = f(f(_))") ==
         "true");
 }
+
+TEST_CASE("a variable that holds inf or pi compares as a number, unless a source is open") {
+  PrologFixture p(R"(
+    best([], B, B).
+    best([X|Xs], B0, B) :- ( X < B0 -> best(Xs, X, B) ; best(Xs, B0, B) ).
+  )");
+  CHECK(p.answers("best([3, 1, 2], inf, B)") == "B = 1");
+  CHECK(p.answers("_P = pi, _P > 3, call(<, 3, _P), \\+ _P =\\= 3.141592653589793") == "true");
+  CHECK(p.answers("_I = inf, _P = pi, _I < _P") == "true");
+  CHECK(p.answers("member(X, [1, 3, a, e, f]), X =< e") == "X = 1; X = a; X = e");
+  CHECK(p.answers("member(X, [1, e, pi]), X =\\= e") == "X = 1; X = pi");
+  CHECK(p.answers("maplist([_X]>>(_X < inf), [1, 2])") == "true");
+  p.atoms_are_numbers = false;
+  CHECK(p.answers("best([3, 1, 2], inf, B)") == "B = inf");
+  CHECK(p.answers("_Limit is inf, best([3, 1, 2], _Limit, B), B < inf") == "B = 1");
+}
+
+TEST_CASE("dif/2 says when it cannot decide") {
+  PrologFixture p;
+  CHECK(p.error("dif(X, a), X = b").message.ends_with("call it after its arguments are bound"));
+}
+
+TEST_CASE("sleep/1 ends at the time limit") {
+  PrologFixture p("", 0.05);
+  CHECK_THROWS_AS(p.answers("sleep(100000)"), dbcall::Stopped);
+}
+
+TEST_CASE("a list as a goal consults its files") {
+  PrologFixture p;
+  CHECK(p.answers("['" DBCALL_SOURCE_DIR "/tests/library/outcome.pl'], is_hidden('_A' = 1)") == "true");
+  CHECK(p.error("_G = [no_such_file], call(_G)").message.find("no_such_file") != std::string::npos);
+}
+
+TEST_CASE("the goal of ~@ may collect garbage") {
+  PrologFixture p(R"(
+    churn(0) :- !, write(done).
+    churn(N) :- atom_concat(item, N, A), _ = [A, f(A)], M is N - 1, churn(M).
+  )");
+  CHECK(p.answers("atom_concat(a, 1, _K), _T = f(_K), format(atom(A), '~w ~@ ~w', [_T, churn(400000), _T]), T = _T") ==
+        "A = 'f(a1) done f(a1)', T = f(a1)");
+}

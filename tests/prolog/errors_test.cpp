@@ -44,3 +44,22 @@ TEST_CASE("an unbound variable in arithmetic is named") {
   CHECK(problem.hint == "Did you mean Limt?");
   CHECK(p.text_at(problem) == "Limit).");
 }
+
+TEST_CASE("a clause made from a part of a rule hints at the rule's other variables") {
+  PrologFixture p("long(N) :- t(N, Millis), Milis > 600000.");
+  const dbcall::Clause& rule = p.program.find(p.key("long", 1))->clauses.front();
+  p.machine.add_clause({dbcall::Term::leaf(p.symbols.atom("part")), rule.body[1], 3, {"_", "_", "Milis"}});
+  CHECK(p.error("part").message == "Milis is not bound here");
+  CHECK(p.error("part").hint == "Did you mean Millis?");
+}
+
+TEST_CASE("an unbound variable in an aggregate's template is named") {
+  PrologFixture p("p(1). q(_). total(T) :- aggregate(r(count, sum(N * Prise)), (p(N), p(Price)), T).");
+  CHECK(p.error("aggregate_all(sum(Y), p(_), T)").message == "Y is not bound here");
+  CHECK(p.error("aggregate_all(max(Y), q(Y), T)").message == "Y is not bound here");
+  const Problem problem = p.error("total(T)");
+  CHECK(problem.message == "Prise is not bound here");
+  CHECK(problem.hint == "Did you mean Price?");
+  CHECK(p.error("aggregate_all(sum(X + Y), (p(X), q(Y)), T)").message ==
+        "a variable in the template of this aggregate is not bound");
+}

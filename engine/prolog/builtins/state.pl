@@ -41,6 +41,9 @@ consult(Files) :-
 
 ensure_loaded(Files) :- consult(Files).
 
+%! [|]/2 effects
+[File|Files] :- consult([File|Files]).
+
 %! current_op/3 effects protected
 current_op(Priority, Type, Name) :- '$operators'(Name, All), member(op(Priority, Type, Name), All).
 

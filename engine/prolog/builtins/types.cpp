@@ -19,7 +19,7 @@ bool is_atom(Context&, Arguments a) { return a[0].is_text() || a[0].is_null(); }
 template <Comparison kComparison>
 bool compare_values(Context& c, Arguments a) {
   const Value left = c.evaluate_operand(a[0]);
-  return holds(kComparison, left, c.evaluate_operand(a[1]), c.symbols());
+  return c.compare_values(kComparison, left, c.evaluate_operand(a[1]));
 }
 
 Value whole_of(Context& c, Cell cell) {

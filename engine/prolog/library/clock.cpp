@@ -1,7 +1,9 @@
 // Dates, and the time.
 
+#include <algorithm>
 #include <chrono>
 #include <ctime>
+#include <thread>
 
 #include "core/arithmetic.hpp"
 #include "core/dates.hpp"
@@ -43,10 +45,28 @@ bool cpu_seconds(Context& c, Arguments a) {
   return c.unify(a[0], real_value(static_cast<double>(std::clock()) / CLOCKS_PER_SEC, c.symbols()));
 }
 
+// In short naps, so that a limit or an interrupt ends it.
+bool sleep_seconds(Context& c, Arguments a) {
+  using Seconds = std::chrono::duration<double>;
+  constexpr Seconds kLongestNap{0.01};
+  if (!a[0].is_number()) c.type_error("number", a[0]);
+  const Seconds wanted{to_double(a[0].value(), c.symbols())};
+  const auto start = std::chrono::steady_clock::now();
+  for (Seconds left = wanted; left > Seconds::zero(); left = wanted - (std::chrono::steady_clock::now() - start)) {
+    c.poll();
+    std::this_thread::sleep_for(std::min(left, kLongestNap));
+  }
+  return true;
+}
+
 // today/1 changes too seldom to count as an effect, which would keep it out of SQL.
 constexpr Builtin kBuiltins[] = {
-    {"date_parts", 4, date_parts},       {"days_between", 3, days_between},          {"today", 1, today},
-    {"get_time", 1, get_time, kEffects}, {"$cpu_seconds", 1, cpu_seconds, kEffects},
+    {"date_parts", 4, date_parts},
+    {"days_between", 3, days_between},
+    {"today", 1, today},
+    {"get_time", 1, get_time, kEffects},
+    {"$cpu_seconds", 1, cpu_seconds, kEffects},
+    {"sleep", 1, sleep_seconds, kEffects},
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <charconv>
 
 #include "core/decimal.hpp"
+#include "engine/prolog/engine.hpp"
 #include "engine/prolog/library/term_text.hpp"
 #include "engine/prolog/library/text.hpp"
 #include "frontend/characters.hpp"
@@ -116,6 +117,7 @@ class Formatter {
       case 'g': return put(real_text(letter, count.value_or(kDefaultPlaces), separator));
       case 'r':
       case 'R': return put(radix_text(count.value_or(8), letter == 'R'));
+      case '@': return put(output_of(next()));
       case 'i': next(); return;
       case '~': return put("~");
       case 'n': return put(repeated('\n', count.value_or(1)));
@@ -127,6 +129,18 @@ class Formatter {
       case '+': return stop_at(last_stop_ + count.value_or(kDefaultColumnWidth));
       default: refuse("unknown directive ~" + repeated(letter, 1));
     }
+  }
+
+  // What the goal writes, whether or not it succeeds.
+  std::string output_of(Cell goal) {
+    c_.begin_capture();
+    try {
+      Engine::of(c_).run_apart(goal);
+    } catch (...) {
+      c_.end_capture();
+      throw;
+    }
+    return c_.end_capture();
   }
 
   static std::string repeated(char32_t character, size_t count) {
