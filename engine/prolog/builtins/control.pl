@@ -80,12 +80,12 @@ findall(Template, Goal, List, Tail) :-
     ( call(Goal), '$add_to_bag'(Template), fail ; '$close_bag'(List, Tail) ).
 
 %! $between/3
-% between/3 on anything but small integers.
+% between/3 on anything but small integers. Null is not between any two, as no comparison with it holds.
 '$between'(Low, High, X) :-
     between_bound(Low),
     ( atom(High), ( High == inf ; High == infinite ) -> Last is '$eval'(inf) ; Last = High ),
     ( Last == High, \+ ( number(High), High =:= '$eval'(inf) ) -> between_bound(High) ; true ),
-    ( var(X) -> Low =< Last, between_from(Low, Last, X) ; between_bound(X), Low =< X, X =< Last ).
+    ( var(X) -> Low =< Last, between_from(Low, Last, X) ; X \== null, between_bound(X), Low =< X, X =< Last ).
 
 between_bound(X) :-
     (   integer(X) -> true
