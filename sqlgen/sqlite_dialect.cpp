@@ -23,8 +23,8 @@ class SqliteDialect : public Dialect {
  public:
   using Dialect::Dialect;
 
-  // The catalogue gives no affinity to the columns of a compound view. SQLite would apply that of the first branch to
-  // the rows of all when it stores them for a join, and that of each branch to a test that it pushes down.
+  // A compound view whose branches differ in affinity has none in the catalogue. SQLite would apply that of the first
+  // branch to the rows of all when it stores them for a join, and that of each branch to a test that it pushes down.
   std::string table(const Table& table) const override {
     std::string name = in_quotes(table.name, '"');
     if (!table.is_view || table.columns.empty() || table.columns[0].affinity != Affinity::None) return name;

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "backends/cached_source.hpp"
+#include "backends/sqlite/compound_view.hpp"
 #include "backends/sqlite/sql_text.hpp"
 
 namespace dbcall::sqlite {
@@ -87,16 +88,16 @@ bool is_volatile(const Entry& entry, const std::vector<Token>& tokens) {
   return entry.kind == Kind::VirtualTable || uses_clock_or_chance(tokens);
 }
 
-bool is_compound(const Entry& entry, const std::vector<Token>& tokens) {
-  return entry.kind == Kind::View && std::ranges::any_of(tokens, [](const Token& token) {
-           return token.kind == Token::Kind::Name &&
-                  (token.text == "union" || token.text == "intersect" || token.text == "except");
-         });
+// These give an affinity to a column that has no declared type.
+bool has_casts(const Entry& /*entry*/, const std::vector<Token>& tokens) {
+  return std::ranges::any_of(tokens,
+                             [](const Token& token) { return token.text == "cast" || token.text == "collate"; });
 }
 
 // Whether the entry, or one that it uses, passes. Any name in a view's text is taken as a use of the table of that
 // name.
-bool reaches(Connection& connection, const Entry& start, bool (*passes)(const Entry&, const std::vector<Token>&)) {
+template <class Test>
+bool reaches(Connection& connection, const Entry& start, const Test& passes) {
   std::map<std::string, Entry> unvisited;
   for (Query row(connection, std::string(kSelectEntries) + " WHERE type IN ('table', 'view') AND rootpage = 0");
        row.step();) {
@@ -212,13 +213,16 @@ std::optional<Table> describe_table(Connection& connection, const std::string& n
   Table table = read_view_columns(connection, name);
   table.is_view = entry->kind == Kind::View;
   table.is_volatile = reaches(connection, *entry, is_volatile);
-  // The branches of a compound may differ in affinity, so statements read such a view without any.
-  const bool compound = reaches(connection, *entry, is_compound);
+  // Where the branches of a compound differ in affinity, statements read the view without any.
+  const bool casts = reaches(connection, *entry, has_casts);
+  const bool mixed = reaches(connection, *entry, [&](const Entry& used, const std::vector<Token>& /*tokens*/) {
+    return used.kind == Kind::View && may_mix_affinities(connection, used.sql, casts);
+  });
   table.primary_key.clear();
   for (Column& column : table.columns) {
     column.nullable = true;
     column.strict = false;
-    if (compound) column.affinity = Affinity::None;
+    if (mixed) column.affinity = Affinity::None;
   }
   return table;
 }

@@ -114,19 +114,20 @@ std::vector<Token> tokenize(std::string_view sql) {
   std::vector<Token> tokens;
   for (std::string_view rest = folded; !rest.empty();) {
     const char first = rest[0];
+    const size_t offset = folded.size() - rest.size();
     if (rest.starts_with("--")) {
       skip_past(rest, "\n");
     } else if (rest.starts_with("/*")) {
       rest.remove_prefix(2);
       skip_past(rest, "*/");
     } else if (first == '\'' || first == '"' || first == '`' || first == '[') {
-      tokens.push_back({first == '\'' ? Token::Kind::Text : Token::Kind::Name, take_quoted(rest)});
+      tokens.push_back({first == '\'' ? Token::Kind::Text : Token::Kind::Name, take_quoted(rest), offset});
     } else if (is_name_character(first)) {
       const auto length = static_cast<size_t>(std::ranges::find_if_not(rest, is_name_character) - rest.begin());
-      tokens.push_back({Token::Kind::Name, std::string(rest.substr(0, length))});
+      tokens.push_back({Token::Kind::Name, std::string(rest.substr(0, length)), offset});
       rest.remove_prefix(length);
     } else {
-      if (first > ' ') tokens.push_back({Token::Kind::Symbol, {first}});
+      if (first > ' ') tokens.push_back({Token::Kind::Symbol, {first}, offset});
       rest.remove_prefix(1);
     }
   }

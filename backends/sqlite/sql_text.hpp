@@ -27,6 +27,7 @@ struct Token {
   enum class Kind : uint8_t { Name, Text, Symbol };
   Kind kind;
   std::string text;  // without quotes, and with its case folded
+  size_t offset = 0;
 };
 
 std::vector<Token> tokenize(std::string_view sql);

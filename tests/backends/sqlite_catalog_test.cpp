@@ -100,11 +100,17 @@ TEST_CASE("a blob is irregular text in a column of any type") {
   for (size_t i = 0; i < 5; ++i) CHECK(db.source->holds_irregular_text(*table, i) == (i < 4));
 }
 
-TEST_CASE("only a view that reaches a compound select is read without affinity") {
+TEST_CASE("only a view that reaches a compound of unlike branches is read without affinity") {
   Reader db(make_sqlite(R"(CREATE TABLE t (n INTEGER, s TEXT); CREATE VIEW plain AS SELECT n FROM t WHERE s <> 'union';
-      CREATE VIEW mixed AS SELECT n FROM t UNION ALL SELECT s FROM t; CREATE VIEW above AS SELECT n FROM Mixed)"));
+      CREATE VIEW mixed AS SELECT n FROM t UNION ALL SELECT s FROM t; CREATE VIEW above AS SELECT n FROM Mixed;
+      CREATE VIEW alike (a, b) AS SELECT n, 'x' FROM t UNION ALL SELECT n, 'y' FROM plain;
+      CREATE VIEW nested AS SELECT * FROM (SELECT n FROM t UNION SELECT s FROM t);
+      CREATE VIEW converted AS SELECT CAST(s AS INTEGER) FROM t UNION SELECT s || '' FROM t)"));
   CHECK(db.column("plain", 0).affinity == Affinity::Unknown);
   CHECK(db.column("mixed", 0).affinity == Affinity::None);
+  CHECK(db.column("alike", 0).affinity == Affinity::Unknown);
+  CHECK(db.column("nested", 0).affinity == Affinity::None);
+  CHECK(db.column("converted", 0).affinity == Affinity::None);
   CHECK(db.column("above", 0).affinity == Affinity::None);
 }
 
