@@ -1,7 +1,7 @@
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all demo test lint clean
+.PHONY: all demo test lint bench clean
 
 all:
 	@scripts/install-packages build
@@ -20,6 +20,10 @@ test:
 lint:
 	@scripts/install-packages build test lint
 	@scripts/lint $(BUILD) $(JOBS)
+
+bench: all
+	@scripts/install-packages bench
+	@bench/run $(BUILD)/dbcall
 
 clean:
 	rm -rf $(BUILD)

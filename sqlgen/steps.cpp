@@ -55,7 +55,7 @@ void Translator::add_step(Block& block, const Node& node, const Scope& scope) {
   if (node.is<op::Limit>()) return add_limit(block, node, scope);
   if (node.is<op::If>()) return add_choice(block, node, scope);
   if (node.is<op::Or>() && !node.is_false() &&
-      (scope.counts || !((binds(node) - block.bound()) & scope.live).empty())) {
+      (scope.counts || may_raise(node) || !((binds(node) - block.bound()) & scope.live).empty())) {
     const bool only_expressions = std::ranges::all_of(node.children, is_deterministic) && !may_raise(node);
     return only_expressions ? add_numbered_branches(block, node, scope) : add_union(block, node, scope);
   }

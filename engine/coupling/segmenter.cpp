@@ -86,14 +86,18 @@ size_t Segmenter::segment_end(std::span<const Term> goals, size_t first) {
 
 // Keeps the goal for Prolog, with sites for the goals in it.
 Term Segmenter::lower(Term goal) {
-  if (!goal.is_callable() || !reads_tables({&goal, 1})) return goal;
+  // What lies deeper is left as it is: the engine then asks for a stand-in at each of its table goals.
+  constexpr size_t kDeepest = 500;
+  if (depth_ > kDeepest || !goal.is_callable() || !reads_tables({&goal, 1})) return goal;
   if (is_table_goal(goal)) return site({&goal, 1}, false);
   std::string meta(meta_arguments(goal.key(), resolver_.program(), resolver_.library()));
   if (is_control(goal.key())) meta.assign(goal.arity, '0');
   std::vector<Term> arguments(goal.arguments().begin(), goal.arguments().end());
+  ++depth_;
   for (size_t i = 0; i < meta.size(); ++i) {
     if (meta[i] == '0' || meta[i] == '^') arguments[i] = lower_argument(goal, i, meta[i]);
   }
+  --depth_;
   return arena_.make(goal.head, arguments, goal.position);
 }
 

@@ -41,6 +41,7 @@ class Segmenter {
   bool naive_;
   std::unordered_map<uint32_t, size_t> occurrences_;
   uint32_t variable_count_;
+  size_t depth_ = 0;
   bool all_shared_ = false;  // within a goal such as bagof/3, which looks at the variables of its argument
 };
 

@@ -22,6 +22,17 @@ bool push_into(Node& binder, const Node& test, const VarSet& bound) {
   return true;
 }
 
+// A dbcall whose key is given finds one row at most, so doing it early can only save Prolog some work.
+bool looks_up_key(const Node& node, const VarSet& bound) {
+  const auto* scan = node.as<op::Scan>();
+  const auto given = [&](size_t column) {
+    const auto* cell = scan->find(column);
+    return cell != nullptr && (!cell->operand.is_variable() || bound.has(cell->operand.index()));
+  };
+  return scan != nullptr &&
+         std::ranges::any_of(scan->table->keys, [&](const auto& key) { return std::ranges::all_of(key, given); });
+}
+
 }  // namespace
 
 bool push_tests(Node& node, const Scope& scope, Context& /*context*/) {
@@ -31,7 +42,9 @@ bool push_tests(Node& node, const Scope& scope, Context& /*context*/) {
   const auto filters = [&](size_t i) { return is_filter(steps[i], scopes[i].bound); };
   bool changed = false;
   for (size_t i = 1; i < steps.size(); ++i) {
-    if (!filters(i) || steps[i].is_true() || may_raise(steps[i]) || contains<op::Prolog>(steps[i])) continue;
+    const bool looks_up = looks_up_key(steps[i], scopes[i].bound);
+    if (!(filters(i) || looks_up) || steps[i].is_true() || may_raise(steps[i]) || contains<op::Prolog>(steps[i]))
+      continue;
     const VarSet needed = inputs_of(steps[i], scopes[i].bound);
     // A test that reads a table is dear, so it moves only to get out from behind Prolog.
     const bool dear = contains<op::Scan>(steps[i]);
@@ -50,6 +63,7 @@ bool push_tests(Node& node, const Scope& scope, Context& /*context*/) {
       std::rotate(at(steps, place), at(steps, i), at(steps, i + 1));
       scopes[i] = scopes[place];
       std::rotate(at(scopes, place), at(scopes, i), at(scopes, i + 1));
+      if (looks_up) scopes = child_scopes(node, scope);
       changed = true;
     }
   }

@@ -177,7 +177,7 @@ bool Unfolder::if_then_else(const Step& condition, const Step& then, const Step&
 bool Unfolder::negation(const Step& step) {
   const size_t trail = bindings_.mark();
   const Scoped unseen(asks_for_order_, false);
-  Part inner = part(false, step);
+  Part inner = part(false, [&] { return sequence_.only_distinct = true, step(); });
   bindings_.undo(trail);
   if (inner.node.is_true()) return false;
   if (inner.may_succeed || may_raise(inner.node)) emit(around(op::Not{}, std::move(inner.node)));

@@ -29,6 +29,10 @@ std::optional<bool> Unfolder::solution_set(Term goal) {
   if (goal.is("setof"_atom, 3)) return collecting("set"_atom, true);
   if (goal.is("aggregate_all"_atom, 3)) return aggregate(goal[0], goal[1], goal[2], false);
   if (goal.is("aggregate"_atom, 3)) return aggregate(goal[0], goal[1], goal[2], true);
+  if (goal.is("aggregate_all"_atom, 4) && aggregation_of(goal[0])) {
+    const Term witness = arena_.make("-"_atom, {goal[1], goal[0]});
+    return aggregate(goal[0], arena_.make("distinct"_atom, {witness, goal[2]}), goal[3], false);
+  }
   if (goal.is("order_by"_atom, 2)) return order_by(goal[0], goal[1]);
   if (goal.is("distinct"_atom, 1) || goal.is("distinct"_atom, 2)) return distinct(goal[0], goal[goal.arity - 1]);
   if (!goal.is("limit"_atom, 2) && !goal.is("offset"_atom, 2)) return std::nullopt;
@@ -40,6 +44,22 @@ std::optional<bool> Unfolder::solution_set(Term goal) {
   bindings_.pin(goal[1]);
   return limited(goal.head == "limit"_atom ? op::Limit{.count = count} : op::Limit{.offset = count},
                  [&] { return body(goal[1]); });
+}
+
+// `findall(T, G, L), length(L, N)` as one aggregate, so that only the count is fetched if nothing else needs the list.
+std::optional<Term> Unfolder::as_count(std::span<const Term> goals) {
+  if (goals.size() < 2 || !goals[0].is("findall"_atom, 3) || goals[1].arity != 2 ||
+      symbols_.text(goals[1].head) != "length")
+    return std::nullopt;
+  const Term list = bindings_.walk(goals[0][2]);
+  if (!Bindings::is_free(list) || bindings_.walk(goals[1][0]).head != list.head ||
+      !Bindings::is_free(bindings_.walk(goals[1][1])) ||
+      rules_.resolver.program().find({"aggregate_all"_atom, 3}) != nullptr || is_pure_prolog(goals[0])) {
+    return std::nullopt;
+  }
+  const Term spec = arena_.make("-"_atom, {arena_.make("bag"_atom, {goals[0][0]}), Term::leaf("count"_atom)});
+  return arena_.make("aggregate_all"_atom, {spec, goals[0][1], arena_.make("-"_atom, {list, goals[1][1]})},
+                     goals[0].position);
 }
 
 bool Unfolder::limited(op::Limit limit, const Step& step) {

@@ -12,8 +12,9 @@ namespace dbcall {
 namespace {
 
 // Past these a goal runs top-down, in smaller plans.
-constexpr size_t kMostGoals = 5000;
-constexpr size_t kMostClauses = 2000;
+constexpr size_t kMostGoals = 5000;  // beyond one copy of each rule
+constexpr size_t kMostClauses = 20'000;
+constexpr size_t kLongestFreeBody = 10;
 constexpr size_t kDeepest = 150;
 // Past this, large rules are shared.
 constexpr size_t kMostCopies = 64;
@@ -125,7 +126,8 @@ bool Unfolder::body(Term goal) {
 bool Unfolder::conjunction(std::span<const Term> goals, size_t* progress) {
   for (size_t i = 0; i < goals.size();) {
     if (progress != nullptr) *progress = i;
-    const auto covered = use_known_answers(goals.subspan(i));
+    auto covered = use_known_answers(goals.subspan(i));
+    if (const auto counted = covered ? std::nullopt : as_count(goals.subspan(i))) covered = {2, goal(*counted)};
     if (!(covered ? covered->second : goal(goals[i]))) return false;
     i += covered ? covered->first : 1;
   }
@@ -145,7 +147,8 @@ bool Unfolder::goal(Term term) {
       if (++links > kDeepest / 2) rules_.too_deep.insert(link->rule);
     }
   }
-  if (++goals_ > kMostGoals || depth_ > kDeepest) throw Obstacle{"it unfolds into too large a plan", position_};
+  if (++goals_ > kMostGoals + written_goals_ || depth_ > kDeepest)
+    throw Obstacle{"it unfolds into too large a plan", position_};
 
   const size_t trail = bindings_.mark();
   const size_t nodes = sequence_.nodes.size();
@@ -206,7 +209,10 @@ bool Unfolder::predicate(const Predicate& predicate, Term goal) {
   if (RelationRef rows = rules_.facts.ground_facts(goal.key())) return facts(goal.arguments(), std::move(rows), name);
   if (predicate.clauses.size() > kMostClauses) throw Obstacle{name + " has too many clauses"};
   if (!rules_.graph.is_recursive(goal.key())) {
-    if (shared_ == nullptr && ++copies_[goal.key()] > kMostCopies) throw ShouldShare{};
+    const size_t copies = ++copies_[goal.key()];
+    if (shared_ == nullptr && copies > kMostCopies) throw ShouldShare{};
+    for (size_t i = 0; copies == 1 && i < predicate.clauses.size(); ++i)
+      written_goals_ += std::min(conjuncts_of(predicate.clauses[i].body).size(), kLongestFreeBody);
     if (rules_.too_deep.contains(goal.key())) throw Obstacle{name + " leads into too long a chain of rules"};
     if (const auto may_succeed = shared_rule(goal)) return *may_succeed;
     const Link link{goal.key(), chain_};

@@ -91,6 +91,7 @@ class Unfolder {
 
   // solution_sets.cpp
   std::optional<bool> solution_set(Term goal);
+  std::optional<Term> as_count(std::span<const Term> goals);
   bool limited(op::Limit limit, const Step& step);
   bool order_by(Term specs, Term goal);
   bool distinct(Term witness, Term goal);
@@ -142,6 +143,7 @@ class Unfolder {
   std::vector<PredicateKey> dynamic_reads_;
   Position position_ = kNowhere;
   size_t goals_ = 0;
+  size_t written_goals_ = 0;
   size_t depth_ = 0;
   bool asks_for_order_ = false;
 };

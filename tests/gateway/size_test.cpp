@@ -38,6 +38,16 @@ TEST_CASE("six hundred alternatives are one statement") {
                 "S = 180300", 1);
 }
 
+TEST_CASE("six thousand clauses on one table are one statement") {
+  check_on_both(repeated("some(X) :- hop(X, #).\n", 6000), "some(X)", "X = 0; X = 1", 1);
+}
+
+TEST_CASE("alternatives and negations that double at each level are shared") {
+  check_on_both("o0(X) :- hop(X, 1).\n" + repeated("o#(X) :- o@(X) ; o@(X).\n", 40), "o40(X)", "X = 0", 5);
+  check_on_both("n0(X) :- hop(X, 1).\n" + repeated("n#(X) :- hop(X, _), \\+ (n@(X), n@(X)).\n", 40), "n40(X)", "X = 0",
+                100);
+}
+
 TEST_CASE("two thousand tests are one statement") {
   check_on_both("rare(X) :- hop(X, _), " + repeated("X \\== #, ", 2000) + "true.", "rare(X)", "X = 0", 1);
 }
