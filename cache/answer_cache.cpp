@@ -23,6 +23,8 @@ AnswerCache::AnswerCache(const Limits& limits, VersionOf version_of)
 void AnswerCache::keep(Term goal, const Unfolded& unfolded, RelationRef rows) {
   Entry entry{{goal, unfolded.outcomes, std::move(rows)}, tables_of(unfolded.plan.root), {}, today()};
   if (entry.tables.empty() || std::ranges::any_of(entry.tables, &Table::is_volatile)) return;
+  entry.answers.ordered = !unfolded.plan.order.empty();
+  entry.answers.one_proof_each = is_decided_by(unfolded.plan.root, VarSet(unfolded.plan.outputs));
   for (const PredicateKey key : unfolded.dynamic_reads) entry.versions.emplace_back(key, version_of_(key));
   const size_t bytes = entry.answers.rows->bytes();
   entries_.put(std::to_string(++kept_), std::move(entry), bytes);
@@ -35,8 +37,6 @@ std::optional<Unfolded> AnswerCache::rewrite(Request request, const Unfolded& fr
              return version_of_(read.first) != read.second;
            });
   });
-  // Facts have no order. A goal that asks for one is served by the results of its statements instead.
-  if (!fresh.plan.order.empty()) return std::nullopt;
   const std::vector<TableRef> needed = tables_of(fresh.plan.root);
   size_t tries = 0;
   for (const auto& item : entries_.items()) {

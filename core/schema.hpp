@@ -29,7 +29,7 @@ enum class ColumnType : uint8_t {
   Untyped,  // SQLite: declares nothing
 };
 
-// How SQLite converts what a column is compared with. Unknown for the columns of views.
+// How SQLite converts what a column is compared with. For a view: Unknown, or None if it must be read without one.
 enum class Affinity : uint8_t { Unknown, None, Numeric, Text };
 
 struct Column {
@@ -78,7 +78,7 @@ class Catalog {
 
   virtual double estimated_rows(const Table& table) = 0;
   virtual bool holds_nulls(const Table& table, size_t column) = 0;
-  // SQLite: whether a PaddedText or timestamp column holds a value that reads as other than it is stored.
+  // SQLite: whether the column holds a value that reads as other than it is stored: padding, a zone, a blob.
   virtual bool holds_irregular_text(const Table& table, size_t column) = 0;
 };
 

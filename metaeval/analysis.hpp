@@ -41,6 +41,9 @@ bool computes(const Node& node);
 // Whether the column can be relied on as part of a key: it holds no nulls, and no two of its values read as one.
 bool identifies(const Table& table, size_t column);
 
+// Whether keys show that no two proofs agree on all of `known`.
+bool is_decided_by(const Node& node, VarSet known);
+
 // Whether the node, or any node below it, satisfies the predicate.
 bool contains(const Node& node, const std::function<bool(const Node&)>& predicate);
 template <typename T>

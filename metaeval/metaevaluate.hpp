@@ -37,6 +37,8 @@ struct KnownAnswers {
   Term goal;
   std::vector<Outcome> outcomes;
   RelationRef rows;
+  bool ordered = false;         // the goal asked for the order that the rows are in
+  bool one_proof_each = false;  // so they can also be counted and summed
 };
 
 struct Request {

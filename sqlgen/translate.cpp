@@ -7,38 +7,6 @@
 namespace dbcall {
 namespace {
 
-// Whether `known` decides the rest of each solution, so that DISTINCT would remove nothing.
-bool is_decided_by(const Node& node, VarSet known) {
-  const auto decided = [&](Value operand) { return !operand.is_variable() || known.has(operand.index()); };
-  const auto has_one_solution = [&](const Node& step) {
-    if (const auto* scan = step.as<op::Scan>()) {
-      const auto given = [&](size_t column) {
-        return scan->find(column) != nullptr && decided(scan->find(column)->operand) &&
-               identifies(*scan->table, column);
-      };
-      return std::ranges::any_of(scan->table->keys, [&](const auto& key) { return std::ranges::all_of(key, given); });
-    }
-    const auto* aggregate = step.as<op::Aggregate>();
-    if (aggregate == nullptr || !aggregate->grouped) return false;
-    VarSet outside;
-    for (const Node* before = steps_of(node).data(); before != &step; ++before) outside |= binds(*before);
-    return ((VarSet(aggregate->groups) | inputs_of(step, outside)) - known).empty();
-  };
-  std::vector<const Node*> open;
-  for (const Node& step : steps_of(node)) {
-    const auto* copy = step.as<op::Compute>();
-    if (copy != nullptr && copy->value.is_variable() && known.has(copy->target)) known.add(copy->value.value.index());
-    if (!is_deterministic(step)) open.push_back(&step);
-  }
-  while (!open.empty()) {
-    const auto next = std::ranges::find_if(open, [&](const Node* step) { return has_one_solution(*step); });
-    if (next == open.end()) return false;
-    known |= binds(**next);
-    open.erase(next);
-  }
-  return true;
-}
-
 bool has_few_rows(const Node& node) {
   constexpr size_t kFew = 10'000;
   return std::ranges::all_of(steps_of(node), [](const Node& step) {

@@ -183,10 +183,12 @@ class Unfolder::Cover {
 };
 
 std::optional<std::pair<size_t, bool>> Unfolder::use_known_answers(std::span<const Term> goals) {
-  if (request_.known == nullptr || !sequence_.only_distinct) return std::nullopt;
+  if (request_.known == nullptr) return std::nullopt;
+  if (!sequence_.only_distinct && (sequence_.ordered || !request_.known->one_proof_each)) return std::nullopt;
   Cover cover(*this);
   const size_t covered = cover.match(goals);
   if (covered == 0) return std::nullopt;
+  asks_for_order_ |= request_.known->ordered;
   return std::pair(covered, cover.emit());
 }
 

@@ -128,6 +128,8 @@ bool Unfolder::aggregate(Term spec, Term goal, Term result, bool grouped) {
   op::Limit best{.count = 1};
   Term answer;
   Part inner = part(is_bag(spec) || std::ranges::any_of(spec.arguments(), is_bag), [&] {
+    sequence_.only_distinct =
+        has_witness(spec) || spec.is("min"_atom, 1) || spec.is("max"_atom, 1) || spec.is("set"_atom, 1);
     if (!body(goal)) return false;
     answer = has_witness(spec) ? best_with_witness(spec, best) : fold(spec, folds, false);
     return true;

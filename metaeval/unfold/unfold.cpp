@@ -60,7 +60,7 @@ Unfolder::Unfolder(const Request& request, const Rules& rules, bool ordered, Sha
       symbols_(rules.resolver.symbols()),
       arena_(*(plan_.arena = std::make_shared<TermArena>())),
       bindings_(arena_, static_cast<uint32_t>(request.roles.size()), request.names),
-      sequence_{.ordered = ordered, .only_distinct = request.distinct && !ordered} {}
+      sequence_{.ordered = ordered, .only_distinct = request.distinct} {}
 
 Unfolded Unfolder::run() {
   for (uint32_t v = 0; v < request_.roles.size(); ++v) {

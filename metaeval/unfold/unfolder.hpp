@@ -31,7 +31,7 @@ class Unfolder {
     std::vector<Node> nodes = {};
     std::vector<SortKey> keys = {};
     bool ordered = false;
-    bool only_distinct = false;
+    bool only_distinct = false;  // neither the number of proofs nor the order of ties matters
   };
   struct Part {
     Node node;
