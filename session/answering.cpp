@@ -1,6 +1,7 @@
 #include "session/answering.hpp"
 
 #include "cache/recording.hpp"
+#include "frontend/goal_shapes.hpp"
 #include "frontend/writer.hpp"
 #include "session/answer_stream.hpp"
 
@@ -61,19 +62,18 @@ bool may_read_tables(GoalContext& context, const Traits& traits) {
   return traits.reads_tables || (traits.calls_unknown && !context.resolver().catalogs().empty());
 }
 
-void answer_top_down(GoalContext& context, const Query& query, const Reach& reach, const Traits& traits,
-                     AnswerStream& answers) {
+// A predicate for the Prolog engine that runs the goal, with sites where it reads tables.
+PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach& reach,
+                           std::span<const uint32_t> variables) {
   Runtime& runtime = context.runtime();
-  PredicateKey goal;
+  const Traits traits = context.graph().traits(query.goal);
   if (!may_read_tables(context, traits)) {
-    goal = runtime.scratch.define(answers.variables(), query.goal, query.variable_names);
     context.release_sources();
-  } else {
-    TopDown& top_down = context.top_down(traits.has_effects || traits.calls_unknown);
-    top_down.couple(traits.calls_unknown ? context.graph().reach_of_all_rules().predicates : reach.predicates);
-    goal = top_down.define(query.goal, answers.variables(), query.variable_names, culprit_of(reach, runtime.symbols));
+    return runtime.scratch.define(variables, query.goal, query.variable_names);
   }
-  runtime.machine.solve(goal, free_arguments(goal.arity), [&](Row solution) { return answers.add(solution), true; });
+  TopDown& top_down = context.top_down(traits.has_effects || traits.calls_unknown);
+  top_down.couple(traits.calls_unknown ? context.graph().reach_of_all_rules().predicates : reach.predicates);
+  return top_down.define(query.goal, variables, query.variable_names, culprit_of(reach, runtime.symbols));
 }
 
 }  // namespace
@@ -89,17 +89,38 @@ Request request_for(const Query& query) {
 
 size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink) {
   const Reach reach = context.checked_reach(query);
-  const Traits traits = context.graph().traits(query.goal);
   AnswerStream answers(query, workspace.cells, sink);
   bool answered = false;
   try {
-    answered = may_read_tables(context, traits) && answer_from_plan(workspace, context, query, answers);
+    answered = may_read_tables(context, context.graph().traits(query.goal)) &&
+               answer_from_plan(workspace, context, query, answers);
   } catch (const Stopped&) {
     if (!workspace.limits.should_stop()) throw;
     workspace.limits.stop(culprit_of(reach, workspace.symbols));
   }
-  if (!answered) answer_top_down(context, query, reach, traits, answers);
+  if (!answered) {
+    const PredicateKey goal = top_down_goal(context, query, reach, answers.variables());
+    workspace.machine.solve(goal, free_arguments(goal.arity),
+                            [&](Row solution) { return answers.add(solution), true; });
+  }
   return answers.finish();
+}
+
+bool run_directive(Workspace& workspace, const Query& query) {
+  GoalContext context(workspace, GoalContext::Purpose::Answer);
+  // A file may hold thousands of plain library calls, such as assertz/1, which are not worth a call graph each.
+  const bool plain = workspace.sources.empty() || std::ranges::all_of(conjuncts_of(query.goal), [&](Term goal) {
+                       const auto library = workspace.machine.find(goal.key());
+                       return library && library->meta_arguments.empty() && !is_control(goal.key());
+                     });
+  const PredicateKey goal = plain ? context.runtime().scratch.define({}, query.goal, query.variable_names)
+                                  : top_down_goal(context, query, context.graph().reach(query.goal), {});
+  bool succeeded = false;
+  workspace.machine.solve(goal, {}, [&](Row /*solution*/) {
+    succeeded = true;
+    return false;
+  });
+  return succeeded;
 }
 
 }  // namespace dbcall

@@ -11,8 +11,7 @@ class GoalContext {
  public:
   enum class Purpose : uint8_t {
     Answer,
-    Describe,   // reads no rows, and so probes none
-    Directive,  // reaches the sources only if it calls a table
+    Describe,  // reads no rows, and so probes none
   };
 
   GoalContext(Workspace& workspace, Purpose purpose);

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "session/goal_context.hpp"
+#include "session/answering.hpp"
 #include "session/passwords.hpp"
 
 namespace dbcall {
@@ -101,13 +101,8 @@ void Workspace::declared_source(const SourceDirective& source) {
 
 void Workspace::directive(const Query& goal) {
   try {
-    GoalContext context(*this, GoalContext::Purpose::Directive);
-    bool succeeded = false;
-    machine.solve(context.runtime().scratch.define({}, goal.goal, goal.variable_names), {}, [&](Row /*solution*/) {
-      succeeded = true;
-      return false;
-    });
-    if (!succeeded) warn({"this directive failed", goal.goal.position, {}, Problem::Severity::Warning});
+    if (!run_directive(*this, goal))
+      warn({"this directive failed", goal.goal.position, {}, Problem::Severity::Warning});
   } catch (const UncaughtBall& ball) {
     problem(ball.problem());
   }

@@ -19,6 +19,7 @@ void* found(void* address) {
 
 // The library is never closed: a thread that was left behind may still be inside it.
 void* find_in_libpq(const char* name) {
+  // NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): dlsym takes its handle as void*
   static void* const library = found(dlopen("libpq.so.5", RTLD_LAZY | RTLD_LOCAL));
   return found(dlsym(library, name));
 }

@@ -35,12 +35,12 @@ bool hoist_common_step(Node& node, const Scope& scope) {
     if (!std::ranges::all_of(node.children,
                              [&](const Node& branch) { return std::ranges::any_of(steps_of(branch), same); }))
       continue;
-    const Node common = step;
+    Node common = step;
     for (Node& branch : node.children) {
       if (same(branch)) branch = true_node();
       std::erase_if(branch.children, same);
     }
-    node = all_of({common, node});
+    node = all_of({std::move(common), node});
     return true;
   }
   return false;

@@ -111,14 +111,15 @@ TEST_CASE("a snapshot is written whole or not at all") {
   fs::copy_file(make_sqlite("CREATE TABLE old (a)")->address(), path);
   {
     SnapshotWriter writer(path, db.symbols, db.limits);
+    const auto save = [&] { std::move(writer).save(); };
     SUBCASE("abandoned") { copy(db, writer, "t", {0}, "SELECT a FROM t"); }
     SUBCASE("the source fails") {
       CHECK_THROWS_AS(copy(db, writer, "t", {0}, "SELECT dbcall_divide(1, a) FROM t"), Failure);
-      CHECK_THROWS_AS(std::move(writer).save(), Failure);
+      CHECK_THROWS_AS(save(), Failure);
     }
     SUBCASE("cancelled") {
       db.limits.cancel();
-      CHECK_THROWS_AS(std::move(writer).save(), Stopped);
+      CHECK_THROWS_AS(save(), Stopped);
     }
   }
   CHECK(Reader(path.string()).source->table_names() == Names{"old"});

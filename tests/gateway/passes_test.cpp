@@ -80,5 +80,15 @@ TEST_CASE("sql reports a variable that nothing binds, where the goal reaches it"
   CHECK(has(client.session.sql({"dept(I, N)"}), "SELECT"));
 }
 
+TEST_CASE("a directive's goal is planned like any other") {
+  const auto database =
+      make_sqlite(std::string(kSchema) + "INSERT INTO emp VALUES (1, NULL, 5, NULL), (2, NULL, 7, 3)");
+  // Only a plan of both table goals can see that they join nulls.
+  const Client client(*database,
+                      "main :- forall((emp(id: I, dept: X), emp(badge: X)), write(I)).\n:- initialization(main).");
+  CHECK(client.output == "12");
+  CHECK(has(client.warnings, "both hold nulls"));
+}
+
 }  // namespace
 }  // namespace dbcall::test
