@@ -33,6 +33,14 @@ std::optional<std::pair<Value, std::vector<Value>>> as_list(const Node& node, co
   return std::pair(first->subject, constants);
 }
 
+// Whether its query needs no subquery in FROM.
+bool is_flat(const Node& node) {
+  return !may_raise(node) && std::ranges::all_of(steps_of(node), [](const Node& step) {
+    return step.is<op::Scan>() || step.is<op::Test>() || step.is<op::Compute>() || step.is<op::Not>() ||
+           step.is<op::Exists>();
+  });
+}
+
 }  // namespace
 
 // A variable that only other branches bind is null.
@@ -90,8 +98,8 @@ std::string Translator::comparison(Comparison comparison, const SqlValue& a, con
 
 std::string Translator::negation(const std::string& condition) {
   if (condition == kAlways || condition == kNever) return condition == kAlways ? kNever : kAlways;
-  // NOT EXISTS is the form that a planner turns into an anti-join.
-  return lone_subqueries_.contains(condition) ? "NOT " + condition : dialect_->fails(condition);
+  const auto plain = negations_.find(condition);
+  return plain != negations_.end() ? plain->second : dialect_->fails(condition);
 }
 
 std::string Translator::one_of(const SqlValue& subject, std::span<const Value> constants) {
@@ -109,23 +117,22 @@ std::string Translator::one_of(const SqlValue& subject, std::span<const Value> c
   return any_holds(std::move(tests));
 }
 
-std::string Translator::exists(Block& block, const Node& node) {
+std::string Translator::exists(Block& block, const Node& node, bool is_conjunct) {
   const auto* limit = node.as<op::Limit>();
-  if (limit != nullptr && limit->offset == 0) return exists(block, node.children[0]);
+  if (limit != nullptr && limit->offset == 0) return exists(block, node.children[0], is_conjunct);
   if (const auto list = as_list(node, block.bound())) return one_of(value(block, list->first), list->second);
   if (node.is<op::Or>()) {
     std::vector<std::string> branches;
-    for (const Node& branch : node.children) branches.push_back(exists(block, branch));
+    for (const Node& branch : node.children) branches.push_back(exists(block, branch, false));
     if (!may_raise(node) || branches.size() < 2) return any_holds(std::move(branches));
     return "CASE WHEN " + joined(branches, " THEN 1 WHEN ") + " THEN 1 END = 1";
   }
   if (is_deterministic(node)) return as_expressions(block, node, {block.bound(), {}, false}).condition;
 
-  // SQLite runs a correlated subquery again for each row, which is quadratic without an index.
+  // A correlated subquery that is not turned into a join runs again for each row, which is quadratic without an index.
   const VarSet keys = local_inputs(block, node);
-  const auto generated = [&](Var v) { return generates(node, v); };
-  if (!dialect_->plans_semi_joins() && !keys.empty() && !has_index_for(node, keys) && !may_raise(node) &&
-      std::ranges::all_of(keys.list(), generated)) {
+  const bool becomes_join = dialect_->plans_semi_joins() && is_conjunct && !block.in_expression && is_flat(node);
+  if (!becomes_join && !keys.empty() && !has_index_for(node, keys)) {
     const Var found = temporary();
     const auto columns = attach(block, node, node, true, [&](Block& inner, VarSet selected) {
       add(inner, node, {inner.bound(), selected, false});
@@ -133,11 +140,14 @@ std::string Translator::exists(Block& block, const Node& node) {
       selected.add(found);
       return select(inner, selected, true);
     });
-    return columns.at(found).text + " IS NOT NULL";
+    const std::string& mark = columns.at(found).text;
+    return negations_.emplace(mark + " IS NOT NULL", mark + " IS NULL").first->first;
   }
   Block inner = inner_block(block, mentions(node), true);
   add(inner, node, {inner.bound(), {}, false});
-  return *lone_subqueries_.insert("EXISTS (" + indented("SELECT 1" + inner.clauses()) + ")").first;
+  // NOT EXISTS is the form that a planner turns into an anti-join.
+  const std::string subquery = "EXISTS (" + indented("SELECT 1" + inner.clauses()) + ")";
+  return negations_.emplace(subquery, "NOT " + subquery).first->first;
 }
 
 }  // namespace dbcall

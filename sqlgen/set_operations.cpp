@@ -96,10 +96,8 @@ void Translator::add_aggregate(Block& block, const Node& node) {
   const auto& aggregate = *node.as<op::Aggregate>();
   const Node& body = node.children[0];
   const VarSet keys = local_inputs(block, node);
-  const auto generated = [&](Var v) { return generates(body, v); };
-  const bool for_each_row =
-      has_index_for(body, keys) || !std::ranges::all_of(keys.list(), generated) || may_raise(body);
-  if (!aggregate.grouped && (block.in_expression ? keys.empty() || for_each_row : !keys.empty() && for_each_row)) {
+  // A subquery for each row is quadratic without an index.
+  if (!aggregate.grouped && (keys.empty() ? block.in_expression : has_index_for(body, keys))) {
     for (const auto& fold : aggregate.folds) {
       Block inner = inner_block(block, mentions(node), true);
       const Subquery query = aggregate_query(inner, around(op::Aggregate{.folds = {fold}}, body), {});

@@ -70,9 +70,9 @@ void Translator::add_step(Block& block, const Node& node, const Scope& scope) {
     if (may_raise(node)) conditions.push_back(evaluated(result));
     bind(block, Value::variable(compute->target), result, conditions);
   } else if (node.is<op::Not>()) {
-    conditions.push_back(negation(exists(block, node.children[0])));
+    conditions.push_back(negation(exists(block, node.children[0], true)));
   } else {
-    conditions.push_back(exists(block, node.is<op::Exists>() ? node.children[0] : node));
+    conditions.push_back(exists(block, node.is<op::Exists>() ? node.children[0] : node, true));
   }
   add_condition(block, all_hold(std::move(conditions)), may_raise(node));
 }

@@ -124,8 +124,20 @@ bool Translator::has_index_for(const Node& node, const VarSet& inputs) {
              scan->table->columns[cell.column].indexed;
     });
   }
-  if (node.is<op::And>()) return std::ranges::any_of(node.children, indexed);
-  return node.is<op::Or>() && std::ranges::all_of(node.children, indexed);
+  if (!contains<op::Scan>(node)) return !contains<op::Facts>(node);
+  if (!node.is<op::And>()) return std::ranges::all_of(node.children, indexed);
+  // One table that no index leads to would be read again for each row.
+  std::vector<const Node*> open;
+  for (const Node& step : node.children) {
+    if (contains<op::Scan>(step)) open.push_back(&step);
+  }
+  for (VarSet known = inputs; !open.empty();) {
+    const auto next = std::ranges::find_if(open, [&](const Node* step) { return has_index_for(*step, known); });
+    if (next == open.end()) return false;
+    known |= binds(**next);
+    open.erase(next);
+  }
+  return true;
 }
 
 // Joins the query that `build` makes of the node, and returns its columns other than the keys.

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <map>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -78,7 +77,8 @@ class Translator {
   std::string same(const SqlValue& a, const SqlValue& b);
   std::string negation(const std::string& condition);
   std::string one_of(const SqlValue& subject, std::span<const Value> constants);
-  std::string exists(Block& block, const Node& node);
+  // `is_conjunct` says that the condition, or its negation, will stand directly in WHERE.
+  std::string exists(Block& block, const Node& node, bool is_conjunct);
 
   // subqueries.cpp
   std::string alias(char letter) { return letter + std::to_string(++aliases_); }
@@ -107,7 +107,7 @@ class Translator {
   Symbols& symbols_;
   std::unique_ptr<Dialect> dialect_;
   std::vector<std::string> common_tables_;
-  std::set<std::string> lone_subqueries_;  // the conditions that are one EXISTS
+  std::map<std::string, std::string> negations_;  // for the conditions that have a plain one
   std::optional<Var> key_number_;
   Var next_temporary_ = 0;
   size_t aliases_ = 0;

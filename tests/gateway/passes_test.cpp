@@ -90,5 +90,20 @@ TEST_CASE("a directive's goal is planned like any other") {
   CHECK(has(client.warnings, "both hold nulls"));
 }
 
+TEST_CASE("a negation that no index serves is computed once for all rows") {
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    const auto database = make_database(kind, kSchema);
+    CHECK(has(sql(*database, "emp(id: E), \\+ (duty(E, D), D > 0, 7 / D > 1)"), "LEFT JOIN"));
+    CHECK(has(sql(*database, "emp(id: E), \\+ (duty(E, 1) ; duty(E, D), duty(D, _))"), "LEFT JOIN"));
+    CHECK(has(sql(*database, "dept(D, _), aggregate_all(count, (emp(id: D), \\+ duty(D, 1)), N)"), "GROUP BY"));
+  }
+}
+
+TEST_CASE("an aggregate is computed for each row only if indexes lead to all its tables") {
+  const std::string goal = "emp(id: I, badge: B), aggregate_all(count, (emp(id: E, badge: B), duty(E, _)), N)";
+  CHECK(has(sql(*make_sqlite(kSchema), goal), "GROUP BY"));
+  CHECK(!has(sql(*make_sqlite(std::string(kSchema) + "CREATE INDEX by_emp ON duty (emp)"), goal), "GROUP BY"));
+}
+
 }  // namespace
 }  // namespace dbcall::test
