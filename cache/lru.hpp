@@ -44,7 +44,6 @@ class Lru {
 
   // The most recently used first.
   const std::list<Item>& items() const { return items_; }
-  size_t bytes() const { return bytes_; }
 
  private:
   using Iterator = typename std::list<Item>::iterator;

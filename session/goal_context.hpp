@@ -11,7 +11,7 @@ class GoalContext {
  public:
   enum class Purpose : uint8_t {
     Answer,
-    Describe,  // reads no rows, and so probes none
+    Describe,  // plans are not run, so their columns are not probed for nulls
   };
 
   GoalContext(Workspace& workspace, Purpose purpose);

@@ -2,18 +2,26 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {
 namespace {
 
+double most_rows(const Node& step) {
+  const auto* limit = step.as<op::Limit>();
+  const auto* scan = step.as<op::Scan>();
+  if (is_deterministic(step)) return 1;
+  if (limit != nullptr && limit->groups.empty() && limit->count) return static_cast<double>(*limit->count);
+  if (scan == nullptr || scan->table->is_view || scan->table->is_volatile) return HUGE_VAL;
+  return std::max(1.0, scan->table->catalog->estimated_rows(*scan->table));
+}
+
 bool has_few_rows(const Node& node) {
-  constexpr size_t kFew = 10'000;
-  return std::ranges::all_of(steps_of(node), [](const Node& step) {
-    const auto* limit = step.as<op::Limit>();
-    return is_deterministic(step) ||
-           (limit != nullptr && limit->groups.empty() && limit->count && *limit->count <= kFew);
-  });
+  constexpr double kFew = 10'000;
+  double rows = 1;
+  return std::ranges::all_of(steps_of(node), [&](const Node& step) { return (rows *= most_rows(step)) <= kFew; });
 }
 
 // Printed SQL has no keys, so it guesses an input's type from a column that it meets.
@@ -63,7 +71,9 @@ Translation Translator::run() {
   Statement statement =
       dialect_->finish(common_tables_.empty() ? query : "WITH " + joined(common_tables_, ",\n") + "\n" + query);
   statement.width = request_.outputs.size() + (key_number_ ? 1 : 0);
-  statement.few_rows = !key_number_ && has_few_rows(request_.node);
+  // Only PostgreSQL saves round trips by it, and printed SQL must not probe.
+  const bool matters = request_.style == SqlStyle::Executed && request_.source.dialect() == DialectKind::Postgres;
+  statement.few_rows = matters && !key_number_ && has_few_rows(request_.node);
   statement.computes = computes(request_.node);
   return {std::move(statement), dialect_->is_approximate()};
 }

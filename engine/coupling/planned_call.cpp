@@ -6,7 +6,7 @@
 namespace dbcall {
 namespace {
 
-constexpr size_t kMostNaiveCalls = 20'000;
+constexpr size_t kMostNaiveCalls = 10'000;
 constexpr size_t kFirstGuessedKeys = 4096;
 // A statement costs about as much as reading this many rows, and tables this small are always worth reading.
 constexpr double kRowsPerStatement = 500;
@@ -38,7 +38,7 @@ bool PlannedCall::is_stale() const {
 
 Reply PlannedCall::answer(Row inputs) {
   // Nested loops can make millions of calls, which no server answers in any time that a user would wait.
-  if (planner_.is_naive() && !inputs.empty() && ++misses_ == kMostNaiveCalls && is_cheaper_resident())
+  if (planner_.is_naive() && !inputs.empty() && !resident_ && ++misses_ >= kMostNaiveCalls && is_cheaper_resident())
     become_resident();
   if (planner_.is_naive() || known_keys_.find(inputs) == RowSet::kAbsent) {
     if (planner_.is_naive() || reply_bytes_ > cache_capacity(planner_.runtime().limits)) {

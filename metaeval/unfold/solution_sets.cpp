@@ -31,6 +31,11 @@ std::optional<bool> Unfolder::solution_set(Term goal) {
   if (goal.is("aggregate"_atom, 3)) return aggregate(goal[0], goal[1], goal[2], true);
   if (goal.is("aggregate_all"_atom, 4) && aggregation_of(goal[0])) {
     const Term witness = arena_.make("-"_atom, {goal[1], goal[0]});
+    // Unlike distinct/2, it takes each copy of an unbound variable as different.
+    branch([&] {
+      if (body(goal[2]) && !is_ground(witness)) throw Obstacle{"its discriminator is not bound"};
+      return false;
+    });
     return aggregate(goal[0], arena_.make("distinct"_atom, {witness, goal[2]}), goal[3], false);
   }
   if (goal.is("order_by"_atom, 2)) return order_by(goal[0], goal[1]);

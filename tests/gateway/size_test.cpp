@@ -85,6 +85,15 @@ TEST_CASE("a limit names the predicate that was running") {
   }
 }
 
+TEST_CASE("naive coupling sends a statement for each call, until one goal has made ten thousand") {
+  const auto database = make_sqlite(kRing);
+  Client client(*database, "", Coupling::Naive);
+  CHECK(client.answers("aggregate_all(count, (between(1, 5000, I), hop(I, _)), N)") == "N = 2");
+  CHECK(client.stats.statements == 5000);
+  CHECK(client.answers("aggregate_all(count, (between(-30000, 5, I), hop(I, _)), N)") == "N = 3");
+  CHECK(client.stats.statements == 10000);
+}
+
 TEST_CASE("many facts are joined in the source") {
   check_on_both(repeated("name(#, n#).\n", 20000), "hop(1, _B), name(_B, N)", "N = n2", 1);
 }
