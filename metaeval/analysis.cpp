@@ -203,7 +203,7 @@ bool is_decided_by(const Node& node, VarSet known) {
         return scan->find(column) != nullptr && decided(scan->find(column)->operand) &&
                identifies(*scan->table, column);
       };
-      return std::ranges::any_of(scan->table->keys, [&](const auto& key) { return std::ranges::all_of(key, given); });
+      return has_key_of(*scan->table, given);
     }
     const auto* aggregate = step.as<op::Aggregate>();
     if (aggregate == nullptr || !aggregate->grouped) return false;

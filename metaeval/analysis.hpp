@@ -41,6 +41,11 @@ bool computes(const Node& node);
 // Whether the column can be relied on as part of a key: it holds no nulls, and no two of its values read as one.
 bool identifies(const Table& table, size_t column);
 
+// Whether some key of the table has only columns that satisfy the predicate.
+inline bool has_key_of(const Table& table, const std::function<bool(size_t column)>& predicate) {
+  return std::ranges::any_of(table.keys, [&](const auto& key) { return std::ranges::all_of(key, predicate); });
+}
+
 // Whether keys show that no two proofs agree on all of `known`.
 bool is_decided_by(const Node& node, VarSet known);
 

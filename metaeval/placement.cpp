@@ -80,6 +80,11 @@ void place(Node& node) {
   }
 }
 
+Catalog& source_of(const Node& statement) {
+  const auto* sql = statement.as<op::Sql>();
+  return sql != nullptr ? *sql->source : *statement.as<op::Scan>()->table->catalog;
+}
+
 Node split_statement(const Node& statement) {
   Node node = statement.children[0];
   if (node.is<op::And>()) {

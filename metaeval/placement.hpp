@@ -10,6 +10,14 @@ namespace dbcall {
 // Puts each largest subtree that one source can run under an op::Sql. A Scan outside any is a statement of its own.
 void place(Node& node);
 
+// An op::Sql, or a Scan outside any.
+inline bool is_statement(const Node& node) { return node.is<op::Sql>() || node.is<op::Scan>(); }
+Catalog& source_of(const Node& statement);
+// What a statement's SQL is made from.
+inline const Node& body_of(const Node& statement) {
+  return statement.is<op::Sql>() ? statement.children[0] : statement;
+}
+
 // The same work as an op::Sql, in smaller statements: for when its types or its size turn out to be beyond the source.
 Node split_statement(const Node& statement);
 

@@ -47,7 +47,7 @@ class StatementPrinter {
       visit(current_->root, root_scope(*current_));
       current_ = caller;
     }
-    if (node.is<op::Sql>() || node.is<op::Scan>()) {
+    if (is_statement(node)) {
       if (!add(node, scope) && node.is<op::Sql>()) visit(split_statement(node), scope);
       return;
     }
@@ -57,8 +57,8 @@ class StatementPrinter {
 
   bool add(const Node& node, const Scope& scope) {
     const bool whole = &node == &plan_.root;
-    const Catalog& source = node.is<op::Sql>() ? *node.as<op::Sql>()->source : *node.as<op::Scan>()->table->catalog;
-    SqlRequest request{.node = node.is<op::Sql>() ? node.children[0] : node,
+    const Catalog& source = source_of(node);
+    SqlRequest request{.node = body_of(node),
                        .source = source,
                        .inputs = inputs_of(node, scope.bound).list(),
                        .outputs = whole ? plan_.outputs : outputs_of(node, scope).list(),

@@ -1,11 +1,10 @@
 #include "engine/forward/execution.hpp"
 
 #include "engine/forward/projection.hpp"
+#include "metaeval/placement.hpp"
 
 namespace dbcall {
 namespace {
-
-bool is_statement(const Node& node) { return node.is<op::Sql>() || node.is<op::Scan>(); }
 
 RelationRef derive(const std::shared_ptr<const Derivation>& derivation, Runtime& runtime) {
   RelationRef& known = runtime.derived[derivation];

@@ -11,13 +11,6 @@
 namespace dbcall {
 namespace {
 
-Source& source_of(const Node& node) {
-  const auto* sql = node.as<op::Sql>();
-  return static_cast<Source&>(sql != nullptr ? *sql->source : *node.as<op::Scan>()->table->catalog);
-}
-
-const Node& body_of(const Node& node) { return node.is<op::Sql>() ? node.children[0] : node; }
-
 Fetcher::Keep how_to_keep(const Node& node, const ExecutionMode& mode) {
   if (!mode.keeps_results) return Fetcher::Keep::Never;
   return std::ranges::any_of(tables_of(node), &Table::is_volatile) ? Fetcher::Keep::ForThisGoal
@@ -36,7 +29,7 @@ class StatementCall : public KeyedStage {
   StatementCall(const Node& node, std::vector<SortKey> order, Layout inputs, Layout outputs, const Setting& setting)
       : KeyedStage(setting, inputs, outputs),
         node_(node),
-        source_(source_of(node)),
+        source_(static_cast<Source&>(source_of(node))),
         order_(std::move(order)),
         inputs_(std::move(inputs)),
         outputs_(std::move(outputs)),

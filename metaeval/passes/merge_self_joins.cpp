@@ -12,7 +12,7 @@ bool read_same_row(const op::Scan& first, const op::Scan& second) {
     return cell != nullptr && second.find(column) != nullptr && *cell == *second.find(column) &&
            identifies(*first.table, column);
   };
-  return std::ranges::any_of(first.table->keys, [&](const auto& key) { return std::ranges::all_of(key, agrees); });
+  return has_key_of(*first.table, agrees);
 }
 
 // The steps that do the second dbcall's work on the first one's row.

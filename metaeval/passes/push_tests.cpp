@@ -29,8 +29,7 @@ bool looks_up_key(const Node& node, const VarSet& bound) {
     const auto* cell = scan->find(column);
     return cell != nullptr && (!cell->operand.is_variable() || bound.has(cell->operand.index()));
   };
-  return scan != nullptr &&
-         std::ranges::any_of(scan->table->keys, [&](const auto& key) { return std::ranges::all_of(key, given); });
+  return scan != nullptr && has_key_of(*scan->table, given);
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ namespace {
 bool is_better_joined(const op::Scan& scan) {
   const auto named = [&](size_t column) { return scan.find(column) != nullptr; };
   const auto variable = [](const op::Scan::Cell& cell) { return cell.operand.is_variable(); };
-  return std::ranges::any_of(scan.table->keys, [&](const auto& key) { return std::ranges::all_of(key, named); }) ||
+  return has_key_of(*scan.table, named) ||
          (std::ranges::any_of(scan.cells, variable) && !std::ranges::all_of(scan.cells, variable));
 }
 
