@@ -30,6 +30,7 @@ Workspace::Workspace(Options session_options)
 void Workspace::load(const std::function<void(Loader&)>& read) {
   std::vector<Problem> outer = std::exchange(load_errors_, {});
   answers.clear();
+  conclusions.clear();
   read(loader_);
   const std::vector<Problem> errors = std::exchange(load_errors_, std::move(outer));
   if (!errors.empty()) throw error(errors);
@@ -66,6 +67,7 @@ void Workspace::warn(const Problem& problem) {
 void Workspace::forget_source(const Source& source) {
   fetcher.source_changed(source);
   answers.source_changed(source);
+  conclusions.source_changed(source);
 }
 
 void Workspace::write_output(std::string_view text) {
@@ -89,6 +91,7 @@ Problem Workspace::unknown(Term goal) { return running->unknown(goal); }
 void Workspace::added(const Clause& clause) {
   if (clause.head.key() == kRefresh && std::exchange(defines_refresh_, false)) machine.forget(kRefresh);
   machine.add_clause(clause);
+  conclusions.clear();
 }
 
 void Workspace::declared_source(const SourceDirective& source) {

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "cache/answer_cache.hpp"
+#include "cache/conclusions.hpp"
 #include "dbcall/session.hpp"
 #include "engine/coupling/top_down.hpp"
 #include "session/cell_context.hpp"
@@ -39,6 +40,7 @@ class Workspace : private Host, private LoadListener {
   Sources sources;
   Fetcher fetcher{limits};
   AnswerCache answers;
+  Conclusions conclusions{[this](PredicateKey key) { return version_of(machine, key); }};
 
   GoalContext* running = nullptr;  // the innermost goal
   bool refresh_requested = false;
