@@ -6,6 +6,10 @@
 #include <unordered_map>
 
 #include "frontend/call_scanner.hpp"
+#include "frontend/classification.hpp"
+#include "frontend/meta_parameters.hpp"
+#include "frontend/range_restriction.hpp"
+#include "frontend/stratification.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -20,6 +24,7 @@ struct Node {
   const Predicate* predicate = nullptr;  // null if it is only ever asserted
   DirectCalls direct = {};
   Component* component = nullptr;
+  Evaluation evaluation = Evaluation::TopDown;
   size_t number = kUnnumbered;  // these two are Tarjan's
   size_t lowest = kUnnumbered;
 };
@@ -31,6 +36,9 @@ struct Component {
   Traits traits;
   bool is_listed = true;
   bool is_recursive = false;
+  Stratum stratum;
+  Nature nature;
+  std::vector<Problem> unstratified;
   std::vector<PredicateKey> own_dynamic;
   std::vector<const Component*> callees;
 };
@@ -46,6 +54,7 @@ void add_flags(Traits& traits, const Traits& callee) {
   traits.has_effects |= callee.has_effects;
   traits.calls_unknown |= callee.calls_unknown;
   traits.recurses_over_tables |= callee.recurses_over_tables;
+  traits.reaches_fixpoint |= callee.reaches_fixpoint;
 }
 
 std::vector<PredicateKey> dynamic_predicates_of(std::vector<const Component*> pending) {
@@ -85,6 +94,11 @@ struct CallGraph::Graph {
     return *changed_keys;
   }
 
+  const MetaParameters& parameters() {
+    if (!meta_parameters) meta_parameters = find_meta_parameters(resolver, changed());
+    return *meta_parameters;
+  }
+
   bool is_dynamic(PredicateKey key) {
     const Predicate* predicate = resolver.program().find(key);
     return (predicate != nullptr && predicate->is_dynamic) || changed().contains(key);
@@ -93,10 +107,8 @@ struct CallGraph::Graph {
   Node& node(PredicateKey key) {
     if (const auto found = nodes.find(key); found != nodes.end()) return found->second;
     Node made{key, resolver.program().find(key)};
-    if (made.predicate != nullptr) {
-      CallScanner scanner(resolver, changed(), arena, made.direct);
-      for (const Clause& clause : made.predicate->clauses) scanner.scan(clause.body);
-    }
+    if (made.predicate != nullptr)
+      CallScanner(resolver, changed(), parameters(), arena, made.direct).scan(*made.predicate);
     return nodes.emplace(key, std::move(made)).first->second;
   }
 
@@ -104,7 +116,8 @@ struct CallGraph::Graph {
     Root result;
     collect_changed(goal, resolver.symbols(), result.changed);
     if (!result.changed.empty()) result.changed.insert(changed().begin(), changed().end());
-    CallScanner(resolver, result.changed.empty() ? changed() : result.changed, arena, result.direct).scan(goal);
+    CallScanner(resolver, result.changed.empty() ? changed() : result.changed, parameters(), arena, result.direct)
+        .scan(goal);
     return result;
   }
 
@@ -167,7 +180,7 @@ struct CallGraph::Graph {
         if (!callee->is_listed || !callee->traits.dynamic_predicates.empty()) made.callees.push_back(callee);
       }
     }
-    made.traits.recurses_over_tables |= made.is_recursive && made.traits.reads_tables;
+    settle_evaluation(members, made);
     const bool has_only_lists = std::ranges::all_of(made.callees, &Component::is_listed);
     made.is_listed = false;
     if (!has_only_lists) return;
@@ -176,13 +189,44 @@ struct CallGraph::Graph {
     if (made.is_listed) made.traits.dynamic_predicates = std::move(keys);
   }
 
+  void settle_evaluation(std::span<Node* const> found, Component& made) {
+    std::vector<Member> listed;
+    for (const Node* next : found) listed.push_back({next->key, next->predicate, &next->direct, is_dynamic(next->key)});
+    const Members members(std::move(listed));
+    const NatureOf nature_of = [&](PredicateKey key) {
+      const auto known = nodes.find(key);
+      return known == nodes.end() || known->second.component == nullptr ? Nature() : known->second.component->nature;
+    };
+    const Classification result = classify(members, nature_of, resolver, parameters());
+    for (size_t i = 0; i < members.size(); ++i) {
+      made.stratum.predicates.push_back(members[i].key);
+      nodes.at(members[i].key).evaluation = result.evaluations[i];
+      made.traits.reaches_fixpoint |= result.evaluations[i] != Evaluation::TopDown;
+    }
+    made.nature = result.nature;
+    made.stratum.is_left_recursive = result.is_left_recursive;
+    made.traits.recurses_over_tables |= result.recurses_as_prolog && made.traits.reads_tables;
+    made.unstratified = unstratified_calls(members, resolver.symbols());
+  }
+
+  void report_declared(const std::vector<const Predicate*>& predicates, std::vector<Problem>& errors) {
+    std::unordered_set<const Component*> seen;
+    for (const Predicate* predicate : predicates) {
+      if (!predicate->tabling) continue;
+      const Component& own = component(predicate->key);
+      if (seen.insert(&own).second) errors.insert(errors.end(), own.unstratified.begin(), own.unstratified.end());
+      if (predicate->tabling->is_forward) report_unbound_heads(*predicate, resolver.symbols(), errors);
+    }
+  }
+
   // Each with whether every path to it is guarded.
   std::vector<std::pair<const Node*, bool>> reachable(const DirectCalls& from) {
     std::vector<std::pair<const Node*, bool>> found;
     KeySet seen;
     std::deque<DirectCalls::Call> pending[2];  // unguarded calls go first
     const auto add_calls = [&](const DirectCalls& direct, bool is_guarded) {
-      for (const DirectCalls::Call& call : direct.calls) pending[is_guarded || call.is_guarded ? 1 : 0].push_back(call);
+      for (const DirectCalls::Call& call : direct.calls)
+        pending[is_guarded || call.context.is_guarded ? 1 : 0].push_back(call);
     };
     add_calls(from, false);
     for (const bool is_guarded : {false, true}) {
@@ -205,6 +249,7 @@ struct CallGraph::Graph {
       if (std::optional<Problem> clash = resolver.clash(*reached->predicate))
         result.errors.push_back(std::move(*clash));
     }
+    report_declared(result.predicates, result.errors);
     const bool is_open = std::ranges::any_of(parts, [](const auto& part) { return part.first->adds_unknown_clauses; });
     KeySet reported;
     for (const auto& [direct, is_guarded] : parts) {
@@ -245,6 +290,7 @@ struct CallGraph::Graph {
   const Resolver& resolver;
   TermArena arena;
   std::optional<KeySet> changed_keys;
+  std::optional<MetaParameters> meta_parameters;
   std::unordered_map<PredicateKey, Node> nodes;
   std::deque<Component> components;
 };
@@ -272,13 +318,28 @@ Traits CallGraph::traits(Term goal) {
 }
 
 bool CallGraph::is_recursive(PredicateKey key) { return graph_->component(key).is_recursive; }
+
+Evaluation CallGraph::evaluation(PredicateKey key) {
+  graph_->component(key);
+  return graph_->node(key).evaluation;
+}
+
+const Stratum& CallGraph::stratum(PredicateKey key) { return graph_->component(key).stratum; }
+
+bool CallGraph::calls_into(Term goal, const Stratum& stratum) {
+  const Graph::Root root = graph_->root(goal);
+  return std::ranges::any_of(root.direct.calls, [&](const DirectCalls::Call& call) {
+    return &graph_->component(call.key).stratum == &stratum;
+  });
+}
+
 bool CallGraph::is_dynamic(PredicateKey key) { return graph_->is_dynamic(key); }
 Reach CallGraph::reach(Term goal) { return graph_->reach(graph_->root(goal)); }
 
 Reach CallGraph::reach_of_all_rules() {
   Graph::Root everything;
   for (const Predicate& predicate : graph_->resolver.program().predicates()) {
-    everything.direct.calls.push_back({predicate.key, false});
+    everything.direct.calls.push_back({predicate.key});
   }
   return graph_->reach(everything);
 }

@@ -13,16 +13,35 @@ struct Traits {
   bool has_effects = false;
   // It calls a variable, something undefined or a wrong table goal, so it may do anything.
   bool calls_unknown = false;
-  // It reaches a recursive predicate that reads tables.
+  // It reaches a predicate that reads tables and recurses as Prolog does: TopDown, or Counted and not left-recursive.
   bool recurses_over_tables = false;
+  // It reaches a predicate whose Evaluation is not TopDown.
+  bool reaches_fixpoint = false;
   std::vector<PredicateKey> dynamic_predicates;
+};
+
+// How a predicate's answers are found.
+enum class Evaluation : uint8_t {
+  TopDown,
+  Tabled,   // each answer once, in the standard order, and only those that are asked for
+  Counted,  // recursion that computes: one solution for each proof
+  Forward,  // every conclusion, once, in the standard order
+};
+
+// Predicates that call one another, or one that is not recursive. They reach their fixpoint together.
+struct Stratum {
+  std::vector<PredicateKey> predicates;  // TopDown helpers too, in the order of the rules
+  // Some call may come back to itself with the same arguments, so that Prolog would never end. The solutions of a
+  // Counted predicate then come in the standard order, and otherwise in Prolog's.
+  bool is_left_recursive = false;
 };
 
 // All that a goal can reach.
 struct Reach {
   std::vector<const Predicate*> predicates;
   std::vector<TableGoal> table_goals;
-  // Wrong table goals, rules that clash with tables, and undefined predicates. A predicate is not undefined if a
+  // Wrong table goals, rules that clash with tables, unstratified negation, forward rules that leave their heads
+  // unbound, and undefined predicates. A predicate is not undefined if a
   // clause or the goal asserts it, and is not reported under catch/3, in a clause that tests for it with
   // current_predicate or predicate_property, or where unknown clauses may be added.
   std::vector<Problem> errors;
@@ -39,6 +58,11 @@ class CallGraph {
   Traits traits(Term goal);
   // Whether it calls itself, directly or not.
   bool is_recursive(PredicateKey key);
+  Evaluation evaluation(PredicateKey key);
+  // The same object for all its predicates.
+  const Stratum& stratum(PredicateKey key);
+  // Whether the goal itself, or a goal or closure in it, calls a predicate of the stratum.
+  bool calls_into(Term goal, const Stratum& stratum);
   // Declared dynamic, or named by an assert or a retract in some clause.
   bool is_dynamic(PredicateKey key);
   Reach reach(Term goal);

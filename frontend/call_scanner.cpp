@@ -55,6 +55,25 @@ bool calls_goals(std::string_view format) {
   return false;
 }
 
+CallContext negated(CallContext context, Value construct) {
+  if (!context.negation) context.negation = construct;
+  return context;
+}
+
+// The context of the goals in a library predicate's arguments.
+CallContext inside(CallContext context, Value name, const Symbols& symbols) {
+  const std::string_view text = symbols.text(name);
+  if (needs_all_solutions(text)) return negated(context, name);
+  context.is_pruned |= text == "once" || text == "distinct";
+  return context;
+}
+
+// `Goal, !, fail`, which is negation written out.
+bool ends_in_cut_and_fail(Term body) {
+  while (body.is(","_atom, 2) && body[1].is(","_atom, 2)) body = body[1];
+  return body.is(","_atom, 2) && body[0].is("!"_atom, 0) && (body[1].is("fail"_atom, 0) || body[1].is("false"_atom, 0));
+}
+
 }  // namespace
 
 void collect_changed(Term term, const Symbols& symbols, KeySet& keys) {
@@ -74,11 +93,29 @@ void collect_changed(Term term, const Symbols& symbols, KeySet& keys) {
   }
 }
 
-void CallScanner::scan(Term goal) {
-  if (goal.is("true"_atom, 0)) return;
+void CallScanner::scan(Term goal) { run({goal}); }
+
+void CallScanner::scan(const Predicate& predicate) {
+  for (const Clause& clause : predicate.clauses) scan_clause(clause);
+  head_ = {};
+  if (!predicate.tabling) return;
+  if (predicate.tabling->merge) run({*predicate.tabling->merge, 3});
+  for (const Tabling::Mode& mode : predicate.tabling->modes) {
+    if (mode.combiner.arity > 0)
+      run({Term::leaf(mode.combiner.name, predicate.tabling->position), mode.combiner.arity});
+  }
+}
+
+void CallScanner::scan_clause(const Clause& clause) {
+  if (clause.body.is("true"_atom, 0)) return;
+  head_ = clause.head;
+  run({clause.body, 0, ends_in_cut_and_fail(clause.body) ? negated({}, "\\+"_atom) : CallContext()});
+}
+
+void CallScanner::run(const Task& first) {
   const size_t earlier_faults = found_.faults.size();
   existence_tests_.clear();
-  tasks_.assign(1, {goal});
+  tasks_.assign(1, first);
   while (!tasks_.empty()) {
     const Task task = tasks_.back();
     tasks_.pop_back();
@@ -96,15 +133,10 @@ void CallScanner::scan(Term goal) {
 
 void CallScanner::visit(const Task& task) {
   const Term goal = task.goal;
-  if (!goal.is_callable()) {
-    found_.calls_unknown = true;
-    return;
-  }
+  if (goal.is_variable()) return visit_variable(task);
+  if (!goal.is_callable()) return note_unknown();
   const PredicateKey key{goal.head, goal.arity + task.extra};
-  if (task.extra == 0 && is_control(key)) {
-    for (size_t i = goal.arity; i-- > 0;) tasks_.push_back({goal[i], 0, task.is_guarded});
-    return;
-  }
+  if (task.extra == 0 && is_control(key)) return visit_control(task);
   const bool is_rule = resolver_.program().find(key) != nullptr;
   if (!is_rule && key == PredicateKey{"refresh"_atom, 0}) {
     found_.has_effects = true;
@@ -112,25 +144,65 @@ void CallScanner::visit(const Task& task) {
   }
   if (visit_table(task) || (!is_rule && visit_wrapper(task))) return;
   const std::optional<LibraryPredicate> known = is_rule ? std::nullopt : resolver_.library().find(key);
-  if (is_rule || (changed_.contains(key) && !(known && known->is_protected))) {
-    found_.calls.push_back({key, task.is_guarded});
-  }
+  if (is_rule || (changed_.contains(key) && !(known && known->is_protected))) visit_rule(task, key);
   if (known) {
     visit_library(task, *known);
   } else if (!is_rule && !changed_.contains(key)) {
-    found_.calls_unknown = true;
-    found_.faults.push_back({completed(task), task.is_guarded, std::nullopt});
+    note_fault(task, completed(task), std::nullopt);
   }
+}
+
+void CallScanner::visit_control(const Task& task) {
+  const Term goal = task.goal;
+  const auto add = [&](Term part, const CallContext& context) {
+    tasks_.push_back({part, 0, context, task.is_grammar});
+  };
+  if (goal.arity == 1) return add(goal[0], negated(task.context, goal.head));
+  add(goal[1], task.context);
+  if (is_if_then_else(goal)) {
+    add(goal[0][1], task.context);
+    add(goal[0][0], negated(task.context, "->"_atom));
+  } else {
+    add(goal[0], goal.head == "->"_atom ? inside(task.context, "once"_atom, symbols_) : task.context);
+  }
+}
+
+void CallScanner::visit_rule(const Task& task, PredicateKey key) {
+  found_.calls.push_back({key, task.context, task.goal});
+  const auto parameters = parameters_.find(key);
+  if (parameters == parameters_.end()) return;
+  for (const MetaParameter& parameter : parameters->second) {
+    if (parameter.argument >= task.goal.arity) {
+      note_unknown();
+      continue;
+    }
+    const CallContext context{true, task.context.is_pruned || parameter.context.is_pruned,
+                              task.context.negation ? task.context.negation : parameter.context.negation, key};
+    tasks_.push_back({task.goal[parameter.argument], parameter.extra, context});
+  }
+}
+
+void CallScanner::visit_variable(const Task& task) {
+  const std::span<const Term> arguments = head_.arguments();
+  const auto found = std::ranges::find(arguments, task.goal.head, &Term::head);
+  if (found == arguments.end()) return note_unknown();
+  found_.calls_unknown = true;
+  found_.parameters.push_back({static_cast<uint32_t>(found - arguments.begin()), task.extra, task.context});
+}
+
+void CallScanner::note_fault(const Task& task, Term goal, std::optional<Problem> problem) {
+  note_unknown();
+  if (!task.context.through) found_.faults.push_back({goal, task.context.is_guarded, std::move(problem)});
 }
 
 void CallScanner::visit_grammar(const Task& task) {
   const Term body = task.goal;
   if (is_control(body.key())) {
-    for (size_t i = body.arity; i-- > 0;) tasks_.push_back({body[i], 0, task.is_guarded, true});
+    visit_control(task);
   } else if (body.is("{}"_atom, 1)) {
-    tasks_.push_back({body[0], 0, task.is_guarded});
+    tasks_.push_back({body[0], 0, task.context});
   } else if (!body.is(kListCell, 2) && !body.head.is_empty_list() && !body.is("!"_atom, 0) && !body.is("{}"_atom, 0)) {
-    tasks_.push_back({body, 2, task.is_guarded});
+    tasks_.push_back({body, 2, task.context});
   }
 }
 
@@ -149,8 +221,7 @@ bool CallScanner::visit_table(const Task& task) {
     // One without the goal's place comes from the source, and may not happen again: it must not be remembered.
     if (failure.problem().position == kNowhere && goal.position != kNowhere) throw;
     if (changed_.contains(key) && !has_only_column_forms(goal)) return false;
-    found_.calls_unknown = true;
-    found_.faults.push_back({goal, task.is_guarded, failure.problem()});
+    note_fault(task, goal, failure.problem());
   }
   return true;
 }
@@ -159,18 +230,19 @@ bool CallScanner::visit_table(const Task& task) {
 bool CallScanner::visit_wrapper(const Task& task) {
   const Term goal = task.goal;
   if (goal.head == "call"_atom && goal.is_compound()) {
-    tasks_.push_back({with_arguments(goal[0], goal.arguments().subspan(1)), task.extra, task.is_guarded});
+    const uint32_t extra = task.extra + (goal[0].is_variable() ? goal.arity - 1 : 0);
+    tasks_.push_back({with_arguments(goal[0], goal.arguments().subspan(1)), extra, task.context});
   } else if (goal.is(":"_atom, 2) && goal[0].is_variable()) {
-    found_.calls_unknown = true;
+    note_unknown();
   } else if (goal.is(":"_atom, 2) || goal.is("^"_atom, 2) || (goal.is("/"_atom, 2) && is_lambda(goal[1]))) {
-    tasks_.push_back({goal[1], task.extra, task.is_guarded});
+    tasks_.push_back({goal[1], task.extra, task.context});
   } else if (is_lambda(goal)) {
     const std::optional<std::vector<Term>> parameters = items_of(goal[0].is("/"_atom, 2) ? goal[0][1] : goal[0]);
     const size_t given = goal.arity - 2 + task.extra;
-    if (!parameters) found_.calls_unknown = true;
+    if (!parameters) note_unknown();
     const size_t taken = parameters ? std::min(parameters->size(), given) : given;
-    tasks_.push_back({goal[1], static_cast<uint32_t>(given - taken), task.is_guarded});
-  } else if (goal.is(kListCell, 2)) {
+    tasks_.push_back({goal[1], static_cast<uint32_t>(given - taken), task.context});
+  } else if (goal.is(kListCell, 2) && !task.context.through) {
     found_.has_effects = found_.adds_unknown_clauses = true;
   } else {
     return false;
@@ -182,6 +254,7 @@ void CallScanner::visit_library(const Task& task, const LibraryPredicate& predic
   const Term goal = task.goal;
   const std::string_view kinds = predicate.meta_arguments;
   const std::string_view name = symbols_.text(goal.head);
+  found_.library_goals.push_back(goal);
   const bool catches = name.starts_with("catch");
   if (task.extra == 0 && (name == "current_predicate" || name == "predicate_property"))
     existence_tests_.push_back(goal);
@@ -190,11 +263,13 @@ void CallScanner::visit_library(const Task& task, const LibraryPredicate& predic
   for (size_t i = kinds.size(); i-- > 0;) {
     if (kinds[i] == '?') continue;
     if (i >= goal.arity) {
-      found_.calls_unknown = true;
+      note_unknown();
       continue;
     }
     const uint32_t extra = kinds[i] >= '0' && kinds[i] <= '9' ? kinds[i] - '0' : 0;
-    tasks_.push_back({goal[i], extra, task.is_guarded || (catches && i == 0), kinds[i] == '/'});
+    CallContext context = inside(task.context, goal.head, symbols_);
+    context.is_guarded |= catches && i == 0;
+    tasks_.push_back({goal[i], extra, context, kinds[i] == '/'});
   }
   if (goal.is("is"_atom, 2) || compares_arithmetically(goal)) scan_expression(goal);
   for (const Term* expression : aggregated_expressions(goal)) scan_expression(*expression);
@@ -209,7 +284,7 @@ void CallScanner::visit_format(Term goal) {
   const Term format = goal[goal.arity - 2];
   const bool is_written = format.is_constant() && format.head.is_text();
   const bool calls = is_written && calls_goals(symbols_.text(format.head));
-  found_.calls_unknown |= calls;
+  if (calls) note_unknown();
   found_.has_effects |= !is_written || calls || goal.arity != 3 || !is_text_sink(goal[0], symbols_);
   scan_expression(goal[goal.arity - 1]);  // ~d and ~f evaluate
 }
@@ -222,7 +297,7 @@ void CallScanner::visit_database_goal(const Task& task) {
   if (adds_clause(goal.head, symbols_)) {
     if (!head || head->is_variable()) found_.adds_unknown_clauses = true;
     // The body may never run, or only after more is defined.
-    if (head && goal[0].is(":-"_atom, 2)) tasks_.push_back({goal[0][1], 0, true});
+    if (head && goal[0].is(":-"_atom, 2)) tasks_.push_back({goal[0][1], 0, {.is_guarded = true}});
   } else if (name == "consult" || name == "ensure_loaded") {
     found_.adds_unknown_clauses = true;
   } else if (name == "dynamic") {

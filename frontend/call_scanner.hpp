@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <unordered_map>
 #include <unordered_set>
 #include <vector>
 
@@ -10,12 +11,32 @@ namespace dbcall {
 
 using KeySet = std::unordered_set<PredicateKey>;
 
-// What some goals do themselves, apart from the rules that they call. "Guarded" is where calling something
-// undefined may be meant: inside catch/3, or in a clause that asks whether it exists.
+// What stands around a goal.
+struct CallContext {
+  // Calling something undefined may be meant: inside catch/3, or in a clause that asks whether it exists.
+  bool is_guarded = false;
+  // Only some of its solutions are taken, as under once/1.
+  bool is_pruned = false;
+  // The outermost construct that needs all its solutions, or to know that there are none: \+, findall, `->`.
+  std::optional<Value> negation = {};
+  // The rule that it is handed to. That rule may treat it as data, so nothing in it is a mistake.
+  std::optional<PredicateKey> through = {};
+};
+
+// An argument that a rule calls.
+struct MetaParameter {
+  uint32_t argument = 0;
+  uint32_t extra = 0;  // arguments that it is given
+  CallContext context;
+};
+using MetaParameters = std::unordered_map<PredicateKey, std::vector<MetaParameter>>;
+
+// What some goals do themselves, apart from the rules that they call.
 struct DirectCalls {
   struct Call {
     PredicateKey key;
-    bool is_guarded;
+    CallContext context = {};
+    Term goal = {};  // a closure lacks its last arguments
   };
   struct Fault {
     Term goal;
@@ -25,10 +46,14 @@ struct DirectCalls {
 
   std::vector<Call> calls;  // of rules and dynamic predicates
   std::vector<TableGoal> table_goals;
+  std::vector<Term> library_goals;
+  std::vector<MetaParameter> parameters;
   std::vector<Fault> faults;
   std::vector<Term> changed_heads;  // asserted or retracted
   bool has_effects = false;
   bool calls_unknown = false;
+  // The same, apart from its parameters, whose goals count as calls of whoever writes them.
+  bool is_opaque = false;
   bool adds_unknown_clauses = false;
 };
 
@@ -39,20 +64,33 @@ class CallScanner {
  public:
   // `changed` are the predicates that exist only because something asserts them. Terms that it builds, such as a
   // closure with its arguments, go to the arena.
-  CallScanner(const Resolver& resolver, const KeySet& changed, TermArena& arena, DirectCalls& found)
-      : resolver_(resolver), symbols_(resolver.symbols()), changed_(changed), arena_(arena), found_(found) {}
+  CallScanner(const Resolver& resolver, const KeySet& changed, const MetaParameters& parameters, TermArena& arena,
+              DirectCalls& found)
+      : resolver_(resolver),
+        symbols_(resolver.symbols()),
+        changed_(changed),
+        parameters_(parameters),
+        arena_(arena),
+        found_(found) {}
 
   void scan(Term goal);
+  // Its clauses, and the closures that its declaration names.
+  void scan(const Predicate& predicate);
 
  private:
   struct Task {
     Term goal;
     uint32_t extra = 0;  // arguments that it will be given
-    bool is_guarded = false;
+    CallContext context = {};
     bool is_grammar = false;
   };
 
+  void run(const Task& first);
+  void scan_clause(const Clause& clause);
   void visit(const Task& task);
+  void visit_control(const Task& task);
+  void visit_rule(const Task& task, PredicateKey key);
+  void visit_variable(const Task& task);
   void visit_grammar(const Task& task);
   bool visit_wrapper(const Task& task);
   bool visit_table(const Task& task);
@@ -60,15 +98,19 @@ class CallScanner {
   void visit_format(Term goal);
   void visit_database_goal(const Task& task);
   void scan_expression(Term expression);
+  void note_unknown() { found_.calls_unknown = found_.is_opaque = true; }
+  void note_fault(const Task& task, Term goal, std::optional<Problem> problem);
   Term with_arguments(Term closure, std::span<const Term> arguments);
   Term completed(const Task& task);
 
   const Resolver& resolver_;
   Symbols& symbols_;
   const KeySet& changed_;
+  const MetaParameters& parameters_;
   TermArena& arena_;
   DirectCalls& found_;
   std::vector<Task> tasks_;
+  Term head_;                          // of the clause that is being scanned
   std::vector<Term> existence_tests_;  // of the goal that is being scanned
 };
 

@@ -2,52 +2,12 @@
 
 #include <algorithm>
 
+#include "frontend/directive_parts.hpp"
 #include "frontend/file_loader.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
 namespace {
-
-bool is_atom(Term term) { return term.is_callable() && !term.is_compound(); }
-
-bool is_named(Term term, std::string_view name, uint32_t arity, const Symbols& symbols) {
-  return term.is_callable() && term.arity == arity && symbols.text(term.head) == name;
-}
-
-std::string text_of(Term term, std::string_view expected, const Symbols& symbols) {
-  if (!is_atom(term)) throw Failure(fmt::format("expected {}", expected), term.position);
-  return std::string(symbols.text(term.head));
-}
-
-// The items of lists and of comma-separated sequences, without `as Options`.
-std::vector<Term> listed(Term term, const Symbols& symbols) {
-  std::vector<Term> items;
-  std::vector<Term> pending{term};
-  while (!pending.empty()) {
-    const Term next = pending.back();
-    pending.pop_back();
-    if (next.is(","_atom, 2) || next.is(kListCell, 2)) {
-      pending.insert(pending.end(), {next[1], next[0]});
-    } else if (is_named(next, "as", 2, symbols)) {
-      pending.push_back(next[0]);
-    } else if (!next.head.is_empty_list()) {
-      items.push_back(next);
-    }
-  }
-  return items;
-}
-
-PredicateKey indicated(Term indicator) {
-  constexpr int64_t kMostArguments = 1 << 20;
-  if (indicator.is(":"_atom, 2)) throw Failure("a label in a declaration is not supported", indicator.position);
-  const bool is_grammar = indicator.is("//"_atom, 2);
-  if ((is_grammar || indicator.is("/"_atom, 2)) && is_atom(indicator[0]) && indicator[1].head.is_small_integer()) {
-    const int64_t arity = indicator[1].head.as_small_integer();
-    if (arity >= 0 && arity <= kMostArguments)
-      return {indicator[0].head, static_cast<uint32_t>(arity + (is_grammar ? 2 : 0))};
-  }
-  throw Failure("expected Name/Arity, such as stock/3", indicator.position);
-}
 
 void define_operators(Term directive, Operators& operators, const Symbols& symbols) {
   const int64_t priority = directive[0].head.is_small_integer() ? directive[0].head.as_small_integer() : -1;
@@ -127,8 +87,8 @@ Loader::FileLoader::Declaration Loader::FileLoader::find_declaration(Term direct
       {"ensure_loaded", 1, 1, &FileLoader::load_files},
       {"include", 1, 1, &FileLoader::load_files},
       {"use_module", 1, 2, &FileLoader::load_files},
-      {"table", 1, 1, &FileLoader::warn_top_down},
-      {"forward", 1, 2, &FileLoader::warn_top_down},
+      {"table", 1, 1, &FileLoader::declare_tabled},
+      {"forward", 1, 2, &FileLoader::declare_forward},
       {"discontiguous", 1, 1, &FileLoader::accept},
       {"multifile", 1, 1, &FileLoader::accept},
       {"meta_predicate", 1, 1, &FileLoader::accept},
@@ -157,8 +117,7 @@ void Loader::FileLoader::declare_dynamic(Term directive, const ReadTerm& /*read*
     PredicateKey key;
     const bool is_valid = attempt([&] {
       key = indicated(indicator);
-      TermArena scratch;
-      check_head(scratch.make(key.name, std::vector<Term>(key.arity), indicator.position));
+      check_declarable(key, indicator.position);
     });
     if (!is_valid) continue;
     loader_.program_.at(key).is_dynamic = true;
@@ -218,12 +177,6 @@ void Loader::FileLoader::load_files(Term directive, const ReadTerm& /*read*/) {
       loader_.load(file.path, std::move(file.text), mode, name.position);
     }
   }
-}
-
-void Loader::FileLoader::warn_top_down(Term directive, const ReadTerm& /*read*/) {
-  loader_.listener_.problem(
-      {fmt::format("`:- {}` has no effect: these predicates run top-down", loader_.symbols_.text(directive.head)),
-       directive.position, "Left recursion and cycles in the data will not end.", Problem::Severity::Warning});
 }
 
 void Loader::FileLoader::refuse(Term directive, const ReadTerm& /*read*/) {

@@ -124,6 +124,11 @@ void Loader::FileLoader::check_head(Term head) const {
   }
 }
 
+void Loader::FileLoader::check_declarable(PredicateKey key, Position position) const {
+  TermArena scratch;
+  check_head(scratch.make(key.name, std::vector<Term>(key.arity), position));
+}
+
 std::optional<Query> Loader::FileLoader::make_query(Term goal, const ReadTerm& read) {
   if (!attempt([&] { goal = rewriter_.goal(goal); })) return std::nullopt;
   // What stands between `?-` and the full stop.

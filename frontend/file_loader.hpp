@@ -49,6 +49,7 @@ class Loader::FileLoader {
   void warn_of_expansion(Term head) const;
   Clause make_clause(ReadTerm& read);
   void check_head(Term head) const;
+  void check_declarable(PredicateKey key, Position position) const;
   std::optional<Query> make_query(Term goal, const ReadTerm& read);
   bool defines(PredicateKey key);
 
@@ -63,9 +64,13 @@ class Loader::FileLoader {
   void declare_initialization(Term directive, const ReadTerm& read);
   void set_flag(Term directive, const ReadTerm& read);
   void load_files(Term directive, const ReadTerm& read);
-  void warn_top_down(Term directive, const ReadTerm& read);
   void refuse(Term directive, const ReadTerm& read);
   void accept(Term directive, const ReadTerm& read);
+
+  // In tabling_directives.cpp.
+  void declare_tabled(Term directive, const ReadTerm& read);
+  void declare_forward(Term directive, const ReadTerm& read);
+  void declare_tabling(PredicateKey key, Tabling tabling);
 
   Loader& loader_;
   FileLoader* outer_;

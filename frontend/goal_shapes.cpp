@@ -25,6 +25,28 @@ bool is_control(PredicateKey key) {
   return key.arity == 2 && is_among(key.name, {","_atom, ";"_atom, "|"_atom, "->"_atom, "*->"_atom});
 }
 
+bool is_if_then_else(Term goal) {
+  return (goal.is(";"_atom, 2) || goal.is("|"_atom, 2)) && (goal[0].is("->"_atom, 2) || goal[0].is("*->"_atom, 2));
+}
+
+bool needs_all_solutions(std::string_view name) {
+  static constexpr std::string_view kNames[] = {
+      "not",       "forall",        "foreach",  "ignore",   "findall",    "findnsols", "bagof",    "setof",
+      "aggregate", "aggregate_all", "group_by", "include",  "exclude",    "partition", "convlist", "limit",
+      "offset",    "call_nth",      "order_by", "predsort", "max_member", "min_member"};
+  return std::ranges::find(kNames, name) != std::end(kNames);
+}
+
+bool is_test(Term goal) {
+  if (goal.arity == 1) {
+    return is_among(goal.head, {"var"_atom, "nonvar"_atom, "atom"_atom, "number"_atom, "integer"_atom, "float"_atom,
+                                "atomic"_atom, "compound"_atom, "ground"_atom});
+  }
+  return compares_arithmetically(goal) ||
+         (goal.arity == 2 &&
+          is_among(goal.head, {"\\="_atom, "=="_atom, "\\=="_atom, "@<"_atom, "@>"_atom, "@=<"_atom, "@>="_atom}));
+}
+
 std::string_view meta_arguments(PredicateKey key, const Program& program, const Library& library) {
   if (is_control(key)) return std::string_view("00").substr(0, key.arity);
   if (program.find(key) != nullptr) return {};

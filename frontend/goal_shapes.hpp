@@ -14,6 +14,12 @@ namespace dbcall {
 
 // `,` `;` `|` `->` `*->` and `\+`.
 bool is_control(PredicateKey key);
+// `If -> Then ; Else`, or the same with `*->`.
+bool is_if_then_else(Term goal);
+// Whether a library predicate of this name can lose a solution when a goal in its arguments gains one.
+bool needs_all_solutions(std::string_view name);
+// A comparison or a type test, which binds nothing.
+bool is_test(Term goal);
 // As in LibraryPredicate. Empty for a user's predicate.
 std::string_view meta_arguments(PredicateKey key, const Program& program, const Library& library);
 // `Parameters>>Body`, perhaps with the arguments that it is called on.

@@ -105,6 +105,7 @@ void Loader::withdraw(Contribution& contribution) {
       return position >= file->start && position < file->start + file->text.size();
     });
   };
+  for (const PredicateKey key : std::exchange(contribution.tabled, {})) program_.at(key).tabling.reset();
   for (const PredicateKey key : std::exchange(contribution.predicates, {})) {
     Predicate& predicate = program_.at(key);
     std::vector<Clause> kept = std::exchange(predicate.clauses, {});

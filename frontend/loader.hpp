@@ -64,6 +64,7 @@ class Loader {
   struct Contribution {
     std::vector<const SourceMap::File*> texts;
     std::unordered_set<PredicateKey> predicates;
+    std::vector<PredicateKey> tabled;
     bool in_progress = false;
   };
   enum class Mode : uint8_t { Consult, Once, Include };

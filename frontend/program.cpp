@@ -2,6 +2,11 @@
 
 namespace dbcall {
 
+Position position_of(const Predicate& predicate) {
+  if (!predicate.clauses.empty()) return predicate.clauses.front().head.position;
+  return predicate.tabling ? predicate.tabling->position : kNowhere;
+}
+
 const Predicate* Program::find(PredicateKey key) const {
   const auto found = by_key_.find(key);
   return found == by_key_.end() ? nullptr : found->second;

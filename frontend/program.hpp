@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <string_view>
 #include <unordered_map>
 #include <vector>
@@ -17,11 +18,31 @@ struct Clause {
   std::vector<std::string_view> variable_names = {};  // may be shorter than the count
 };
 
+// What `:- table` or `:- forward` says of a predicate.
+struct Tabling {
+  // Among the answers that agree in their Index arguments, each other argument keeps one value. For Min and Max the
+  // order is the standard one, but any value is better than null.
+  struct Mode {
+    enum class Kind : uint8_t { Index, Min, Max, First, Last, Sum, Lattice, PartialOrder };
+    Kind kind = Kind::Index;
+    PredicateKey combiner = {};  // of a lattice or a partial order
+  };
+
+  bool is_forward = false;
+  std::vector<Mode> modes = {};  // one for each argument, or none if all are Index
+  std::optional<Term> merge = {};
+  Position position = kNowhere;
+};
+
 struct Predicate {
   PredicateKey key;
   std::vector<Clause> clauses = {};  // as written; the Prolog engine holds the current clauses of a dynamic predicate
   bool is_dynamic = false;
+  std::optional<Tabling> tabling = {};
 };
+
+// The place of its first clause, or else of its declaration.
+Position position_of(const Predicate& predicate);
 
 // The rules of a session.
 class Program {

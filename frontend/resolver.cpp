@@ -139,12 +139,12 @@ Problem Resolver::unknown(Term goal) const {
 }
 
 std::optional<Problem> Resolver::clash(const Predicate& predicate) const {
-  if (predicate.clauses.empty() && !predicate.is_dynamic) return std::nullopt;
+  if (predicate.clauses.empty() && !predicate.is_dynamic && !predicate.tabling) return std::nullopt;
   for (const Match& match : tables_named(symbols_.text(predicate.key.name), catalogs_, *index_)) {
     if (match.describe()->columns.size() != predicate.key.arity) continue;
     const std::string table = match.labelled(symbols_);
     return Problem{fmt::format("{} has the name and arity of the table {}", write_key(predicate.key, symbols_), table),
-                   predicate.clauses.empty() ? kNowhere : predicate.clauses.front().head.position,
+                   position_of(predicate),
                    fmt::format("Give the rule another name. With its label, {} always means the table.", table)};
   }
   return std::nullopt;
