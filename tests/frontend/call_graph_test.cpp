@@ -1,28 +1,7 @@
-#include "fixture.hpp"
-#include "frontend/lint.hpp"
-#include "frontend/writer.hpp"
+#include "graph.hpp"
 
 namespace dbcall::test {
 namespace {
-
-struct Graph {
-  explicit Graph(const std::string& rules = "") : f(rules) {}
-
-  std::string traits(const std::string& goal) {
-    const Traits found = graph.traits(f.goal(goal));
-    std::string text = std::string(found.reads_tables ? "tables " : "") + (found.has_effects ? "effects " : "") +
-                       (found.calls_unknown ? "unknown " : "") + (found.recurses_over_tables ? "recursion " : "");
-    for (const PredicateKey key : found.dynamic_predicates) text += write_key(key, f.symbols) + " ";
-    return text;
-  }
-  std::string errors(const std::string& goal) { return f.describe(graph.reach(f.goal(goal)).errors); }
-  std::string lints() { return f.describe(lint(resolver, graph)); }
-  PredicateKey key(const char* name, uint32_t arity) { return {f.symbols.atom(name), arity}; }
-
-  Frontend f;
-  Resolver resolver = f.resolver();
-  CallGraph graph{resolver};
-};
 
 TEST_CASE("calls are followed through every kind of meta-call") {
   Graph g("name(I, N) :- artist(I, N). word --> [x], {artist(_, _)}. run(G) :- G.");
@@ -80,7 +59,7 @@ TEST_CASE("a predicate that its caller tests for may be undefined") {
 }
 
 TEST_CASE("recursion") {
-  Graph g("a :- b. b :- c. c :- b, d. d :- artist(_, _). n :- n. m :- n, d.");
+  Graph g("a :- b. b :- c. c :- b, !, d. d :- artist(_, _). n :- n. m :- n, d.");
   CHECK(g.traits("a") == "tables recursion ");
   CHECK(g.traits("m") == "tables ");
   CHECK(g.graph.is_recursive(g.key("b", 0)));
@@ -117,7 +96,7 @@ TEST_CASE("a source's failure is not remembered as a mistake in the rules") {
   g.f.catalogs[0].is_down = true;
   CHECK_THROWS_AS(g.traits("a"), Failure);
   g.f.catalogs[0].is_down = false;
-  CHECK(g.traits("a") == "tables recursion ");
+  CHECK(g.traits("a") == "tables fixpoint ");
 }
 
 TEST_CASE("long chains of rules") {

@@ -44,6 +44,18 @@ Frontend::Frontend(const std::string& rules) {
            {"maplist", 2, {"1?"}}, {"maplist", 3, {"2??"}}, {"phrase", 2, {"/?"}}}) {
     library_[{symbols.atom(entry.name), entry.arity}] = entry.predicate;
   }
+  for (const Entry& entry : std::vector<Entry>{{"fail", 0},
+                                               {"\\==", 2},
+                                               {"memberchk", 2},
+                                               {"select", 3},
+                                               {"succ", 2},
+                                               {"once", 1, {"0"}},
+                                               {"ignore", 1, {"0"}},
+                                               {"forall", 2, {"00"}},
+                                               {"limit", 2, {"?0"}},
+                                               {"include", 3, {"1??"}}}) {
+    library_[{symbols.atom(entry.name), entry.arity}] = entry.predicate;
+  }
   for (const Entry& entry : std::vector<Entry>{{"format", 3},
                                                {"normalize_space", 2},
                                                {"current_predicate", 1},

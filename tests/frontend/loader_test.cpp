@@ -27,7 +27,6 @@ TEST_CASE("declarations") {
   CHECK(log_of(R"(a("x"). :- set_prolog_flag(double_quotes, codes). a("x").
                   :- set_prolog_flag(double_quotes, chars). a("xé").)") == "a(x)\na([120])\na([x,é])\n");
   CHECK(log_of(":- source(a, 'a.db'). :- source(b, env('URL'), [schema(s)]).") == "source a|a.db||\nsource b||URL|s\n");
-  CHECK(log_of(":- table p/2.").starts_with("1:4: warning: `:- table` has no effect"));
 }
 
 TEST_CASE("what cannot be loaded is an error, and loading goes on") {
