@@ -21,7 +21,8 @@ constexpr std::array<Choice<Coupling>, 3> kCouplings{
     {{"tight", Coupling::Tight}, {"loose", Coupling::Loose}, {"naive", Coupling::Naive}}};
 constexpr std::array<Choice<Format>, 4> kFormats{
     {{"table", Format::Table}, {"csv", Format::Csv}, {"jsonl", Format::Jsonl}, {"prolog", Format::Prolog}}};
-constexpr std::array<std::string_view, 3> kPlaces{"auto", "local", "database"};
+constexpr std::array<Choice<Place>, 3> kPlaces{
+    {{"auto", Place::Auto}, {"local", Place::Local}, {"database", Place::Database}}};
 
 constexpr std::string_view kCommandsHelp = R"(
 Commands:
@@ -87,8 +88,8 @@ void declare(CLI::App& app, Words& words) {
   app.add_flag("--stats", words.stats, "After each goal, print one JSON line of counts on stderr");
   single("--timeout", "SECONDS", words.timeout, "Stop a goal that runs longer, with an error");
   single("--max-memory", "SIZE", words.max_memory, "Stop a goal that needs more, such as 512M or 1.5GiB");
-  single("--threads", "N", words.threads, "Use at most N threads; today a goal uses one");
-  single("--place", "PLACE", words.place, "auto, local or database: where recursion runs; today always in memory");
+  single("--threads", "N", words.threads, "Use at most N threads for recursion (default: one for each core)");
+  single("--place", "PLACE", words.place, "auto (default), local or database: where recursion runs");
   repeatable("--no-pass", "NAME", words.disabled_passes, "Switch off an optimiser pass, or `all`; repeatable");
   single("-o,--output", "FILE", words.output, "The file that snapshot writes");
 }
@@ -112,9 +113,8 @@ Options session_options(const Words& words) {
   if (words.coupling) options.coupling = choose("--coupling", *words.coupling, kCouplings);
   if (words.timeout) options.timeout_seconds = parse_seconds("--timeout", *words.timeout);
   if (words.max_memory) options.max_memory = parse_size("--max-memory", *words.max_memory);
-  // Neither changes an answer, and a session has one thread and one place for recursion.
-  if (words.threads) parse_count("--threads", *words.threads);
-  if (words.place) index_of_choice("--place", *words.place, kPlaces);
+  if (words.threads) options.threads = parse_count("--threads", *words.threads);
+  if (words.place) options.place = choose("--place", *words.place, kPlaces);
   return options;
 }
 

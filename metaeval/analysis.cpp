@@ -1,5 +1,7 @@
 #include "metaeval/analysis.hpp"
 
+#include "metaeval/derivation.hpp"
+
 namespace dbcall {
 namespace {
 
@@ -58,6 +60,11 @@ void add_bindings(VarSet& set, const Node& node) {
   add_own_bindings(set, node);
   if (node.is<op::Not>() || node.is<op::Exists>() || node.is<op::Aggregate>()) return;
   for (const Node& child : node.children) add_bindings(set, child);
+}
+
+const Derivation* derivation_in(const Node& node) {
+  const auto* facts = node.as<op::Facts>();
+  return facts != nullptr ? facts->derivation.get() : nullptr;
 }
 
 bool counts_proofs(const op::Aggregate::Fold& fold) {
@@ -127,13 +134,15 @@ VarSet binds(const Node& node) {
 
 bool generates(const Node& node, Var v) {
   const auto in = [v](const Node& child) { return generates(child, v); };
-  if (node.is<op::Scan>() || node.is<op::Facts>()) return binds(node).has(v);
+  if (node.is<op::Scan>()) return binds(node).has(v);
+  if (const auto* facts = node.as<op::Facts>())
+    return binds(node).has(v) && !variables_in(operands_at(facts->operands, facts->inputs)).has(v);
   if (const auto* compute = node.as<op::Compute>()) return compute->target == v && !mentions(compute->value).has(v);
   if (node.is<op::And>()) {
     const auto first = std::ranges::find_if(node.children, [v](const Node& child) { return mentions(child).has(v); });
     return first != node.children.end() && in(*first);
   }
-  if (node.is<op::Or>()) return std::ranges::all_of(node.children, in);
+  if (node.is<op::Or>() || node.is<op::Sql>()) return std::ranges::all_of(node.children, in);
   if (node.is<op::If>()) return !mentions(node.children[0]).has(v) && in(node.children[1]) && in(node.children[2]);
   if (const auto* aggregate = node.as<op::Aggregate>()) return VarSet(aggregate->groups).has(v) && in(node.children[0]);
   if (const auto* limit = node.as<op::Limit>()) return VarSet(limit->groups).has(v) && in(node.children[0]);
@@ -175,16 +184,22 @@ bool may_raise(const Expr& expr) {
 
 bool may_raise(const Node& node) {
   return contains(node, [](const Node& next) {
+    if (const Derivation* derivation = derivation_in(next)) return derivation->may_raise;
     return std::ranges::any_of(expressions_of(next), [](const Expr* expr) { return may_raise(*expr); });
   });
 }
 
 bool computes(const Node& node) {
   return contains(node, [](const Node& next) {
+    if (const Derivation* derivation = derivation_in(next)) return derivation->computes;
     const auto* test = next.as<op::Test>();
     return next.is<op::Aggregate>() || (test != nullptr && test->comparison == Comparison::Like) ||
            !std::ranges::all_of(expressions_of(next), &Expr::is_operand);
   });
+}
+
+bool calls_derivation(const Node& node) {
+  return contains(node, [](const Node& next) { return derivation_in(next) != nullptr; });
 }
 
 bool identifies(const Table& table, size_t column) {
@@ -204,6 +219,10 @@ bool is_decided_by(const Node& node, VarSet known) {
                identifies(*scan->table, column);
       };
       return has_key_of(*scan->table, given);
+    }
+    if (const Derivation* derivation = derivation_in(step)) {
+      return derivation->answer().keeps != DerivedRelation::Keeps::Proofs &&
+             std::ranges::all_of(step.as<op::Facts>()->operands, decided);
     }
     const auto* aggregate = step.as<op::Aggregate>();
     if (aggregate == nullptr || !aggregate->grouped) return false;
@@ -237,8 +256,7 @@ std::vector<TableRef> tables_of(const Node& node) {
     if (std::ranges::count(tables, table) == 0) tables.push_back(table);
   };
   contains(node, [&](const Node& next) {
-    const auto* facts = next.as<op::Facts>();
-    if (facts != nullptr && facts->derivation) std::ranges::for_each(facts->derivation->tables, add);
+    if (const Derivation* derivation = derivation_in(next)) std::ranges::for_each(derivation->tables, add);
     if (const auto* scan = next.as<op::Scan>()) add(scan->table);
     return false;
   });

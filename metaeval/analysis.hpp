@@ -37,6 +37,7 @@ bool may_raise(const Expr& expr);
 bool may_raise(const Node& node);
 // Whether a source may fail on some value in it: any arithmetic can overflow or meet text, and a pattern be refused.
 bool computes(const Node& node);
+bool calls_derivation(const Node& node);
 
 // Whether the column can be relied on as part of a key: it holds no nulls, and no two of its values read as one.
 bool identifies(const Table& table, size_t column);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <unordered_map>
+#include <unordered_set>
 
 #include "metaeval/analysis.hpp"
 #include "metaeval/bounds.hpp"
@@ -20,7 +21,8 @@ struct Origin {
 
 class NullJoinFinder {
  public:
-  NullJoinFinder(const Plan& plan, Symbols& symbols) : plan_(plan), symbols_(symbols) {}
+  NullJoinFinder(const Plan& plan, Symbols& symbols, std::unordered_set<const Derivation*>& visited)
+      : plan_(plan), symbols_(symbols), visited_(visited) {}
 
   std::vector<Problem> find() {
     visit(plan_.root, {});
@@ -72,6 +74,10 @@ class NullJoinFinder {
       check(*origin_of(bound->subject), *origin_of(bound->limit), bound->subject.index(), node.position);
     }
     for (const Node& child : node.children) visit(child, guarded);
+    const auto* facts = node.as<op::Facts>();
+    if (facts == nullptr || !facts->derivation || !visited_.insert(facts->derivation.get()).second) return;
+    for (const Rule& rule : facts->derivation->rules.rules)
+      std::ranges::move(NullJoinFinder(rule.body, symbols_, visited_).find(), std::back_inserter(warnings_));
   }
 
   void check(const Origin& first, const Origin& second, Var variable, Position position) {
@@ -87,6 +93,7 @@ class NullJoinFinder {
 
   const Plan& plan_;
   Symbols& symbols_;
+  std::unordered_set<const Derivation*>& visited_;
   std::unordered_map<Value, Origin> origins_;
   std::vector<Problem> warnings_;
 };
@@ -94,7 +101,8 @@ class NullJoinFinder {
 }  // namespace
 
 std::vector<Problem> find_null_joins(const Plan& plan, Symbols& symbols) {
-  return NullJoinFinder(plan, symbols).find();
+  std::unordered_set<const Derivation*> visited;
+  return NullJoinFinder(plan, symbols, visited).find();
 }
 
 }  // namespace dbcall

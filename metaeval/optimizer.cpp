@@ -1,9 +1,8 @@
 #include "metaeval/optimizer.hpp"
 
-#include <map>
-
 #include "metaeval/passes/passes.hpp"
 #include "metaeval/placement.hpp"
+#include "metaeval/recursion/specializer.hpp"
 
 namespace dbcall {
 namespace {
@@ -37,9 +36,20 @@ bool rewrite_all(Node& node, const Scope& scope, passes::Rewrite rewrite, passes
 
 class Optimizer {
  public:
-  Optimizer(Symbols& symbols, const PassNames& disabled) : symbols_(symbols), disabled_(disabled) {}
+  Optimizer(Symbols& symbols, const OptimizerSettings& settings)
+      : symbols_(symbols),
+        disabled_(settings.disabled_passes),
+        specializer_(
+            settings, [this](Plan& plan) { rewrite(plan, {}); }, [this](Plan& plan) { optimize(plan, {}); }) {}
 
   void optimize(Plan& plan, const PassObserver& observer) {
+    rewrite(plan, observer);
+    specializer_.specialize_calls(plan.root, root_scope(plan));
+    if (!disabled_.contains(kMergeDbcalls)) place(plan.root);
+  }
+
+ private:
+  void rewrite(Plan& plan, const PassObserver& observer) {
     passes::Context context{plan, symbols_};
     passes::tidy(plan.root, context);
     bool changed = true;
@@ -53,29 +63,11 @@ class Optimizer {
         if (observer) observer(pass.info.name, plan);
       }
     }
-    optimize_derivations(plan.root, root_scope(plan));
-    if (!disabled_.contains(kMergeDbcalls)) place(plan.root);
-  }
-
- private:
-  // A shared rule is optimised once for the calls that count its proofs, and once for those that do not.
-  void optimize_derivations(Node& node, const Scope& scope) {
-    const std::vector<Scope> scopes = child_scopes(node, scope);
-    for (size_t i = 0; i < scopes.size(); ++i) optimize_derivations(node.children[i], scopes[i]);
-    auto* facts = node.as<op::Facts>();
-    if (facts == nullptr || !facts->derivation) return;
-    std::shared_ptr<Derivation>& optimized = derivations_[{facts->derivation, scope.counts}];
-    if (!optimized) {
-      optimized = std::make_shared<Derivation>(*facts->derivation);
-      optimized->plan.distinct = !scope.counts;
-      optimize(optimized->plan, {});
-    }
-    facts->derivation = optimized;
   }
 
   Symbols& symbols_;
   const PassNames& disabled_;
-  std::map<std::pair<std::shared_ptr<const Derivation>, bool>, std::shared_ptr<Derivation>> derivations_;
+  Specializer specializer_;
 };
 
 }  // namespace
@@ -83,12 +75,13 @@ class Optimizer {
 std::vector<PassInfo> all_passes() {
   std::vector<PassInfo> all;
   for (const Pass& pass : kPasses) all.push_back(pass.info);
+  all.insert(all.end(), {kLinearize, kMagicSets, kFactorLinear});
   all.push_back({kMergeDbcalls, "send the largest subtrees that a source can run as one statement"});
   return all;
 }
 
-void optimize(Plan& plan, Symbols& symbols, const PassNames& disabled, const PassObserver& observer) {
-  Optimizer(symbols, disabled).optimize(plan, observer);
+void optimize(Plan& plan, Symbols& symbols, const OptimizerSettings& settings, const PassObserver& observer) {
+  Optimizer(symbols, settings).optimize(plan, observer);
 }
 
 }  // namespace dbcall

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "metaeval/plan.hpp"
+#include "metaeval/recursion/site.hpp"
 
 namespace dbcall {
 
@@ -22,7 +23,12 @@ using PassNames = std::set<std::string, std::less<>>;
 // Told of each pass that changed the plan.
 using PassObserver = std::function<void(std::string_view pass, const Plan& plan)>;
 
+struct OptimizerSettings {
+  PassNames disabled_passes;
+  RecursionPlace place = RecursionPlace::Auto;
+};
+
 // Rewrites the plan, and then marks the subtrees that run as statements.
-void optimize(Plan& plan, Symbols& symbols, const PassNames& disabled, const PassObserver& observer = {});
+void optimize(Plan& plan, Symbols& symbols, const OptimizerSettings& settings, const PassObserver& observer = {});
 
 }  // namespace dbcall

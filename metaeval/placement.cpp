@@ -1,6 +1,7 @@
 #include "metaeval/placement.hpp"
 
 #include "metaeval/analysis.hpp"
+#include "metaeval/derivation.hpp"
 
 namespace dbcall {
 namespace {
@@ -20,22 +21,12 @@ bool holds_terms(const Relation& rows) {
   return false;
 }
 
-// Whether all of it can be SQL in `source`. The first table that it reads fixes a source that is still null.
-bool fits(const Node& node, Catalog*& source) {
-  if (why_not_sql(node)) return false;
-  if (const auto* scan = node.as<op::Scan>()) {
-    if (source == nullptr) source = scan->table->catalog;
-    return source == scan->table->catalog;
-  }
-  return std::ranges::all_of(node.children, [&](const Node& child) { return fits(child, source); });
-}
-
 void place_steps(std::vector<Node>& steps) {
   std::vector<Node> placed;
   for (auto first = steps.begin(); first != steps.end();) {
     Catalog* source = nullptr;
     auto last = first;
-    for (Catalog* next = nullptr; last != steps.end() && fits(*last, next); ++last) source = next;
+    for (Catalog* next = nullptr; last != steps.end() && fits_source(*last, next); ++last) source = next;
     if (source != nullptr) {
       placed.push_back(around(op::Sql{source}, all_of({std::move_iterator(first), std::move_iterator(last)})));
     } else {
@@ -52,9 +43,9 @@ void place_steps(std::vector<Node>& steps) {
 std::optional<std::string_view> why_not_sql(const Node& node) {
   if (node.is<op::Prolog>()) return "only Prolog can run it";
   if (const auto* facts = node.as<op::Facts>()) {
-    if (facts->derivation) return "it is computed once for all its calls";
-    if (facts->rows->size() > kMostFactsSent) return "too many facts to send";
-    if (holds_terms(*facts->rows) ||
+    if (facts->derivation && facts->derivation->site != Derivation::Site::Statement) return facts->derivation->reason;
+    if (facts->rows && facts->rows->size() > kMostFactsSent) return "too many facts to send";
+    if ((facts->rows && holds_terms(*facts->rows)) ||
         !std::ranges::all_of(facts->operands, [](Value v) { return v.is_variable() || v.is_scalar(); })) {
       return "the facts hold compound terms";
     }
@@ -69,9 +60,21 @@ std::optional<std::string_view> why_not_sql(const Node& node) {
   return std::nullopt;
 }
 
+bool fits_source(const Node& node, Catalog*& source) {
+  if (why_not_sql(node)) return false;
+  const auto* scan = node.as<op::Scan>();
+  const auto* facts = node.as<op::Facts>();
+  if (scan != nullptr || (facts != nullptr && facts->derivation)) {
+    Catalog* own = scan != nullptr ? scan->table->catalog : facts->derivation->source;
+    if (source == nullptr) source = own;
+    return source == own;
+  }
+  return std::ranges::all_of(node.children, [&](const Node& child) { return fits_source(child, source); });
+}
+
 void place(Node& node) {
   Catalog* source = nullptr;
-  if (fits(node, source)) {
+  if (fits_source(node, source)) {
     if (source != nullptr) node = around(op::Sql{source}, std::move(node));
   } else if (node.is<op::And>()) {
     place_steps(node.children);

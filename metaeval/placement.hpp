@@ -21,6 +21,9 @@ inline const Node& body_of(const Node& statement) {
 // The same work as an op::Sql, in smaller statements: for when its types or its size turn out to be beyond the source.
 Node split_statement(const Node& statement);
 
+// Whether all of it can be SQL in `source`. The first table that it reads fixes a source that is still null.
+bool fits_source(const Node& node, Catalog*& source);
+
 // Why this node, its children apart, is never SQL.
 std::optional<std::string_view> why_not_sql(const Node& node);
 

@@ -65,12 +65,15 @@ struct Scan {
   const Cell* find(size_t column) const;
 };
 
-// Rows held in memory: facts of a rule file, a list, or cached answers.
+// Rows held in memory: facts of a rule file, a list, cached answers, or what rules derive.
 struct Facts {
-  RelationRef rows;
-  std::vector<Value> operands;  // one for each column
-  std::string label;
-  std::shared_ptr<const Derivation> derivation = {};  // in place of the rows, which it gives when they are needed
+  RelationRef rows = {};
+  std::vector<Value> operands = {};  // one for each column
+  std::string label = {};
+  // In place of the rows: a derivation that gives them when they are needed or, in its own rules, one of its relations.
+  std::shared_ptr<const Derivation> derivation = {};
+  std::optional<size_t> relation = {};
+  std::vector<size_t> inputs = {};  // the columns that must be bound
 };
 
 struct Test {
@@ -177,12 +180,6 @@ struct Plan {
     names.push_back(std::move(name));
     return static_cast<Var>(names.size() - 1);
   }
-};
-
-// A rule that is computed once for all its callers.
-struct Derivation {
-  Plan plan;
-  std::vector<TableRef> tables;
 };
 
 }  // namespace dbcall

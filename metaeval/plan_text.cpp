@@ -30,6 +30,13 @@ class Printer {
     return std::move(out_);
   }
 
+  std::string print_rule(const std::string& relation, std::span<const Value> head) {
+    out_ = atom(relation, head) + (plan_.root.children.empty() ? "\n" : " if\n");
+    for (const Node& step : plan_.root.children)
+      print(step.is<op::And>() && step.children.size() == 1 ? step.children[0] : step, 1);
+    return std::move(out_);
+  }
+
   std::string operator()(const op::And&) { return "and"; }
   std::string operator()(const op::Or&) { return "or"; }
   std::string operator()(const op::Not&) { return "not"; }
@@ -50,8 +57,9 @@ class Printer {
     return fmt::format("dbcall {}({})", written_name(*scan.table, symbols_), cells);
   }
   std::string operator()(const op::Facts& facts) {
+    if (facts.relation) return atom(facts.label, facts.operands);
     return fmt::format("facts ({}) from {}{}", listed(facts.operands, [&](Value v) { return operand(v); }), facts.label,
-                       facts.derivation ? "" : fmt::format(", {} rows", facts.rows->size()));
+                       facts.rows ? fmt::format(", {} rows", facts.rows->size()) : "");
   }
   std::string operator()(const op::Aggregate& aggregate) {
     const std::string folds = listed(aggregate.folds, [&](const op::Aggregate::Fold& fold) {
@@ -78,6 +86,10 @@ class Printer {
     for (const Node& child : node.children) print(child, depth + 1);
   }
 
+  std::string atom(const std::string& relation, std::span<const Value> operands) {
+    return fmt::format("{}({})", write_constant(symbols_.atom(relation), symbols_),
+                       listed(operands, [&](Value v) { return operand(v); }));
+  }
   std::string name(Var v) {
     std::string& name = names_[v];
     if (!name.empty()) return name;
@@ -124,6 +136,13 @@ class Printer {
 
 std::string plan_text(const Plan& plan, Symbols& symbols, const Operators& operators, const NodeNote& note) {
   return Printer(plan, symbols, operators, note).print();
+}
+
+std::string rules_text(const RuleSet& set, Symbols& symbols, const Operators& operators, const NodeNote& note) {
+  std::string text;
+  for (const Rule& rule : set.rules)
+    text += Printer(rule.body, symbols, operators, note).print_rule(set.relations[rule.relation].name, rule.head);
+  return text;
 }
 
 std::string written_name(const Table& table, Symbols& symbols) {

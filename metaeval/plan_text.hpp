@@ -4,7 +4,7 @@
 #include <string>
 
 #include "frontend/operators.hpp"
-#include "metaeval/plan.hpp"
+#include "metaeval/derivation.hpp"
 
 namespace dbcall {
 
@@ -13,6 +13,7 @@ using NodeNote = std::function<std::string(const Node&)>;
 
 // The plan as an indented tree, one node to a line.
 std::string plan_text(const Plan& plan, Symbols& symbols, const Operators& operators, const NodeNote& note = {});
+std::string rules_text(const RuleSet& set, Symbols& symbols, const Operators& operators, const NodeNote& note = {});
 
 // A table's or a column's name as a rule writes it.
 std::string written_name(const Table& table, Symbols& symbols);

@@ -7,6 +7,7 @@
 #include "metaeval/placement.hpp"
 #include "metaeval/plan_text.hpp"
 #include "session/answering.hpp"
+#include "session/derivation_text.hpp"
 #include "sqlgen/translate.hpp"
 
 namespace dbcall {
@@ -43,9 +44,9 @@ class StatementPrinter {
   void visit(const Node& node, const Scope& scope) {
     const auto* facts = node.as<op::Facts>();
     if (facts != nullptr && facts->derivation && derivations_.insert(facts->derivation.get()).second) {
-      const Plan* caller = std::exchange(current_, &facts->derivation->plan);
-      visit(current_->root, root_scope(*current_));
-      current_ = caller;
+      const Derivation& derivation = *facts->derivation;
+      if (derivation.site != Derivation::Site::Source || !add(around(op::Sql{derivation.source}, node), scope))
+        visit(derivation.in_memory);
     }
     if (is_statement(node)) {
       if (!add(node, scope) && node.is<op::Sql>()) visit(split_statement(node), scope);
@@ -53,6 +54,15 @@ class StatementPrinter {
     }
     const std::vector<Scope> scopes = child_scopes(node, scope);
     for (size_t i = 0; i < scopes.size(); ++i) visit(node.children[i], scopes[i]);
+  }
+
+  void visit(const RuleSet& set) {
+    for (const Rule& rule : set.rules) {
+      const Plan* caller = std::exchange(current_, &rule.body);
+      const bool counts = set.relations[rule.relation].keeps == DerivedRelation::Keeps::Proofs;
+      visit(rule.body.root, {{}, variables_in(rule.head), counts});
+      current_ = caller;
+    }
   }
 
   bool add(const Node& node, const Scope& scope) {
@@ -79,7 +89,7 @@ class StatementPrinter {
   }
 
   const Plan& plan_;
-  const Plan* current_ = &plan_;  // or that of a shared rule
+  const Plan* current_ = &plan_;  // or the body of a derivation's rule
   std::set<const Derivation*> derivations_;
   Workspace& workspace_;
   std::vector<std::string> statements_;
@@ -155,6 +165,8 @@ NodeNote placement_notes(const Plan& plan) {
   return [sent](const Node& node) -> std::string {
     if (sent.contains(&node) || node.is<op::And>()) return {};
     if (const auto* scan = node.as<op::Scan>()) return "a statement in " + scan->table->catalog->name();
+    if (const auto* facts = node.as<op::Facts>(); facts != nullptr && facts->derivation)
+      return "derived as shown below";
     if (const auto reason = why_not_sql(node)) return "in memory: " + std::string(*reason);
     return contains<op::Scan>(node) ? "in memory: one statement cannot run all that is below it"
                                     : "in memory: no dbcall is next to it";
@@ -190,6 +202,7 @@ std::string explanation(Workspace& workspace, GoalContext& context, const Query&
     out += fmt::format("== After {}\n{}", pass, text({}));
   });
   out += "== What runs where\n" + text(placement_notes(plan));
+  out += derivations_text(plan, workspace.symbols, workspace.operators);
   if (workspace.options.coupling == Coupling::Loose)
     out += "Under loose coupling the statements run on the snapshot.\n\n";
   return out + "== SQL\n" + StatementPrinter(plan, workspace).print();

@@ -3,6 +3,16 @@
 #include "metaeval/null_joins.hpp"
 
 namespace dbcall {
+namespace {
+
+OptimizerSettings optimizer_settings(const Options& options, GoalContext::Purpose purpose) {
+  RecursionPlace place = options.place == Place::Auto ? RecursionPlace::Auto : RecursionPlace::Database;
+  if (purpose == GoalContext::Purpose::PrintSql) place = RecursionPlace::Printed;
+  if (options.place == Place::Local) place = RecursionPlace::Local;
+  return {{options.disabled_passes.begin(), options.disabled_passes.end()}, place};
+}
+
+}  // namespace
 
 GoalContext::GoalContext(Workspace& workspace, Purpose purpose)
     : workspace_(workspace),
@@ -10,7 +20,13 @@ GoalContext::GoalContext(Workspace& workspace, Purpose purpose)
       outer_(std::exchange(workspace.running, this)),
       depth_(outer_ != nullptr ? outer_->depth_ + 1 : 0),
       scratch_(workspace.machine, workspace.symbols, "$goal" + std::to_string(depth_) + "_"),
-      runtime_{workspace.symbols, workspace.limits, workspace.machine, scratch_, workspace.fetcher} {
+      runtime_{workspace.symbols,
+               workspace.limits,
+               workspace.machine,
+               scratch_,
+               workspace.fetcher,
+               workspace.conclusions,
+               Workers(workspace.options.threads)} {
   if (outer_ == nullptr) workspace_.limits.start();
 }
 
@@ -22,6 +38,7 @@ GoalContext::~GoalContext() {
   if (outer_ != nullptr) return;
   workspace_.limits.finish();
   workspace_.fetcher.goal_ended();
+  workspace_.conclusions.goal_ended();
   release_sources();
 }
 
@@ -35,10 +52,9 @@ void GoalContext::begin_read() {
 GoalContext::Analysis::Analysis(GoalContext& context, std::vector<Catalog*> catalogs)
     : resolver(context.workspace_.program, context.workspace_.machine, std::move(catalogs), context.workspace_.symbols),
       planner(resolver, graph, context.runtime_,
-              {{context.workspace_.options.disabled_passes.begin(), context.workspace_.options.disabled_passes.end()},
-               context.workspace_.options.coupling == Coupling::Naive,
-               [&context](const Plan& plan) {
-                 if (context.purpose_ == Purpose::Describe) return;
+              {optimizer_settings(context.workspace_.options, context.purpose_),
+               context.workspace_.options.coupling == Coupling::Naive, [&context](const Plan& plan) {
+                 if (context.purpose_ != Purpose::Answer) return;
                  for (const Problem& warning : find_null_joins(plan, context.workspace_.symbols))
                    context.workspace_.warn(warning);
                }}) {}
@@ -111,8 +127,39 @@ void GoalContext::release_sources() {
 void GoalContext::rules_will_change() {
   if (outer_ != nullptr) outer_->rules_will_change();
   for (auto* current : {&of_sources_, &of_snapshots_}) {
-    if (*current && (*current)->top_down) (*current)->top_down->uncouple();
-    outdated_.push_back(std::move(*current));
+    if (*current && (*current)->top_down) {
+      (*current)->top_down->uncouple();
+      (*current)->top_down->forgo_fixpoint_plans();
+    }
+    if (*current) outdated_.push_back(std::move(*current));
+  }
+}
+
+// The rest of the goal may call any of the new rules.
+void GoalContext::rules_changed() {
+  if (outdated_.empty()) return;
+  const bool was_reading = reading_;
+  const Reach rules = graph().reach_of_all_rules();
+  top_down(true).couple(rules.predicates);
+  if (!was_reading && rules.table_goals.empty()) release_sources();
+}
+
+void GoalContext::becomes_dynamic(PredicateKey key) {
+  // A plain directive has no analysis, and its load has dropped all conclusions.
+  Analysis* current = of_snapshots_ ? of_snapshots_.get() : of_sources_.get();
+  if (current == nullptr) return workspace_.conclusions.clear();
+  current->coupled(true).forgo_fixpoint_plans();
+  TermArena arena;
+  for (const Predicate& predicate : workspace_.program.predicates()) {
+    if (!predicate.tabling || !predicate.tabling->is_forward) continue;
+    const Reach reach = current->graph.reach(tabling::open_call(predicate.key, arena));
+    if (std::ranges::count(reach.predicates, key, &Predicate::key) > 0) workspace_.conclusions.drop(predicate.key);
+  }
+}
+
+void GoalContext::abolish_tables() {
+  for (auto* current : {&of_sources_, &of_snapshots_}) {
+    if (*current && (*current)->top_down) (*current)->top_down->abolish_tables();
   }
 }
 

@@ -12,6 +12,7 @@ class GoalContext {
   enum class Purpose : uint8_t {
     Answer,
     Describe,  // plans are not run, so their columns are not probed for nulls
+    PrintSql,  // the same, and recursion goes into the SQL wherever it can
   };
 
   GoalContext(Workspace& workspace, Purpose purpose);
@@ -38,6 +39,10 @@ class GoalContext {
   // Ends the read of the sources early, so that it holds up no writer.
   void release_sources();
   void rules_will_change();
+  void rules_changed();
+  // A tabled or forward predicate that plans took to be static is about to change.
+  void becomes_dynamic(PredicateKey key);
+  void abolish_tables();
 
  private:
   struct Analysis {

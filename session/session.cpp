@@ -26,9 +26,9 @@ struct Session::State {
   }
 
   template <typename Work>
-  auto describing(Work work) {
+  auto describing(Work work, GoalContext::Purpose purpose = GoalContext::Purpose::Describe) {
     return guarded([&] {
-      GoalContext context(workspace, GoalContext::Purpose::Describe);
+      GoalContext context(workspace, purpose);
       return work(context);
     });
   }
@@ -87,7 +87,8 @@ Stats Session::run(const Goal& goal, AnswerSink& sink) {
 std::string Session::sql(const Goal& goal) {
   Workspace& workspace = state_->workspace;
   return state_->describing(
-      [&](GoalContext& context) { return sql_text(workspace, context, workspace.read_goal(goal)); });
+      [&](GoalContext& context) { return sql_text(workspace, context, workspace.read_goal(goal)); },
+      GoalContext::Purpose::PrintSql);
 }
 
 std::string Session::explain(const Goal& goal) {

@@ -10,12 +10,12 @@ std::variant<Unfolded, Obstacle> Planner::unfold(const Request& request) {
 }
 
 void Planner::optimize(Plan& plan, const PassObserver& observer) const {
-  PassNames disabled = settings_.disabled_passes;
+  OptimizerSettings settings = settings_.optimizer;
   for (const PassInfo& pass : all_passes()) {
     // Naive coupling plans only single table goals, whose column tests still belong in their statement.
-    if (settings_.naive && pass.name != kMergeDbcalls) disabled.emplace(pass.name);
+    if (settings_.naive && pass.name != kMergeDbcalls) settings.disabled_passes.emplace(pass.name);
   }
-  dbcall::optimize(plan, runtime_.symbols, disabled, observer);
+  dbcall::optimize(plan, runtime_.symbols, settings, observer);
 }
 
 RelationRef Planner::ground_facts(PredicateKey key) { return runtime_.machine.ground_facts(key); }

@@ -12,7 +12,7 @@ namespace dbcall {
 class Planner : private FactStore {
  public:
   struct Settings {
-    PassNames disabled_passes;
+    OptimizerSettings optimizer;
     bool naive = false;
     // Given each plan before it is optimised.
     std::function<void(const Plan&)> inspect = {};

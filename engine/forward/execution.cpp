@@ -6,18 +6,15 @@
 namespace dbcall {
 namespace {
 
-RelationRef derive(const std::shared_ptr<const Derivation>& derivation, Runtime& runtime) {
-  RelationRef& known = runtime.derived[derivation];
-  if (known) return known;
-  const Plan& plan = derivation->plan;
-  Relation all(plan.outputs.size());
-  RowSet distinct(plan.outputs.size());
-  Execution(plan, runtime, {}).run(one_empty_row(), [&](const Relation& rows) {
-    if (!plan.distinct) all.add_all(rows);
-    for (size_t row = 0; plan.distinct && row < rows.size(); ++row) distinct.insert(rows[row]);
-    return true;
-  });
-  return known = std::make_shared<Relation>(plan.distinct ? std::move(distinct).release() : std::move(all));
+// A statement removes its own duplicates. A derivation has none, and is complete before its first row.
+bool gives_each_row_once(const Plan& plan) {
+  if (is_statement(plan.root)) return !computes(plan.root);
+  const std::span<const Node> steps = steps_of(plan.root);
+  const auto copies = [](const Node& step) {
+    return step.is<op::Compute>() && step.as<op::Compute>()->value.is_operand();
+  };
+  return !steps.empty() && steps[0].is<op::Facts>() && std::ranges::all_of(steps.subspan(1), copies) &&
+         is_decided_by(plan.root, VarSet(plan.outputs));
 }
 
 }  // namespace
@@ -32,18 +29,15 @@ StageRef compile(const Node& node, const Setting& setting) {
   if (const auto* test = node.as<op::Test>()) return make_test(*test, setting);
   if (const auto* compute = node.as<op::Compute>()) return make_computation(*compute, setting);
   if (const auto* prolog = node.as<op::Prolog>()) return make_prolog_call(*prolog, setting);
-  if (const auto* facts = node.as<op::Facts>())
-    return make_facts_join(
-        [facts, &runtime = setting.runtime] {
-          return facts->derivation ? derive(facts->derivation, runtime) : facts->rows;
-        },
-        facts->operands, setting);
+  if (const auto* facts = node.as<op::Facts>()) {
+    if (facts->derivation) return make_derivation_call(node, setting);
+    return make_facts_join([facts] { return facts->rows; }, facts->operands, setting);
+  }
   return make_existence_test(node, setting);
 }
 
 Execution::Execution(const Plan& plan, Runtime& runtime, ExecutionMode mode)
-    : numbers_inputs_(!plan.inputs.empty()),
-      streams_distinct_rows_(plan.distinct && is_statement(plan.root) && !computes(plan.root)) {
+    : numbers_inputs_(!plan.inputs.empty()), streams_distinct_rows_(plan.distinct && gives_each_row_once(plan)) {
   const auto spare = static_cast<Var>(plan.names.size());
   const Layout number = numbers_inputs_ ? Layout{spare} : Layout{};
   const Setting setting{runtime, mode, plan.inputs + number, plan.outputs + number, !plan.distinct, spare + 1};

@@ -3,11 +3,15 @@
 #include <map>
 #include <memory>
 
+#include "cache/conclusions.hpp"
 #include "cache/fetcher.hpp"
+#include "engine/forward/fixpoint/workers.hpp"
 #include "engine/forward/scratch_predicates.hpp"
 #include "metaeval/plan.hpp"
 
 namespace dbcall {
+
+class DerivedAnswers;
 
 // What plans run on.
 struct Runtime {
@@ -16,13 +20,21 @@ struct Runtime {
   Machine& machine;
   ScratchPredicates& scratch;
   Fetcher& fetcher;
-  // The rows of shared rules, for as long as the sources keep their state.
-  std::map<std::shared_ptr<const Derivation>, RelationRef> derived = {};
+  Conclusions& conclusions;
+  Workers workers;
+  // For as long as the sources keep their state.
+  std::map<std::shared_ptr<const Derivation>, std::shared_ptr<DerivedAnswers>> derived = {};
 };
 
 // The plan met what only top-down Prolog can judge: an error, which Prolog's order might never reach; a value that is
 // not ground; or a goal whose solutions may have no end. A plan has no side effects, so its goal can start again.
 struct NeedsTopDown {};
+
+// A Stopped that already names the predicate that was growing.
+class StoppedInFixpoint : public Stopped {
+ public:
+  using Stopped::Stopped;
+};
 
 struct ExecutionMode {
   bool keeps_results = true;
@@ -30,6 +42,8 @@ struct ExecutionMode {
   bool lazy = false;
   // Read each table once and join in memory: for a plan that is run again and again.
   bool resident = false;
+  // A source gives up a recursive query at this many rows.
+  std::optional<size_t> most_derived_rows = {};
 };
 
 class Stage;

@@ -14,17 +14,24 @@ Expression::Expression(const Expr& expr, const Layout& layout)
 }
 
 Value Expression::compute(Row row, Symbols& symbols) const {
-  const auto evaluated = [&](const Expression& argument) { return argument.evaluate(row, symbols); };
-  if (kind_ == Expr::Kind::Apply) {
-    std::array<Value, 2> values;
-    std::ranges::transform(arguments_, values.begin(), evaluated);
-    // Prolog would evaluate a compound term, even beside a null.
-    if (!std::ranges::all_of(values, &Value::is_scalar)) throw NeedsTopDown{};
-    return apply(function_, std::span(values).first(arguments_.size()), symbols);
-  }
-  std::vector<Value> values(arguments_.size());
-  std::ranges::transform(arguments_, values.begin(), evaluated);
-  return symbols.compound(value_, values);
+  std::array<Value, 2> few;
+  std::vector<Value> many(arguments_.size() > few.size() ? arguments_.size() : 0);
+  const std::span<Value> values = many.empty() ? std::span(few).first(arguments_.size()) : std::span(many);
+  std::ranges::transform(arguments_, values.begin(),
+                         [&](const Expression& argument) { return argument.evaluate(row, symbols); });
+  return combine(kind_, value_, function_, values, symbols);
+}
+
+Value combine(Expr::Kind kind, Value name, Function function, Row arguments, Symbols& symbols) {
+  if (kind == Expr::Kind::Build) return symbols.compound(name, arguments);
+  // Prolog would evaluate a compound term, even beside a null.
+  if (!std::ranges::all_of(arguments, &Value::is_scalar)) throw NeedsTopDown{};
+  return apply(function, arguments, symbols);
+}
+
+bool satisfies(Comparison comparison, Value left, Value right, const Symbols& symbols) {
+  if (is_arithmetic(comparison) && !(left.is_scalar() && right.is_scalar())) throw NeedsTopDown{};
+  return holds(comparison, left, right, symbols);
 }
 
 RowOrder::RowOrder(const std::vector<SortKey>& keys, const Layout& layout, const Symbols& symbols) : symbols_(symbols) {

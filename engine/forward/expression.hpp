@@ -4,6 +4,11 @@
 
 namespace dbcall {
 
+// What an Expr that is no operand makes of its arguments' values, and a Test of its sides'. Both may throw
+// NeedsTopDown.
+Value combine(Expr::Kind kind, Value name, Function function, Row arguments, Symbols& symbols);
+bool satisfies(Comparison comparison, Value left, Value right, const Symbols& symbols);
+
 // An Expr whose variables are columns of a layout.
 class Expression {
  public:

@@ -20,8 +20,7 @@ class Test : public Stage {
     for (size_t row = 0; row < rows.size(); ++row) {
       const Value left = left_.evaluate(rows[row], symbols_);
       const Value right = right_.evaluate(rows[row], symbols_);
-      if (is_arithmetic(comparison_) && !(left.is_scalar() && right.is_scalar())) throw NeedsTopDown{};
-      if (holds(comparison_, left, right, symbols_) && !output.add(rows[row])) return false;
+      if (satisfies(comparison_, left, right, symbols_) && !output.add(rows[row])) return false;
     }
     return output.flush();
   }

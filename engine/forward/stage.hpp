@@ -48,6 +48,7 @@ StageRef make_computation(const op::Compute& compute, const Setting& setting);
 StageRef make_facts_join(std::function<RelationRef()> load, const std::vector<Value>& operands, const Setting& setting);
 // Each of these has a file of its own.
 StageRef make_aggregate(const Node& node, const Setting& setting);
+StageRef make_derivation_call(const Node& node, const Setting& setting);
 StageRef make_limit(const op::Limit& limit, const Node& child, const Setting& setting);
 StageRef make_prolog_call(const op::Prolog& prolog, const Setting& setting);
 // For an op::Sql or an op::Scan.

@@ -76,7 +76,17 @@ class StatementCall : public KeyedStage {
   std::optional<bool> send(const RelationRef& keys, const Yield& yield) {
     Symbols& symbols = setting_.runtime.symbols;
     const Node& body = body_of(node_);
-    const auto translation = translate({body, source_, inputs_, keys, outputs_, {}, order_, !setting_.counts}, symbols);
+    const auto translation = translate({body,
+                                        source_,
+                                        inputs_,
+                                        keys,
+                                        outputs_,
+                                        {},
+                                        order_,
+                                        !setting_.counts,
+                                        SqlStyle::Executed,
+                                        setting_.mode.most_derived_rows},
+                                       symbols);
     if (!translation) {
       if (body.is<op::Scan>()) throw Failure("too many columns of this table are bound at once", body.position);
       return std::nullopt;

@@ -15,6 +15,9 @@ namespace dbcall {
 
 enum class Coupling : uint8_t { Tight, Loose, Naive };
 
+// Where recursion runs. Database is in the source wherever it can, and the rest in memory.
+enum class Place : uint8_t { Auto, Local, Database };
+
 struct SourceOption {
   std::string name;     // if empty: `db` for the first source, then the file's stem or the database's name
   std::string address;  // an SQLite file or a postgresql:// URI
@@ -29,6 +32,8 @@ struct Options {
   std::function<void(const Diagnostic&)> on_warning = {};
   std::function<void(std::string_view)> on_output = {};        // what write/1 and format/2 print
   std::function<void(std::string_view)> on_error_output = {};  // what they print to user_error
+  Place place = Place::Auto;
+  size_t threads = 0;  // the most that a goal uses; 0 is one for each core
 };
 
 // A goal as text, without its full stop, or one of Session::file_goals().

@@ -25,7 +25,7 @@ bool prune_facts(op::Facts& facts, const Scope& scope) {
     if (!is_unused(facts.operands[i], scope) || std::ranges::count(facts.operands, facts.operands[i]) > 1)
       kept.push_back(i);
   }
-  if (kept.size() == facts.operands.size() || facts.derivation || facts.rows->size() > kMostCopied) return false;
+  if (kept.size() == facts.operands.size() || !facts.rows || facts.rows->size() > kMostCopied) return false;
   auto rows = std::make_shared<Relation>(kept.size());
   std::vector<Value> cells;
   for (size_t row = 0; row < facts.rows->size(); ++row) rows->add(pick((*facts.rows)[row], kept, cells));

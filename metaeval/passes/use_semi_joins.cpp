@@ -1,5 +1,6 @@
 // Where proofs are not counted, a goal that binds nothing needs only one, and must not multiply the rows.
 
+#include "metaeval/derivation.hpp"
 #include "metaeval/passes/passes.hpp"
 
 namespace dbcall::passes {
@@ -21,7 +22,8 @@ bool use_semi_joins(Node& node, const Scope& scope, Context& /*context*/) {
   bool changed = false;
   for (size_t i = 0; i < scopes.size(); ++i) {
     Node& step = node.children[i];
-    if (is_deterministic(step) || step.is<op::Prolog>() || may_raise(step) || !outputs_of(step, scopes[i]).empty())
+    if (is_deterministic(step) || step.is<op::Prolog>() || as_atom(step) != nullptr || may_raise(step) ||
+        !outputs_of(step, scopes[i]).empty())
       continue;
     if (const auto* scan = step.as<op::Scan>(); scan != nullptr && is_better_joined(*scan)) continue;
     step = around(op::Exists{}, std::move(step));

@@ -31,10 +31,11 @@ size_t size_of(Term term) {
   return size;
 }
 
-Unfolded unfold(const Request& request, const Rules& rules, Unfolder::SharedRules* shared) {
-  Unfolder unfolder(request, rules, !request.distinct, shared);
+Unfolded unfold(const Request& request, const Rules& rules, bool shares) {
+  Unfolder::Derivations derivations{.shares = shares};
+  Unfolder unfolder(request, rules, !request.distinct, derivations);
   Unfolded result = unfolder.run();
-  if (request.distinct && unfolder.asks_for_order()) return Unfolder(request, rules, true, shared).run();
+  if (request.distinct && unfolder.asks_for_order()) return Unfolder(request, rules, true, derivations).run();
   return result;
 }
 
@@ -43,20 +44,19 @@ Unfolded unfold(const Request& request, const Rules& rules, Unfolder::SharedRule
 std::variant<Unfolded, Obstacle> metaevaluate(const Request& request, const Rules& rules) {
   try {
     try {
-      return unfold(request, rules, nullptr);
+      return unfold(request, rules, false);
     } catch (const Unfolder::ShouldShare&) {
-      Unfolder::SharedRules shared;
-      return unfold(request, rules, &shared);
+      return unfold(request, rules, true);
     }
   } catch (Obstacle& obstacle) {
     return std::move(obstacle);
   }
 }
 
-Unfolder::Unfolder(const Request& request, const Rules& rules, bool ordered, SharedRules* shared)
+Unfolder::Unfolder(const Request& request, const Rules& rules, bool ordered, Derivations& derivations)
     : request_(request),
       rules_(rules),
-      shared_(shared),
+      derivations_(derivations),
       symbols_(rules.resolver.symbols()),
       arena_(*(plan_.arena = std::make_shared<TermArena>())),
       bindings_(arena_, static_cast<uint32_t>(request.roles.size()), request.names),
@@ -71,7 +71,9 @@ Unfolded Unfolder::run() {
   bool may_succeed = false;
   size_t progress = 0;
   try {
-    may_succeed = std::ranges::any_of(goals, is_cut) ? body(request_.goal) : conjunction(goals, &progress);
+    may_succeed = defined_ != nullptr                  ? definition(*defined_, request_.goal)
+                  : std::ranges::any_of(goals, is_cut) ? body(request_.goal)
+                                                       : conjunction(goals, &progress);
   } catch (Obstacle& obstacle) {
     if (std::ranges::none_of(goals, is_cut)) obstacle.conjunct = progress;
     throw;
@@ -165,7 +167,12 @@ bool Unfolder::goal(Term term) {
   try {
     const bool may_succeed = dispatch(goal);
     const auto buries_prolog = [](const Node& node) { return !node.is<op::Prolog>() && contains<op::Prolog>(node); };
-    const auto reads = [](const Node& node) { return !tables_of(node).empty(); };
+    const auto reads = [](const Node& node) {
+      return contains(node, [](const Node& next) {
+        const auto* facts = next.as<op::Facts>();
+        return next.is<op::Scan>() || (facts != nullptr && !facts->rows);
+      });
+    };
     if (transparent || std::ranges::none_of(emitted(), buries_prolog) || std::ranges::any_of(emitted(), reads)) {
       return may_succeed;
     }
@@ -188,6 +195,7 @@ bool Unfolder::dispatch(Term goal) {
     throw Obstacle{failure.what()};
   }
   const Predicate* defined = rules_.resolver.program().find(goal.key());
+  if (defined != nullptr && rules_.graph.evaluation(goal.key()) != Evaluation::TopDown) return fixpoint_call(goal);
   if (rules_.graph.is_dynamic(goal.key())) {
     read_dynamic(goal.key());
     RelationRef rows = rules_.facts.ground_facts(goal.key());
@@ -204,17 +212,24 @@ bool Unfolder::dispatch(Term goal) {
                  (library && library->has_effects ? " has side effects" : " cannot be unfolded")};
 }
 
-bool Unfolder::predicate(const Predicate& predicate, Term goal) {
+bool Unfolder::definition(const Predicate& predicate, Term goal) {
   const std::string name = write_key(goal.key(), symbols_);
   if (RelationRef rows = rules_.facts.ground_facts(goal.key())) return facts(goal.arguments(), std::move(rows), name);
   if (predicate.clauses.size() > kMostClauses) throw Obstacle{name + " has too many clauses"};
+  return clauses(predicate.clauses, goal);
+}
+
+bool Unfolder::predicate(const Predicate& predicate, Term goal) {
+  const std::string name = write_key(goal.key(), symbols_);
+  if (rules_.facts.ground_facts(goal.key()) || predicate.clauses.size() > kMostClauses)
+    return definition(predicate, goal);
   if (!rules_.graph.is_recursive(goal.key())) {
     const size_t copies = ++copies_[goal.key()];
-    if (shared_ == nullptr && copies > kMostCopies) throw ShouldShare{};
+    if (!derivations_.shares && copies > kMostCopies) throw ShouldShare{};
     for (size_t i = 0; copies == 1 && i < predicate.clauses.size(); ++i)
       written_goals_ += std::min(conjuncts_of(predicate.clauses[i].body).size(), kLongestFreeBody);
     if (rules_.too_deep.contains(goal.key())) throw Obstacle{name + " leads into too long a chain of rules"};
-    if (const auto may_succeed = shared_rule(goal)) return *may_succeed;
+    if (const auto may_succeed = shared_rule(predicate, goal)) return *may_succeed;
     const Link link{goal.key(), chain_};
     const Scoped<const Link*> longer(chain_, &link);
     return clauses(predicate.clauses, goal);
@@ -259,7 +274,7 @@ bool Unfolder::clauses(std::span<const Clause> remaining, Term goal) {
 
 bool Unfolder::is_pure_prolog(Term goal) {
   const Traits traits = rules_.graph.traits(bindings_.resolve(goal));
-  return !traits.reads_tables && !traits.has_effects && !traits.calls_unknown;
+  return !traits.reads_tables && !traits.reaches_fixpoint && !traits.has_effects && !traits.calls_unknown;
 }
 
 void Unfolder::read_dynamic(PredicateKey key) {

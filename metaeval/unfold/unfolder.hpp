@@ -1,11 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <unordered_map>
 #include <vector>
 
 #include "metaeval/bounds.hpp"
+#include "metaeval/derivation.hpp"
 #include "metaeval/unfold/bindings.hpp"
 
 namespace dbcall {
@@ -14,11 +16,18 @@ namespace dbcall {
 // Methods that take goals return false if the goal cannot succeed, and throw Obstacle if it has no plan.
 class Unfolder {
  public:
-  using SharedRules = std::unordered_map<PredicateKey, std::shared_ptr<const Derivation>>;
-  // Thrown, if there are no `shared` rules, when one rule has been copied very often.
+  // What is unfolded once for all the calls of one request.
+  struct Derivations {
+    using Attempt = std::variant<std::shared_ptr<const Derivation>, Obstacle>;
+    bool shares = false;
+    std::unordered_map<PredicateKey, std::shared_ptr<const Derivation>> shared = {};
+    // By whether any argument may be bound, and else by those that are.
+    std::unordered_map<PredicateKey, std::map<std::pair<bool, std::vector<size_t>>, Attempt>> strata = {};
+  };
+  // Thrown, unless rules are shared, when one rule has been copied very often.
   struct ShouldShare {};
 
-  Unfolder(const Request& request, const Rules& rules, bool ordered, SharedRules* shared);
+  Unfolder(const Request& request, const Rules& rules, bool ordered, Derivations& derivations);
   Unfolded run();
   // Whether an order_by/2 bears on the order of the answers.
   bool asks_for_order() const { return asks_for_order_; }
@@ -53,6 +62,7 @@ class Unfolder {
   bool goal(Term term);
   bool dispatch(Term goal);
   bool predicate(const Predicate& predicate, Term goal);
+  bool definition(const Predicate& predicate, Term goal);
   bool clauses(std::span<const Clause> remaining, Term goal);
   bool prolog(Term goal);
   bool is_pure_prolog(Term goal);
@@ -120,8 +130,17 @@ class Unfolder {
   bool facts(std::span<const Term> patterns, RelationRef rows, std::string label);
 
   // sharing.cpp
-  std::optional<bool> shared_rule(Term goal);
-  std::shared_ptr<const Derivation> derivation(PredicateKey key);
+  std::optional<bool> shared_rule(const Predicate& predicate, Term goal);
+  std::shared_ptr<const Derivation> shared_derivation(const Predicate& predicate);
+  Request request_for(const Predicate& predicate);
+  bool derived_call(Term goal, op::Facts call);
+
+  // strata.cpp
+  struct OpenStratum;
+  bool fixpoint_call(Term goal);
+  std::shared_ptr<const Derivation> stratum_derivation(PredicateKey key, const std::vector<size_t>& given);
+  std::shared_ptr<const Derivation> unfold_stratum(PredicateKey key, const std::vector<size_t>& given, bool selects);
+  void add_rules(OpenStratum& open, size_t relation, std::vector<PredicateKey>& dynamic_reads);
 
   // known_answers.cpp
   class Cover;
@@ -130,7 +149,9 @@ class Unfolder {
 
   const Request& request_;
   const Rules& rules_;
-  SharedRules* shared_;
+  Derivations& derivations_;
+  OpenStratum* open_ = nullptr;         // the stratum whose rule this is
+  const Predicate* defined_ = nullptr;  // the request's goal stands for the clauses of this one, not for its table
   std::unordered_map<PredicateKey, size_t> copies_;
   Symbols& symbols_;
   Plan plan_;

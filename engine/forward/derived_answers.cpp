@@ -1,0 +1,156 @@
+#include "engine/forward/derived_answers.hpp"
+
+#include <cmath>
+
+#include "metaeval/recursion/site.hpp"
+
+namespace dbcall {
+namespace {
+
+// A source derives a row in about the time that it takes to read this many.
+constexpr double kRowsPerDerivedRow = 16;
+// A source holds about this much for each row that it derives, and --max-memory binds it too.
+constexpr size_t kBytesPerDerivedRow = 128;
+constexpr double kRowsAlwaysTaken = 65'536;
+// From more seeds than this, searches share too much to be run apart.
+constexpr size_t kMostSeedsSent = 256;
+constexpr size_t kMostRowsIfLazy = 1'000'000;
+
+size_t rows_in(const DerivedFacts& facts) {
+  size_t rows = 0;
+  for (const DerivedRows& relation : facts.relations) rows += relation.size();
+  return rows;
+}
+
+}  // namespace
+
+RelationRef DerivedAnswers::rows_for(const Relation& seeds, bool lazy) {
+  if (whole_ || facts_) return whole_;
+  if (derivation_->forward) whole_ = runtime_.conclusions.find(*derivation_->forward);
+  if (whole_ || derivation_->site != Derivation::Site::Source || has_left_source_) return whole_;
+  RelationRef rows;
+  try {
+    rows = ask_source(seeds, lazy);
+  } catch (const NeedsTopDown&) {
+    rows = nullptr;  // The source gave up part of the way, and none of its rows has been passed on.
+  } catch (const Stopped&) {
+    rethrow_in(derivation_->answer().predicate);
+  }
+  has_left_source_ = rows == nullptr;
+  if (rows && !derivation_->rules.seeds) {
+    whole_ = rows;
+    keep_conclusions();
+  }
+  return rows;
+}
+
+RelationRef DerivedAnswers::ask_source(const Relation& seeds, bool lazy) {
+  double most_rows = lazy && derivation_->prolog_can_run ? kMostRowsIfLazy : HUGE_VAL;
+  if (derivation_->may_leave_source) {
+    const double table_rows = estimated_rows(derivation_->tables);
+    spent_ += kRowsPerRound;
+    if (seeds.size() > kMostSeedsSent || spent_ > table_rows) return nullptr;
+    most_rows = std::max(kRowsAlwaysTaken, table_rows / kRowsPerDerivedRow);
+  }
+  const DerivedRelation& answer = derivation_->answer();
+  op::Facts call{.operands = free_arguments(answer.width), .derivation = derivation_, .inputs = answer.given};
+  const size_t fitting = runtime_.limits.memory_limit() / kBytesPerDerivedRow;
+  const ExecutionMode mode{.most_derived_rows = static_cast<size_t>(std::min(most_rows, static_cast<double>(fitting)))};
+  const Setting setting{runtime_,
+                        mode,
+                        Layout(answer.given.begin(), answer.given.end()),
+                        variables_in(call.operands).list(),
+                        answer.keeps == DerivedRelation::Keeps::Proofs,
+                        static_cast<Var>(answer.width)};
+  const Node statement = around(op::Sql{derivation_->source}, {std::move(call)});
+  auto rows = std::make_shared<Relation>(answer.width);
+  // If the source cannot run the statement, its stage comes back here for the rows.
+  has_left_source_ = true;
+  const bool is_complete = compile(statement, setting)->run(seeds, [&](const Relation& some) {
+    rows->add_all(some);
+    return static_cast<double>(rows->size()) <= most_rows;
+  });
+  spent_ += kRowsPerDerivedRow * static_cast<double>(rows->size());
+  return is_complete && !facts_ ? rows : nullptr;
+}
+
+// Searches from many seeds may cross the same ground for few answers, where plain magic sets would share it.
+bool DerivedAnswers::is_wasteful(const DerivedFacts& facts) const {
+  constexpr size_t kFewestSeeds = 16;
+  constexpr size_t kRowsPerResult = 32;
+  const size_t results = seeds_->size() + facts.relations[course_->in_memory.answer].size();
+  return seeds_->size() >= kFewestSeeds && rows_in(facts) > kMostRowsIfLazy + kRowsPerResult * results &&
+         rows_in(facts) > kRowsPerResult * facts.dictionary.size();
+}
+
+void DerivedAnswers::derive(const Relation& seeds, bool lazy) {
+  if (facts_ && !course_->in_memory.seeds) return;
+  if (course_->unfactored && !seeds_) seeds_.emplace(seeds.width());
+  for (size_t seed = 0; course_->unfactored && seed < seeds.size(); ++seed) seeds_->insert(seeds[seed]);
+  if (!run_fixpoint(seeds, lazy)) {
+    course_ = course_->unfactored.get();
+    run_fixpoint(seeds_->rows(), lazy);
+  }
+  if (course_->in_memory.seeds) return;
+  fixpoint_.reset();
+  for (DerivedRows& relation : facts_->relations) relation.drop_indexes();
+  keep_conclusions();
+}
+
+// False if it proves wasteful. The fixpoint is kept only if it gets to its end.
+bool DerivedAnswers::run_fixpoint(const Relation& seeds, bool lazy) {
+  const size_t most_rows =
+      lazy && course_->prolog_can_run ? (facts_ ? rows_in(*facts_) : 0) + kMostRowsIfLazy : SIZE_MAX;
+  const auto goes_on = [&](const DerivedFacts& facts) {
+    if (rows_in(facts) > most_rows) throw NeedsTopDown{};
+    return !course_->unfactored || !is_wasteful(facts);
+  };
+  facts_.reset();
+  auto running = fixpoint_ ? std::move(fixpoint_) : std::make_unique<Fixpoint>(course_->in_memory, runtime_, spent_);
+  try {
+    if (!running->run(seeds, goes_on)) return false;
+  } catch (const Stopped&) {
+    rethrow_in(running->growing_predicate());
+  }
+  facts_ = running->facts();
+  fixpoint_ = std::move(running);
+  return true;
+}
+
+bool DerivedAnswers::select(std::span<const size_t> given, Row values, std::span<const size_t> wanted,
+                            const RowSink& sink) {
+  // The sink may call the derivation again, and change its course.
+  const std::shared_ptr<DerivedFacts> facts = facts_;
+  return facts->select(course_->in_memory.answer, given, values, wanted, sink);
+}
+
+void DerivedAnswers::keep_conclusions() {
+  if (!derivation_->forward) return;
+  const auto decode = [whole = whole_, facts = facts_, answer = derivation_->in_memory.answer,
+                       width = derivation_->answer().width]() -> RelationRef {
+    if (whole) return whole;
+    auto rows = std::make_shared<Relation>(width);
+    facts->select(answer, {}, {}, other_columns(width, {}),
+                  [&](const Relation& some) { return rows->add_all(some), true; });
+    return rows;
+  };
+  runtime_.conclusions.keep(*derivation_->forward, decode, derivation_->tables, derivation_->dynamic_reads);
+}
+
+// Throws the Stopped that is being handled again, naming the predicate unless a lower stratum has named its own.
+void DerivedAnswers::rethrow_in(const std::string& predicate) const {
+  try {
+    throw;
+  } catch (const StoppedInFixpoint&) {
+    throw;
+  } catch (const Stopped&) {
+    try {
+      runtime_.limits.check(predicate);
+    } catch (const Stopped& named) {
+      throw StoppedInFixpoint(named.problem());
+    }
+    throw;
+  }
+}
+
+}  // namespace dbcall

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "core/value.hpp"
+
+namespace dbcall {
+
+// Within a fixpoint, values are numbered in the order they come. That halves a row, makes text as cheap as an integer,
+// and lets an array stand in for a hash table and a bit for a row.
+using Code = uint32_t;
+inline constexpr uint32_t kAbsent = UINT32_MAX;
+
+// Rows pass between the steps of a join this many at a time, a column to an array.
+inline constexpr size_t kJoinRows = 1024;
+using Columns = std::span<const Code* const>;
+
+class Dictionary {
+ public:
+  Code encode(Value value) {
+    const size_t slot = slot_of(value);
+    return slots_[slot] != kAbsent ? slots_[slot] : add(value, slot);
+  }
+  Code find(Value value) const { return slots_[slot_of(value)]; }
+  Value operator[](Code code) const { return values_[code]; }
+  size_t size() const { return values_.size(); }
+
+ private:
+  size_t slot_of(Value value) const {
+    size_t slot = mix_hash(0, value.bits()) & (slots_.size() - 1);
+    while (slots_[slot] != kAbsent && values_[slots_[slot]] != value) slot = (slot + 1) & (slots_.size() - 1);
+    return slot;
+  }
+  Code add(Value value, size_t slot);
+
+  std::vector<Value> values_;
+  std::vector<Code> slots_ = std::vector<Code>(16, kAbsent);
+};
+
+// Rows of codes in one flat array.
+class CodeRows {
+ public:
+  explicit CodeRows(size_t width = 0) : width_(width) {}
+
+  size_t width() const { return width_; }
+  size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  const Code* operator[](size_t row) const { return cells_.get() + row * width_; }
+
+  // Room for more rows, of which the first `count` are then kept.
+  Code* room_for(size_t rows) {
+    if (size_ + rows > capacity_) grow(size_ + rows);
+    return cells_.get() + size_ * width_;
+  }
+  void keep(size_t count) { size_ += count; }
+  void add(const Code* row) {
+    Code* cells = room_for(1);
+    for (size_t i = 0; i < width_; ++i) cells[i] = row[i];
+    keep(1);
+  }
+  void add(Columns columns, size_t row) {
+    Code* cells = room_for(1);
+    for (size_t i = 0; i < width_; ++i) cells[i] = columns[i][row];
+    keep(1);
+  }
+  void clear() { size_ = 0; }
+
+ private:
+  struct Free {
+    void operator()(Code* cells) const { std::free(cells); }
+  };
+  void grow(size_t rows);
+
+  std::unique_ptr<Code, Free> cells_;
+  size_t width_;
+  size_t size_ = 0;
+  size_t capacity_ = 0;
+};
+
+// A relation is divided into shards by runs of codes in one column, so that threads seldom meet.
+inline constexpr unsigned kRunBits = 5;
+inline constexpr unsigned kShardBits = 6;
+inline constexpr size_t kShards = size_t{1} << kShardBits;
+inline size_t shard_of(Code code) { return (code >> kRunBits) & (kShards - 1); }
+
+// Numbers distinct keys in the order they come. A key of one code is a place in an array.
+class KeyTable {
+ public:
+  // With `one_shard`, all the keys begin with a code of the same shard.
+  KeyTable(size_t width, bool one_shard) : keys_(width), dropped_(one_shard ? kRunBits + kShardBits : kRunBits) {}
+
+  uint32_t find(Code key) const { return place_of(key) < slots_.size() ? slots_[place_of(key)] : kAbsent; }
+  uint32_t find(const Code* key) const {
+    if (keys_.width() == 1) return find(*key);
+    return slots_.empty() ? kAbsent : slots_[slot_of(key)];
+  }
+  // Its number, which is the old size() if it is new.
+  uint32_t insert(const Code* key) {
+    const uint32_t number = find(key);
+    return number != kAbsent ? number : add(key);
+  }
+  const CodeRows& keys() const { return keys_; }
+  size_t size() const { return keys_.size(); }
+
+ private:
+  size_t place_of(Code key) const { return (key >> dropped_) << kRunBits | (key & ((1U << kRunBits) - 1)); }
+  size_t slot_of(const Code* key) const;
+  uint32_t add(const Code* key);
+
+  CodeRows keys_;
+  std::vector<uint32_t> slots_;
+  unsigned dropped_;
+};
+
+}  // namespace dbcall

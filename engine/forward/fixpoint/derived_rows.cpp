@@ -1,0 +1,118 @@
+#include "engine/forward/fixpoint/derived_rows.hpp"
+
+#include <numeric>
+
+namespace dbcall {
+namespace {
+
+constexpr std::array<uint32_t, kJoinRows> kEveryRow = [] {
+  std::array<uint32_t, kJoinRows> rows{};
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}();
+
+void add_rows(const CodeRows& rows, std::span<const size_t> columns, CodeIndex& index) {
+  const size_t key_width = columns.size() - index.rest_width();
+  if (columns.size() == 2 && key_width == 1) {
+    for (size_t row = 0; row < rows.size(); ++row)
+      index.add(index.add_key(rows[row] + columns[0]), rows[row] + columns[1]);
+    return;
+  }
+  std::vector<Code> cells(columns.size());
+  for (size_t row = 0; row < rows.size(); ++row) {
+    for (size_t i = 0; i < columns.size(); ++i) cells[i] = rows[row][columns[i]];
+    index.add(index.add_key(cells.data()), cells.data() + key_width);
+  }
+}
+
+}  // namespace
+
+DerivedRows::DerivedRows(DerivedRelation relation, std::vector<size_t> order, const Dictionary& dictionary,
+                         const Symbols& symbols)
+    : relation_(std::move(relation)), order_(std::move(order)), dictionary_(dictionary), symbols_(symbols) {}
+
+void DerivedRows::insert(Columns columns, size_t count) {
+  if (count == 0) return;
+  const std::span<const Code> home = is_sharded() ? std::span(columns[0], count) : std::span<const Code>();
+  Code differences = 0;
+  for (const Code code : home) differences |= code ^ home[0];
+  if (shard_of(differences) == 0)
+    return insert_into(home.empty() ? 0 : shard_of(home[0]), columns, std::span(kEveryRow).first(count));
+
+  std::array<uint32_t, kShards + 1> starts{};
+  for (const Code code : home) ++starts[shard_of(code) + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::array<uint32_t, kShards + 1> ends = starts;
+  std::array<uint32_t, kJoinRows> sorted;
+  for (uint32_t row = 0; row < count; ++row) sorted[ends[shard_of(home[row])]++] = row;
+  // Threads that all began at shard 0 would queue behind one another.
+  for (size_t i = 0; i < kShards; ++i) {
+    const size_t shard = (shard_of(home[0]) + i) % kShards;
+    if (ends[shard] > starts[shard])
+      insert_into(shard, columns, std::span(sorted).subspan(starts[shard], ends[shard] - starts[shard]));
+  }
+}
+
+void DerivedRows::insert_into(size_t shard, Columns columns, std::span<const uint32_t> rows) {
+  const Shards bit = Shards{1} << shard;
+  if ((written_.load(std::memory_order_relaxed) & bit) == 0) written_.fetch_or(bit, std::memory_order_relaxed);
+  Guarded& guarded = shards_[shard];
+  const std::lock_guard lock(guarded.mutex);
+  if (!guarded.rows) guarded.rows = make_shard(relation_, dictionary_, symbols_);
+  guarded.rows->insert(columns, rows);
+}
+
+void DerivedRows::advance() {
+  const Shards active = std::exchange(changed_, 0) | written_.exchange(0);
+  change_size_ = 0;
+  each_shard(active, [&](size_t shard) {
+    size_ += shards_[shard].rows->advance();
+    change_size_ += change(shard).size();
+    if (!change(shard).empty()) changed_ |= Shards{1} << shard;
+  });
+}
+
+void DerivedRows::update_index(size_t number) {
+  Index& index = *indexes_[number];
+  index.size += change_size_;
+  // A value that has been bettered stays in an index, where it can only lead to others that will be bettered too.
+  if (index.size > 2 * size_) return fill(index);
+  add_change(index);
+}
+
+void DerivedRows::add_change(Index& index) const {
+  index.rows.begin_change();
+  each_shard(changed_, [&](size_t shard) { add_rows(change(shard), index.columns, index.rows); });
+}
+
+void DerivedRows::fill(Index& index) const {
+  index.rows = CodeIndex(index.columns.size() - index.rows.rest_width(), index.rows.rest_width());
+  index.size = size_;
+  each(true, [&](const CodeRows& rows) { return add_rows(rows, index.columns, index.rows), true; });
+  if (relation_.keeps == DerivedRelation::Keeps::Proofs || relation_.width == 0) return add_change(index);
+  index.rows.begin_change();
+}
+
+const CodeIndex& DerivedRows::index(const std::vector<size_t>& columns) {
+  const std::vector<size_t> rest = other_columns(relation_.width, columns);
+  std::vector<size_t> all = columns;
+  all.insert(all.end(), rest.begin(), rest.end());
+  for (const auto& index : indexes_) {
+    if (index->columns == all && index->rows.rest_width() == rest.size()) return index->rows;
+  }
+  auto made = std::make_unique<Index>(Index{std::move(all), CodeIndex(columns.size(), rest.size())});
+  fill(*made);
+  return indexes_.emplace_back(std::move(made))->rows;
+}
+
+bool DerivedRows::each(bool exactly_before, const CodeSink& sink) const {
+  return std::ranges::all_of(
+      shards_, [&](const Guarded& shard) { return !shard.rows || shard.rows->each(exactly_before, sink); });
+}
+
+std::optional<size_t> DerivedRows::count(const Code* row) const {
+  const std::unique_ptr<Shard>& rows = shards_[is_sharded() ? shard_of(row[0]) : 0].rows;
+  return rows ? rows->count(row) : 0;
+}
+
+}  // namespace dbcall

@@ -1,0 +1,143 @@
+#include "engine/forward/fixpoint/fixpoint.hpp"
+
+namespace dbcall {
+namespace {
+
+// Fewer changed rows than this are not worth waking another thread for.
+constexpr size_t kFewestParallelRows = 2048;
+constexpr size_t kTasksPerThread = 16;
+constexpr size_t kMostDeferredRows = size_t{1} << 20;
+constexpr size_t kGrowthBeforeNewPlan = 8;
+
+}  // namespace
+
+Fixpoint::Fixpoint(const RuleSet& rules, Runtime& runtime, double spent)
+    : rules_(rules),
+      runtime_(runtime),
+      facts_(std::make_shared<DerivedFacts>(rules, runtime.symbols)),
+      planner_(facts_->relations, facts_->dictionary, runtime) {
+  planner_.spend(spent);
+  for (const Rule& rule : rules.rules) {
+    for (const RuleChange& change : changes_of(rule)) terms_.push_back({change});
+  }
+}
+
+bool Fixpoint::run(const Relation& seeds, const GoesOn& goes_on) {
+  if (!std::exchange(has_started_, true)) {
+    for (const Rule& rule : rules_.rules) {
+      if (atoms_of(rule).empty()) start(rule);
+    }
+  }
+  if (rules_.seeds) facts_->insert(*rules_.seeds, free_arguments(seeds.width()), seeds);
+  while (advance()) {
+    if (!goes_on(*facts_)) return false;
+    run_round();
+  }
+  return true;
+}
+
+// A rule with no atom is an ordinary plan.
+void Fixpoint::start(const Rule& rule) {
+  const Layout variables = variables_in(rule.head).list();
+  std::vector<Value> head = rule.head;
+  for (Value& operand : head) {
+    if (operand.is_variable()) operand = Value::variable(static_cast<Var>(columns_of({operand.index()}, variables)[0]));
+  }
+  const bool counts = rules_.relations[rule.relation].keeps == DerivedRelation::Keeps::Proofs;
+  const Setting setting{runtime_, {}, {}, variables, counts, static_cast<Var>(rule.body.names.size())};
+  compile(rule.body.root, setting)->run(one_empty_row(), [&](const Relation& rows) {
+    return facts_->insert(rule.relation, head, rows), true;
+  });
+}
+
+// Whether the last round changed anything.
+bool Fixpoint::advance() {
+  runtime_.limits.check({});
+  changed_rows_ = 0;
+  for (DerivedRows& rows : facts_->relations) {
+    rows.advance();
+    changed_rows_ += rows.change_size();
+  }
+  const auto update_indexes = [&](size_t thread, size_t threads) {
+    size_t counted = 0;
+    for (DerivedRows& rows : facts_->relations) {
+      for (size_t index = 0; index < rows.index_count(); ++index) {
+        if (counted++ % threads == thread) rows.update_index(index);
+      }
+    }
+  };
+  const auto indexed = std::ranges::count_if(facts_->relations, [](const DerivedRows& rows) {
+    return rows.index_count() > 0 && rows.change_size() >= kFewestParallelRows;
+  });
+  if (indexed > 1) {
+    runtime_.workers.run([&](size_t thread) { update_indexes(thread, runtime_.workers.size()); });
+  } else {
+    update_indexes(0, 1);
+  }
+  return changed_rows_ > 0;
+}
+
+// Null if the term can derive nothing in this round, so that no index is made for it.
+Join* Fixpoint::join_for(Term& term) {
+  const std::vector<Node>& steps = term.change.rule->steps();
+  size_t rows = 0;
+  for (size_t step = 0; step < steps.size(); ++step) {
+    const auto* atom = as_atom(steps[step]);
+    if (atom == nullptr) continue;
+    const DerivedRows& read = facts_->relations[*atom->relation];
+    const Moment moment = term.change.moment_of(step);
+    const bool is_all_new = read.size() == read.change_size() && !read.relation().keeps_best();
+    if (moment == Moment::Change ? read.change_size() == 0
+                                 : read.size() == 0 || (moment == Moment::Before && is_all_new))
+      return nullptr;
+    rows += read.size();
+  }
+  if (rows > term.planned_for * kGrowthBeforeNewPlan) {
+    term.planned_for = rows;
+    if (std::vector<size_t> order = planner_.order(term.change); order != term.order) {
+      term.join = planner_.plan(term.change, order);
+      term.order = std::move(order);
+    }
+  }
+  return term.join.get();
+}
+
+void Fixpoint::run_round() {
+  const size_t threads = runtime_.workers.size();
+  const size_t task_rows = std::max(kJoinRows, changed_rows_ / (threads * kTasksPerThread));
+  tasks_.clear();
+  for (Term& term : terms_) {
+    Join* join = join_for(term);
+    if (join == nullptr) continue;
+    const DerivedRows& changed = facts_->relations[term.change.relation()];
+    each_shard(changed.changed_shards(), [&](size_t shard) {
+      const CodeRows& rows = changed.change(shard);
+      for (size_t begin = 0; begin < rows.size(); begin += task_rows)
+        tasks_.push_back({join, &rows, begin, std::min(rows.size(), begin + task_rows)});
+    });
+  }
+  run_tasks(threads > 1 && changed_rows_ >= kFewestParallelRows);
+}
+
+void Fixpoint::run_tasks(bool in_parallel) {
+  std::atomic<size_t> next = 0;
+  while (next < tasks_.size()) {
+    std::atomic<size_t> deferred = 0;
+    const auto work = [&](size_t thread) {
+      for (size_t number = 0; deferred < kMostDeferredRows && (number = next++) < tasks_.size();) {
+        const Task& task = tasks_[number];
+        deferred += task.join->run(*task.rows, task.begin, task.end, thread, !in_parallel);
+      }
+    };
+    in_parallel ? runtime_.workers.run(work) : work(0);
+    for (Term& term : terms_) {
+      if (deferred > 0 && term.join) term.join->finish();
+    }
+  }
+}
+
+const std::string& Fixpoint::growing_predicate() const {
+  return std::ranges::max_element(facts_->relations, {}, &DerivedRows::change_size)->relation().predicate;
+}
+
+}  // namespace dbcall

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "engine/forward/fixpoint/derived_facts.hpp"
+#include "engine/forward/fixpoint/join_planner.hpp"
+
+namespace dbcall {
+
+// Runs rules semi-naively until they derive nothing new. More seeds take it further, from where it stopped.
+class Fixpoint {
+ public:
+  // Asked after each round.
+  using GoesOn = std::function<bool(const DerivedFacts&)>;
+
+  // The rules must outlive it. `spent` is what earlier attempts at the same answers have cost, in rows read.
+  Fixpoint(const RuleSet& rules, Runtime& runtime, double spent);
+
+  // False if `goes_on` stopped it. After that, or an exception, it is of no more use.
+  bool run(const Relation& seeds, const GoesOn& goes_on);
+  const std::shared_ptr<DerivedFacts>& facts() const { return facts_; }
+  // The one that has grown the most of late.
+  const std::string& growing_predicate() const;
+
+ private:
+  struct Term {
+    RuleChange change;
+    std::vector<size_t> order = {};
+    size_t planned_for = 0;  // rows in its atoms
+    std::unique_ptr<Join> join = {};
+  };
+  struct Task {
+    Join* join = nullptr;
+    const CodeRows* rows = nullptr;
+    size_t begin = 0;
+    size_t end = 0;
+  };
+
+  void start(const Rule& rule);
+  bool advance();
+  Join* join_for(Term& term);
+  void run_round();
+  void run_tasks(bool in_parallel);
+
+  const RuleSet& rules_;
+  Runtime& runtime_;
+  std::shared_ptr<DerivedFacts> facts_;
+  JoinPlanner planner_;
+  std::vector<Term> terms_;
+  std::vector<Task> tasks_;
+  size_t changed_rows_ = 0;
+  bool has_started_ = false;
+};
+
+}  // namespace dbcall

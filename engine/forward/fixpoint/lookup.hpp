@@ -1,0 +1,35 @@
+#pragma once
+
+#include "engine/forward/fixpoint/code_index.hpp"
+#include "engine/forward/stage.hpp"
+
+namespace dbcall {
+
+// A step of a recursive rule that reads what the recursion does not change: tables, facts, Prolog, a lower stratum.
+// It is asked for each key once, a frontier at a time, until its tables are cheaper to read whole.
+class Lookup {
+ public:
+  // `setting.in` are the keys. `spent` is what the frontiers of all the fixpoint's lookups have cost, in rows.
+  Lookup(const Node& node, Setting setting, Dictionary& dictionary, double& spent);
+
+  const CodeIndex& rows() const { return rows_; }
+  // If not, a key that the rows lack has yet to be fetched.
+  bool is_whole() const { return is_whole_; }
+  void fetch(const CodeRows& keys);
+
+ private:
+  bool is_cheaper_whole(size_t keys);
+  void read_whole();
+  void add(const Relation& found);
+
+  const Node& node_;
+  Setting setting_;
+  Dictionary& dictionary_;
+  double& spent_;
+  CodeIndex rows_;
+  StageRef by_keys_;
+  std::optional<double> table_rows_;
+  bool is_whole_ = false;
+};
+
+}  // namespace dbcall

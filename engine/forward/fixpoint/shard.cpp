@@ -1,0 +1,180 @@
+#include "engine/forward/fixpoint/shard.hpp"
+
+#include "engine/forward/fixpoint/code_set.hpp"
+
+namespace dbcall {
+namespace {
+
+// Each row once: for each choice of the leading columns, a set of the last.
+class DistinctShard : public Shard {
+ public:
+  explicit DistinctShard(size_t width) : Shard(width), leading_(width - 1, true), width_(width) {}
+
+  void insert(Columns columns, std::span<const uint32_t> rows) override {
+    if (width_ == 2) return insert_pairs(columns[0], columns[1], rows);
+    Code* cells = next().room_for(rows.size());
+    size_t added = 0;
+    for (const uint32_t row : rows) {
+      Code* next_row = cells + added * width_;
+      for (size_t i = 0; i < width_; ++i) next_row[i] = columns[i][row];
+      added += set_for(next_row).insert(next_row[width_ - 1]) ? 1 : 0;
+    }
+    next().keep(added);
+  }
+
+  bool each(bool /*exactly_before*/, const CodeSink& sink) const override {
+    CodeRows rows(width_);
+    for (size_t number = 0; number < sets_.size(); ++number) {
+      const Code* leading = leading_.keys()[number];
+      sets_[number].each([&](Code last) {
+        Code* cells = rows.room_for(1);
+        for (size_t i = 0; i + 1 < width_; ++i) cells[i] = leading[i];
+        cells[width_ - 1] = last;
+        rows.keep(1);
+      });
+      if (rows.size() < kJoinRows) continue;
+      if (!sink(rows)) return false;
+      rows.clear();
+    }
+    return sink(rows);
+  }
+
+  std::optional<size_t> count(const Code* row) const override {
+    const uint32_t number = leading_.find(row);
+    return number != kAbsent && sets_[number].contains(row[width_ - 1]) ? 1 : 0;
+  }
+
+ private:
+  CodeSet& set_for(const Code* leading) {
+    const uint32_t number = leading_.insert(leading);
+    return number < sets_.size() ? sets_[number] : sets_.emplace_back();
+  }
+
+  // Every row is written, and only a new one kept, since no processor can guess which are new.
+  void insert_pairs(const Code* firsts, const Code* seconds, std::span<const uint32_t> rows) {
+    Code* const start = next().room_for(rows.size());
+    Code* cells = start;
+    for (const uint32_t row : rows) {
+      const Code first = firsts[row];
+      const Code second = seconds[row];
+      const uint32_t number = leading_.find(first);
+      CodeSet& set = number != kAbsent ? sets_[number] : set_for(&firsts[row]);
+      cells[0] = first;
+      cells[1] = second;
+      cells += 2 * static_cast<size_t>(set.insert(second));
+    }
+    next().keep(static_cast<size_t>(cells - start) / 2);
+  }
+
+  KeyTable leading_;
+  std::vector<CodeSet> sets_;
+  size_t width_;
+};
+
+// A row for each proof, or just one if there are no columns to tell rows apart.
+class ListShard : public Shard {
+ public:
+  ListShard(size_t width, bool holds_one) : Shard(width), earlier_(width), holds_one_(holds_one) {}
+
+  void insert(Columns columns, std::span<const uint32_t> rows) override {
+    if (holds_one_) rows = rows.first(earlier_.empty() && change().empty() && next().empty() ? 1 : 0);
+    for (const uint32_t row : rows) next().add(columns, row);
+  }
+  size_t advance() override {
+    for (size_t row = 0; row < change().size(); ++row) earlier_.add(change()[row]);
+    return Shard::advance();
+  }
+  bool each(bool exactly_before, const CodeSink& sink) const override {
+    return sink(earlier_) && (exactly_before || sink(change()));
+  }
+
+ private:
+  CodeRows earlier_;
+  bool holds_one_;
+};
+
+// One value of the last column for each choice of the others. A round's change has only its final values.
+class BestShard : public Shard {
+ public:
+  BestShard(size_t width, bool least, const Dictionary& dictionary, const Symbols& symbols)
+      : Shard(width), keys_(width - 1, true), key_(width), least_(least), dictionary_(dictionary), symbols_(symbols) {}
+
+  void insert(Columns columns, std::span<const uint32_t> rows) override {
+    for (const uint32_t row : rows) {
+      for (size_t i = 0; i < key_.size(); ++i) key_[i] = columns[i][row];
+      const uint32_t number = keys_.insert(key_.data());
+      if (number == best_.size()) {
+        best_.push_back({key_.back()});
+      } else if (!is_better(dictionary_[key_.back()], dictionary_[best_[number].code])) {
+        continue;
+      }
+      best_[number].code = key_.back();
+      if (!std::exchange(best_[number].has_changed, true)) changed_.push_back(number);
+    }
+  }
+  size_t advance() override {
+    for (const uint32_t number : changed_) {
+      best_[number].has_changed = false;
+      add_row(number, next());
+    }
+    changed_.clear();
+    Shard::advance();
+    return best_.size() - std::exchange(size_, best_.size());
+  }
+  bool each(bool /*exactly_before*/, const CodeSink& sink) const override {
+    CodeRows rows(key_.size());
+    for (size_t number = 0; number < best_.size(); ++number) add_row(number, rows);
+    return sink(rows);
+  }
+  std::optional<size_t> count(const Code* row) const override {
+    const uint32_t number = keys_.find(row);
+    return number != kAbsent && best_[number].code == row[key_.size() - 1] ? 1 : 0;
+  }
+
+ private:
+  struct Best {
+    Code code = 0;
+    bool has_changed = false;
+  };
+
+  bool is_better(Value value, Value best) const {
+    if (value.is_small_integer() && best.is_small_integer() && value != best)
+      return (value.as_small_integer() < best.as_small_integer()) == least_;
+    if (value == best || value.is_null()) return false;
+    return best.is_null() || (compare_standard(value, best, symbols_) < 0) == least_;
+  }
+  void add_row(size_t number, CodeRows& rows) const {
+    *std::copy_n(keys_.keys()[number], key_.size() - 1, rows.room_for(1)) = best_[number].code;
+    rows.keep(1);
+  }
+
+  KeyTable keys_;
+  std::vector<Code> key_;
+  std::vector<Best> best_;
+  std::vector<uint32_t> changed_;
+  size_t size_ = 0;
+  bool least_;
+  const Dictionary& dictionary_;
+  const Symbols& symbols_;
+};
+
+}  // namespace
+
+size_t Shard::advance() {
+  std::swap(change_, next_);
+  // A change that was large once must not hold its memory to the end.
+  if (next_.size() > kJoinRows) next_ = CodeRows(next_.width());
+  next_.clear();
+  return change_.size();
+}
+
+std::unique_ptr<Shard> make_shard(const DerivedRelation& relation, const Dictionary& dictionary,
+                                  const Symbols& symbols) {
+  using Keeps = DerivedRelation::Keeps;
+  if (relation.keeps_best())
+    return std::make_unique<BestShard>(relation.width, relation.keeps == Keeps::Least, dictionary, symbols);
+  if (relation.keeps == Keeps::Distinct && relation.width > 0) return std::make_unique<DistinctShard>(relation.width);
+  return std::make_unique<ListShard>(relation.width, relation.keeps == Keeps::Distinct);
+}
+
+}  // namespace dbcall

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <tuple>
+
+#include "metaeval/analysis.hpp"
+#include "metaeval/optimizer.hpp"
+
+namespace dbcall {
+
+inline constexpr PassInfo kLinearize{"linearize", "compute a closure link by link, not by doubling"};
+inline constexpr PassInfo kMagicSets{"magic-sets", "pass bound arguments into recursion"};
+inline constexpr PassInfo kFactorLinear{"factor-linear", "turn linear recursion from bound arguments into a search"};
+
+// Gives each call of a derivation one that suits it: for its bound arguments, and for whether its proofs count.
+class Specializer {
+ public:
+  using PlanStep = std::function<void(Plan&)>;
+
+  // `rewrite` runs the passes on a plan. `optimize` also specialises its calls and marks its statements.
+  Specializer(const OptimizerSettings& settings, PlanStep rewrite, PlanStep optimize)
+      : settings_(settings), rewrite_(std::move(rewrite)), optimize_(std::move(optimize)) {}
+
+  void specialize_calls(Node& node, const Scope& scope);
+
+ private:
+  using Ref = std::shared_ptr<const Derivation>;
+
+  const Derivation& simplified(const Ref& written, bool counts);
+  void simplify(Rule& rule, bool counts) const;
+  Ref specialized(const Derivation& general, const std::vector<size_t>& given);
+  std::shared_ptr<Derivation> finished(const Derivation& general, const RuleSet& rules) const;
+  bool runs(const PassInfo& pass) const { return !settings_.disabled_passes.contains(pass.name); }
+
+  const OptimizerSettings& settings_;
+  PlanStep rewrite_;
+  PlanStep optimize_;
+  std::map<std::pair<Ref, bool>, Derivation> simplified_;
+  std::map<std::pair<const Derivation*, std::vector<size_t>>, Ref> specialized_;
+};
+
+}  // namespace dbcall

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+
+#include "metaeval/plan.hpp"
+
+namespace dbcall {
+
+// Whether it may fail or never end on rows that the steps before it would have dropped.
+bool is_fence(const Node& step);
+
+// The orders in which the steps of a conjunction mean what they do as written.
+class StepOrder {
+ public:
+  using Cost = std::function<double(size_t step, const VarSet& bound)>;
+
+  // `given` is bound before the steps as they are written.
+  StepOrder(std::span<const Node> steps, VarSet given);
+
+  // Takes `first`, if there is one, and then always the cheapest step that may come next; of equals, the earliest.
+  std::vector<size_t> cheapest(VarSet bound, std::optional<size_t> first, const Cost& cost) const;
+
+ private:
+  struct Step {
+    VarSet needs;
+    VarSet binds;
+    bool is_fence = false;
+  };
+  std::vector<Step> steps_;
+};
+
+}  // namespace dbcall

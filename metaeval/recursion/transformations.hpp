@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+
+#include "metaeval/derivation.hpp"
+
+namespace dbcall {
+
+// The steps from a stratum's rules, as they were unfolded, to those that are run for one call. Each has a file.
+
+// Rewrites `p(X, Z) :- p(X, Y), p(Y, Z)` with the other rules of p in place of its second call. Says whether it did.
+bool linearize(RuleSet& set);
+
+struct CallPattern {
+  std::vector<size_t> bound;
+  std::vector<size_t> constant;  // among those
+};
+// Which of a call's bound columns are worth passing into the recursion.
+std::vector<size_t> columns_to_pass(const Derivation& derivation, const CallPattern& call);
+
+// Magic sets, first half: one relation for each way in which one is called, whose rules start with its demand.
+RuleSet adorned(const Derivation& derivation, const std::vector<size_t>& given);
+
+// For adorned rules that only hand on their callee's free columns: a search from each seed, with no answers on the
+// way. Nothing if the rules are not of that kind.
+std::optional<RuleSet> factored(const RuleSet& set);
+
+// Magic sets, second half: the rules that derive each demand.
+RuleSet with_demand_rules(RuleSet set);
+// The same, but a rule's first steps are kept in a relation wherever that spares joining them again. No rule is left
+// with more than two atoms.
+RuleSet with_supplements(RuleSet set);
+
+// Joins the steps that read tables into *lookups*, each of which `optimize` makes a plan of its own.
+void gather_lookups(RuleSet& set, const std::function<void(Plan&)>& optimize);
+
+}  // namespace dbcall

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "metaeval/derivation.hpp"
+
+namespace dbcall {
+
+// The plan of a predicate as rules for `head`: one for each way through the disjunctions that hold atoms. Throws
+// Obstacle if an atom lies under anything else, or if the rules would be very many.
+std::vector<Rule> rules_of(Plan plan, size_t relation, const std::vector<Value>& head);
+
+// With what can be told from its rules filled in.
+Derivation derivation_of(RuleSet set, std::vector<PredicateKey> dynamic_reads);
+
+}  // namespace dbcall
