@@ -26,6 +26,7 @@ class Conclusions {
   void source_changed(const Catalog& source);
   // Drops what came from volatile tables, or from another day.
   void goal_ended();
+  void drop(PredicateKey key) { entries_.erase(key); }
   void clear() { entries_.clear(); }
 
  private:

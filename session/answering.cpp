@@ -62,17 +62,40 @@ bool may_read_tables(GoalContext& context, const Traits& traits) {
   return traits.reads_tables || (traits.calls_unknown && !context.resolver().catalogs().empty());
 }
 
-// A predicate for the Prolog engine that runs the goal, with sites where it reads tables.
+bool may_have_plan(GoalContext& context, const Traits& traits) {
+  return traits.reaches_fixpoint || may_read_tables(context, traits);
+}
+
+// Whether the goal may run a clause that was asserted with a body, which the call graph does not see.
+bool may_run_asserted_rules(const Machine& machine, const Traits& traits) {
+  return std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
+    const auto definition = machine.definition(key);
+    return traits.has_effects || (definition && definition->has_asserted_rules);
+  });
+}
+
+// A predicate for the Prolog engine that runs the goal, with sites where it reads tables or reaches a fixpoint.
 PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach& reach,
                            std::span<const uint32_t> variables) {
   Runtime& runtime = context.runtime();
-  const Traits traits = context.graph().traits(query.goal);
-  if (!may_read_tables(context, traits)) {
-    context.release_sources();
-    return runtime.scratch.define(variables, query.goal, query.variable_names);
+  CallGraph& graph = context.graph();
+  const Traits traits = graph.traits(query.goal);
+  bool reads_tables = may_read_tables(context, traits);
+  std::optional<Reach> everything;
+  if (traits.calls_unknown || may_run_asserted_rules(runtime.machine, traits)) {
+    everything = graph.reach_of_all_rules();
+    const auto has_tables = [&](const Predicate* predicate) { return tabling::has_tables(predicate->key, graph); };
+    if (std::ranges::any_of(everything->predicates, has_tables)) {
+      reads_tables |= !everything->table_goals.empty();
+    } else if (!traits.calls_unknown || !reads_tables) {
+      everything.reset();
+    }
   }
+  if (!reads_tables) context.release_sources();
+  if (!may_have_plan(context, traits) && !everything)
+    return runtime.scratch.define(variables, query.goal, query.variable_names);
   TopDown& top_down = context.top_down(traits.has_effects || traits.calls_unknown);
-  top_down.couple(traits.calls_unknown ? context.graph().reach_of_all_rules().predicates : reach.predicates);
+  top_down.couple(everything ? everything->predicates : reach.predicates);
   return top_down.define(query.goal, variables, query.variable_names, culprit_of(reach, runtime.symbols));
 }
 
@@ -92,8 +115,10 @@ size_t answer(Workspace& workspace, GoalContext& context, const Query& query, An
   AnswerStream answers(query, workspace.cells, sink);
   bool answered = false;
   try {
-    answered = may_read_tables(context, context.graph().traits(query.goal)) &&
+    answered = may_have_plan(context, context.graph().traits(query.goal)) &&
                answer_from_plan(workspace, context, query, answers);
+  } catch (const StoppedInFixpoint&) {
+    throw;
   } catch (const Stopped&) {
     if (!workspace.limits.should_stop()) throw;
     workspace.limits.stop(culprit_of(reach, workspace.symbols));
@@ -109,10 +134,11 @@ size_t answer(Workspace& workspace, GoalContext& context, const Query& query, An
 bool run_directive(Workspace& workspace, const Query& query) {
   GoalContext context(workspace, GoalContext::Purpose::Answer);
   // A file may hold thousands of plain library calls, such as assertz/1, which are not worth a call graph each.
-  const bool plain = workspace.sources.empty() || std::ranges::all_of(conjuncts_of(query.goal), [&](Term goal) {
-                       const auto library = workspace.machine.find(goal.key());
-                       return library && library->meta_arguments.empty() && !is_control(goal.key());
-                     });
+  const bool plain = std::ranges::all_of(conjuncts_of(query.goal), [&](Term goal) {
+    const auto library = workspace.machine.find(goal.key());
+    return library && workspace.program.find(goal.key()) == nullptr && library->meta_arguments.empty() &&
+           !is_control(goal.key());
+  });
   const PredicateKey goal = plain ? context.runtime().scratch.define({}, query.goal, query.variable_names)
                                   : top_down_goal(context, query, context.graph().reach(query.goal), {});
   bool succeeded = false;

@@ -82,6 +82,21 @@ void Workspace::consult(std::string_view path) {
   // The goal goes on with the rules as they now are, which neither its call graph nor its sites know.
   running->rules_will_change();
   load([&](Loader& loader) { loader.load_file(path); });
+  running->rules_changed();
+}
+
+// Facts may be added to a tabled or forward predicate with no other declaration.
+bool Workspace::makes_dynamic(PredicateKey key) {
+  const Predicate* predicate = program.find(key);
+  if (predicate == nullptr || !predicate->tabling) return false;
+  answers.clear();
+  running->becomes_dynamic(key);
+  return true;
+}
+
+void Workspace::abolish_tables() {
+  conclusions.clear();
+  running->abolish_tables();
 }
 
 std::optional<PredicateKey> Workspace::stand_in(Term goal) { return running->stand_in(goal); }

@@ -52,6 +52,8 @@ class Workspace : private Host, private LoadListener {
   std::optional<PredicateKey> stand_in(Term goal) override;
   Problem unknown(Term goal) override;
   bool evaluates_atoms() const override { return sources.empty(); }
+  bool makes_dynamic(PredicateKey key) override;
+  void abolish_tables() override;
 
   void added(const Clause& clause) override;
   void declared_dynamic(PredicateKey key) override { machine.declare_dynamic(key); }

@@ -22,8 +22,13 @@ std::unordered_map<uint32_t, size_t> count_variables(Term term) {
 bool is_branching(Term goal) { return goal.is(";"_atom, 2) || goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
 bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
 
-// Whether it holds a cut that belongs to its clause.
-bool cuts(Term goal) {
+bool is_test(Term goal, const Symbols& symbols) {
+  return goal.arity == 2 && (goal.head == "\\="_atom || find_comparison(symbols.text(goal.head)));
+}
+
+}  // namespace
+
+bool cuts_clause(Term goal) {
   for (std::vector<Term> pending{goal}; !pending.empty();) {
     const Term next = pending.back();
     pending.pop_back();
@@ -34,11 +39,14 @@ bool cuts(Term goal) {
   return false;
 }
 
-bool is_test(Term goal, const Symbols& symbols) {
-  return goal.arity == 2 && (goal.head == "\\="_atom || find_comparison(symbols.text(goal.head)));
+std::vector<uint32_t> instance_variables(const Clause& clause) {
+  std::vector<uint32_t> variables = variables_of(clause.head);
+  for (const Term goal : conjuncts_of(clause.body))
+    std::ranges::copy(bindable_variables(goal), std::back_inserter(variables));
+  std::ranges::sort(variables);
+  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
+  return variables;
 }
-
-}  // namespace
 
 Segmenter::Segmenter(const Resolver& resolver, CallGraph& graph, TermArena& arena, MakeSite make_site, bool naive,
                      Term clause, uint32_t variable_count)
@@ -71,14 +79,14 @@ Term Segmenter::rewrite(Term body, bool first_only) {
 // generator before the tables, anything between them, and tests of what they bind.
 size_t Segmenter::segment_end(std::span<const Term> goals, size_t first) {
   const bool generates = goals[first].is("member"_atom, 2) || goals[first].is("between"_atom, 3);
-  if (!generates && !reads_tables(goals.subspan(first, 1))) return first;
+  if (!generates && !wants_plan(goals[first])) return first;
   size_t end = first;
   std::unordered_map<uint32_t, size_t> seen;
   for (size_t next = first; next < goals.size() && is_plannable(goals[next]); ++next) {
     const std::vector<uint32_t> needed = variables_of(goals[next].is("is"_atom, 2) ? goals[next][1] : goals[next]);
     const bool filters = is_test(goals[next], resolver_.symbols()) ||
                          std::ranges::all_of(needed, [&](uint32_t v) { return seen.contains(v); });
-    if (reads_tables(goals.subspan(next, 1)) || (filters && end == next && end > first)) end = next + 1;
+    if (wants_plan(goals[next]) || (filters && end == next && end > first)) end = next + 1;
     for (const uint32_t v : variables_of(goals[next])) ++seen[v];
   }
   return end;
@@ -88,8 +96,26 @@ size_t Segmenter::segment_end(std::span<const Term> goals, size_t first) {
 Term Segmenter::lower(Term goal) {
   // What lies deeper is left as it is: the engine then asks for a stand-in at each of its table goals.
   constexpr size_t kDeepest = 500;
-  if (depth_ > kDeepest || !goal.is_callable() || !reads_tables({&goal, 1})) return goal;
-  if (is_table_goal(goal)) return site({&goal, 1}, false);
+  if (depth_ > kDeepest || !goal.is_callable()) return goal;
+  if (guard_ && graph_.traits(goal).has_effects) return lower_guarded(goal);
+  if (!wants_plan(goal)) return goal;
+  return is_table_goal(goal) ? site({&goal, 1}, false) : lower_arguments(goal);
+}
+
+// A guard replays its goal, so it must not hold a cut, a throw, or a call whose answers may grow.
+Term Segmenter::lower_guarded(Term goal) {
+  const bool is_whole = !cuts_clause(goal) && !calls_own_stratum(goal) && !goal.is("throw"_atom, 1) &&
+                        !goal.is("->"_atom, 2) && !goal.is("*->"_atom, 2);
+  if (!is_whole &&
+      (is_control(goal.key()) || goal.is("forall"_atom, 2) || goal.is("once"_atom, 1) || goal.is("ignore"_atom, 1)))
+    return lower_arguments(goal);
+  auto guard = std::exchange(guard_, nullptr);
+  const Term lowered = lower(goal);
+  guard_ = std::move(guard);
+  return is_whole ? guard_(lowered) : lowered;
+}
+
+Term Segmenter::lower_arguments(Term goal) {
   std::string meta(meta_arguments(goal.key(), resolver_.program(), resolver_.library()));
   if (is_control(goal.key())) meta.assign(goal.arity, '0');
   std::vector<Term> arguments(goal.arguments().begin(), goal.arguments().end());
@@ -170,9 +196,13 @@ Term Segmenter::site(std::span<const Term> goals, bool first_only) {
   return make_site_(first_only ? arena_.make("once"_atom, {goal}, goal.position) : goal, shared);
 }
 
-bool Segmenter::reads_tables(std::span<const Term> goals) {
-  return std::ranges::any_of(goals, [&](Term goal) { return goal.is_callable() && graph_.traits(goal).reads_tables; });
+bool Segmenter::wants_plan(Term goal) {
+  if (!goal.is_callable()) return false;
+  const Traits traits = graph_.traits(goal);
+  return traits.reads_tables || traits.reaches_fixpoint;
 }
+
+bool Segmenter::calls_own_stratum(Term goal) { return stratum_ != nullptr && graph_.calls_into(goal, *stratum_); }
 
 bool Segmenter::is_table_goal(Term goal) const {
   try {
@@ -185,7 +215,7 @@ bool Segmenter::is_table_goal(Term goal) const {
 }
 
 bool Segmenter::is_plannable(Term goal) {
-  if (!goal.is_callable() || cuts(goal)) return false;
+  if (!goal.is_callable() || cuts_clause(goal) || calls_own_stratum(goal)) return false;
   const Traits traits = graph_.traits(goal);
   return !traits.has_effects && !traits.recurses_over_tables;
 }

@@ -8,8 +8,13 @@
 
 namespace dbcall {
 
-// Rewrites the body of a clause that runs top-down, so that each run of pure goals that reads tables becomes one
-// call of a *site*, which answers it from a plan.
+// Whether the goal holds a cut that belongs to its clause.
+bool cuts_clause(Term goal);
+// The variables whose values tell the instances of a clause apart.
+std::vector<uint32_t> instance_variables(const Clause& clause);
+
+// Rewrites the body of a clause that runs top-down, so that each run of pure goals that reads tables or reaches a
+// fixpoint becomes one call of a *site*, which answers it from a plan.
 class Segmenter {
  public:
   // Makes the call that stands for `goal`. Only `shared` of its variables matter outside it.
@@ -19,6 +24,11 @@ class Segmenter {
   Segmenter(const Resolver& resolver, CallGraph& graph, TermArena& arena, MakeSite make_site, bool naive, Term clause,
             uint32_t variable_count);
 
+  // The clause belongs to this stratum, so goals that call into it stay with Prolog.
+  void stay_out_of(const Stratum& stratum) { stratum_ = &stratum; }
+  // Has `guard` wrap each goal with side effects.
+  void guard_effects(std::function<Term(Term goal)> guard) { guard_ = std::move(guard); }
+
   Term rewrite(Term body) { return rewrite(body, false); }
   // The goal of a site that has no plan, in smaller sites. `culprit` is the conjunct to blame, if that is known.
   Term divide(Term goal, std::optional<size_t> culprit);
@@ -27,10 +37,13 @@ class Segmenter {
   Term rewrite(Term body, bool first_only);
   size_t segment_end(std::span<const Term> goals, size_t first);
   Term lower(Term goal);
+  Term lower_guarded(Term goal);
+  Term lower_arguments(Term goal);
   Term lower_argument(Term goal, size_t index, char meta);
   Term without_tests(Term table_goal, std::vector<Term>& tests);
   Term site(std::span<const Term> goals, bool first_only);
-  bool reads_tables(std::span<const Term> goals);
+  bool wants_plan(Term goal);
+  bool calls_own_stratum(Term goal);
   bool is_table_goal(Term goal) const;
   bool is_plannable(Term goal);
 
@@ -39,6 +52,8 @@ class Segmenter {
   TermArena& arena_;
   MakeSite make_site_;
   bool naive_;
+  const Stratum* stratum_ = nullptr;
+  std::function<Term(Term goal)> guard_;
   std::unordered_map<uint32_t, size_t> occurrences_;
   uint32_t variable_count_;
   size_t depth_ = 0;

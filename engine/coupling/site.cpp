@@ -27,7 +27,10 @@ Site::Site(Goal goal, bool effects_possible, Planner& planner, Lookahead& lookah
       lookahead_(lookahead),
       divide_(std::move(divide)) {}
 
+void Site::forgo_fixpoints() { is_forgone_ = planner_.rules().graph.traits(goal_.term).reaches_fixpoint; }
+
 Reply Site::call(Row arguments) {
+  if (is_forgone_) return divided(std::nullopt);
   Shape shape(arguments.begin(), arguments.end());
   std::vector<Value> inputs;
   for (Value& argument : shape) {
@@ -93,6 +96,8 @@ std::optional<Reply> Site::answer(const Shape& shape, Way& way, Row inputs) {
   } catch (const NeedsTopDown&) {
     ++way.setbacks;
     return std::nullopt;
+  } catch (const StoppedInFixpoint&) {
+    throw;
   } catch (const Stopped&) {
     planner_.runtime().limits.check(goal_.owner);
     throw;

@@ -24,6 +24,8 @@ class Site {
   Site(Goal goal, bool effects_possible, Planner& planner, Lookahead& lookahead, Divide divide);
 
   Reply call(Row arguments);
+  // If the goal reaches a fixpoint, it is divided from now on: the rules have changed since the planner read them.
+  void forgo_fixpoints();
 
  private:
   // An argument as written, or kInput where the plan takes it as an input.
@@ -46,6 +48,7 @@ class Site {
 
   Goal goal_;
   bool may_read_dynamic_;
+  bool is_forgone_ = false;
   Planner& planner_;
   Lookahead& lookahead_;
   Divide divide_;

@@ -22,6 +22,13 @@ std::vector<uint32_t> first_numbers(size_t count) {
 
 }  // namespace
 
+TopDown::TopDown(Planner& planner, bool effects_possible)
+    : planner_(planner),
+      effects_possible_(effects_possible),
+      tables_(planner, lookahead_, [this](PredicateKey key, const Clause& clause, bool all_shared) {
+        return segmenter(key, clause, all_shared);
+      }) {}
+
 void TopDown::uncouple() {
   for (const PredicateKey key : std::exchange(redirected_, {})) planner_.runtime().machine.redirect(key, std::nullopt);
 }
@@ -34,25 +41,83 @@ Segmenter TopDown::segmenter(Term clause, uint32_t variable_count, std::span<con
   return {planner_.rules().resolver, planner_.rules().graph, arena_, site, planner_.is_naive(), clause, variable_count};
 }
 
-void TopDown::couple(const std::vector<const Predicate*>& predicates) {
-  CallGraph& graph = planner_.rules().graph;
+Segmenter TopDown::segmenter(PredicateKey key, const Clause& clause, bool all_shared) {
   Runtime& runtime = planner_.runtime();
+  const Stratum& stratum = planner_.rules().graph.stratum(key);
+  const bool guards = guards_effects(stratum);
+  const std::vector<uint32_t> shared = all_shared || guards ? instance_variables(clause) : std::vector<uint32_t>();
+  const Term whole = arena_.list(variable_terms(shared), arena_.make(":-"_atom, {clause.head, clause.body}));
+  Segmenter made = segmenter(whole, clause.variable_count, clause.variable_names, write_key(key, runtime.symbols));
+  made.stay_out_of(stratum);
+  if (!guards) return made;
+  if (!guards_) guards_.emplace(runtime, [this] { return tables_.effect_log(); });
+  made.guard_effects(
+      [this, shared, &clause](Term goal) { return guards_->guarded(goal, shared, clause.variable_names, arena_); });
+  return made;
+}
+
+// Tables may run a rule again for the same bindings, which must not repeat its side effects.
+bool TopDown::guards_effects(const Stratum& stratum) {
+  const auto [entry, is_new] = guarded_strata_.emplace(&stratum, false);
+  if (!is_new) return entry->second;
+  CallGraph& graph = planner_.rules().graph;
+  return entry->second = std::ranges::any_of(stratum.predicates, [&](PredicateKey key) {
+           return tabling::has_tables(key, graph) && graph.traits(tabling::open_call(key, arena_)).has_effects;
+         });
+}
+
+void TopDown::couple(const std::vector<const Predicate*>& predicates) {
   for (const Predicate* predicate : predicates) {
-    const auto reads_tables = [&](const Clause& clause) {
-      return !clause.body.is("true"_atom, 0) && graph.traits(clause.body).reads_tables;
-    };
-    if (graph.is_dynamic(predicate->key) || std::ranges::none_of(predicate->clauses, reads_tables)) continue;
-    const PredicateKey coupled = runtime.scratch.reserve(predicate->key.arity);
-    for (const Clause& clause : predicate->clauses) {
-      const Term whole = arena_.make(":-"_atom, {clause.head, clause.body});
-      const Term body =
-          segmenter(whole, clause.variable_count, clause.variable_names, write_key(predicate->key, runtime.symbols))
-              .rewrite(clause.body);
-      runtime.scratch.add_clause(coupled, clause.head.arguments(), body, clause.variable_names);
-    }
-    runtime.machine.redirect(predicate->key, coupled);
+    const bool has_tables = tabling::has_tables(predicate->key, planner_.rules().graph);
+    const std::optional<PredicateKey> coupled = has_tables ? with_tables(*predicate) : with_sites(*predicate);
+    if (!coupled) continue;
+    planner_.runtime().machine.redirect(predicate->key, coupled);
     redirected_.push_back(predicate->key);
   }
+}
+
+// Nothing if it can run as it is.
+std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
+  CallGraph& graph = planner_.rules().graph;
+  ScratchPredicates& scratch = planner_.runtime().scratch;
+  const auto needs_sites = [&](const Clause& clause) {
+    if (clause.body.is("true"_atom, 0)) return false;
+    const Traits traits = graph.traits(clause.body);
+    return traits.reads_tables || traits.reaches_fixpoint;
+  };
+  if (graph.is_dynamic(predicate.key) || std::ranges::none_of(predicate.clauses, needs_sites)) return std::nullopt;
+  const PredicateKey coupled = scratch.reserve(predicate.key.arity);
+  for (const Clause& clause : predicate.clauses) {
+    const Term body = segmenter(predicate.key, clause, false).rewrite(clause.body);
+    scratch.add_clause(coupled, clause.head.arguments(), body, clause.variable_names);
+  }
+  return coupled;
+}
+
+// A call tries a site of its own, which may find a plan, and then the tables.
+PredicateKey TopDown::with_tables(const Predicate& predicate) {
+  Runtime& runtime = planner_.runtime();
+  const PredicateKey key = predicate.key;
+  if (planner_.rules().graph.is_dynamic(key)) runtime.machine.declare_dynamic(key);
+  const PredicateKey tables = tables_.define(predicate);
+  const Term goal = tabling::open_call(key, arena_);
+  const Traits traits = planner_.rules().graph.traits(goal);
+  if (planner_.is_naive() || traits.has_effects || traits.calls_unknown) return tables;
+
+  // Like a table, the site has all its answers before it gives the first, so later effects cannot reach it.
+  Site& site = sites_.emplace_back(
+      Site::Goal{goal, key.arity, {key.arity, "_"}, write_key(key, runtime.symbols)}, false, planner_, lookahead_,
+      [tables](const Site::Goal& /*goal*/, std::optional<size_t> /*culprit*/) { return tables; });
+  const PredicateKey entry = runtime.scratch.reserve(key.arity);
+  runtime.machine.define_foreign(entry, [this, key, tables, &site](Row arguments) {
+    return tables_.is_evaluating(key) ? Reply{.delegate = tables} : site.call(arguments);
+  });
+  return entry;
+}
+
+void TopDown::forgo_fixpoint_plans() {
+  plans_fixpoints_ = false;
+  for (Site& site : sites_) site.forgo_fixpoints();
 }
 
 PredicateKey TopDown::define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names,
@@ -77,6 +142,7 @@ Term TopDown::make_site(Term goal, const std::vector<uint32_t>& shared, std::spa
   Site& site = sites_.emplace_back(
       std::move(own), effects_possible_, planner_, lookahead_,
       [this](const Site::Goal& whole, std::optional<size_t> culprit) { return divide(whole, culprit); });
+  if (!plans_fixpoints_) site.forgo_fixpoints();
   const PredicateKey key = planner_.runtime().scratch.reserve(shared.size());
   planner_.runtime().machine.define_foreign(key, [&site](Row arguments) { return site.call(arguments); });
   return arena_.make(key.name, variable_terms(shared), goal.position);
@@ -105,7 +171,9 @@ Term TopDown::generalised(Term term, std::vector<Term>& values, TermArena& arena
 }
 
 std::optional<PredicateKey> TopDown::stand_in(Term goal) {
-  if (!planner_.rules().resolver.table_goal(goal)) return std::nullopt;
+  const std::optional<TableGoal> table_goal = planner_.rules().resolver.table_goal(goal);
+  if (!table_goal) return std::nullopt;
+  tables_.note_read(*table_goal);
   Runtime& runtime = planner_.runtime();
   TermArena arena;
   std::vector<Term> values;

@@ -5,18 +5,20 @@
 
 #include "engine/coupling/segmenter.hpp"
 #include "engine/coupling/site.hpp"
+#include "engine/coupling/tables/tables.hpp"
 
 namespace dbcall {
 
-// Runs a goal in the Prolog engine, with sites in place of the goals that read tables.
+// Runs a goal in the Prolog engine, with sites in place of the goals that read tables or reach a fixpoint, and with
+// tables for the fixpoints that have no plan.
 class TopDown {
  public:
-  TopDown(Planner& planner, bool effects_possible) : planner_(planner), effects_possible_(effects_possible) {}
+  TopDown(Planner& planner, bool effects_possible);
   ~TopDown() { uncouple(); }
   TopDown(const TopDown&) = delete;
   TopDown& operator=(const TopDown&) = delete;
 
-  // Has the predicates run with sites, for as long as this lives.
+  // Has the predicates run with sites and tables, for as long as this lives.
   void couple(const std::vector<const Predicate*>& predicates);
   void uncouple();
   // A predicate for the goal, whose arguments are `variables`.
@@ -24,8 +26,15 @@ class TopDown {
                       const std::string& owner);
   // For a table goal that was made at run time: see Host::stand_in.
   std::optional<PredicateKey> stand_in(Term goal);
+  // The rules are no longer those that the planner read, so only tables answer for fixpoints from now on.
+  void forgo_fixpoint_plans();
+  void abolish_tables() { tables_.abolish(); }
 
  private:
+  std::optional<PredicateKey> with_sites(const Predicate& predicate);
+  PredicateKey with_tables(const Predicate& predicate);
+  Segmenter segmenter(PredicateKey key, const Clause& clause, bool all_shared);
+  bool guards_effects(const Stratum& stratum);
   Segmenter segmenter(Term clause, uint32_t variable_count, std::span<const std::string_view> names,
                       const std::string& owner);
   Term make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names,
@@ -38,6 +47,10 @@ class TopDown {
   TermArena arena_;
   Lookahead lookahead_;
   std::deque<Site> sites_;
+  tabling::Tables tables_;
+  std::optional<tabling::EffectGuards> guards_;
+  std::unordered_map<const Stratum*, bool> guarded_strata_;
+  bool plans_fixpoints_ = true;
   std::vector<PredicateKey> redirected_;
   std::unordered_map<Value, Value> site_of_shape_;
   std::unordered_map<size_t, PredicateKey> stand_ins_;  // by arity

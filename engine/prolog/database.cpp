@@ -81,14 +81,17 @@ StoredClause& Database::store(Procedure& procedure, std::span<const Cell> roots,
   clause->added = procedure.version = ++generation_;
   clause->was_put_first = first;
   procedure.clauses->add(clause, first);
-  if (!clause->is_fact) ++procedure.rule_count;
+  if (!clause->is_fact) {
+    ++procedure.rule_count;
+    procedure.rules_version = generation_;
+  }
   procedure.ground_facts.reset();
   if (procedure.entry != procedure.stub || procedure.stub[0].bits != Word(Op::Clauses).bits) changed(procedure);
   return *clause;
 }
 
 void Database::add_clause(Procedure& procedure, std::span<const Cell> roots, bool first) {
-  store(procedure, roots, first);
+  if (!store(procedure, roots, first).is_fact) procedure.has_asserted_rules = true;
 }
 
 void Database::add_clause(Procedure& procedure, const Clause& clause) {
@@ -103,7 +106,10 @@ void Database::add_clause(Procedure& procedure, const Clause& clause) {
 
 void Database::erase(Procedure& procedure, StoredClause& clause) {
   clause.erased = procedure.version = ++generation_;
-  if (!clause.is_fact) --procedure.rule_count;
+  if (!clause.is_fact) {
+    --procedure.rule_count;
+    procedure.rules_version = generation_;
+  }
   procedure.ground_facts.reset();
   procedure.clauses->count_erased();
   if (procedure.clauses->is_wasteful()) compact(procedure);
@@ -114,7 +120,8 @@ void Database::compact(Procedure& procedure) {
 }
 
 void Database::forget(Procedure& procedure) {
-  procedure.version = ++generation_;
+  procedure.version = procedure.rules_version = ++generation_;
+  procedure.has_asserted_rules = false;
   if (procedure.clauses) {
     for (StoredClause* clause : procedure.clauses->in_order()) clause->erased = generation_;
     retire(std::move(procedure.clauses));

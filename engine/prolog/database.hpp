@@ -31,6 +31,8 @@ struct Procedure {
 
   size_t rule_count = 0;
   uint64_t version = 0;
+  uint64_t rules_version = 0;
+  bool has_asserted_rules = false;
   std::optional<RelationRef> ground_facts;
 };
 

@@ -48,6 +48,24 @@ struct Machine::State {
     return rows;
   }
 
+  Clause copy(const Procedure& procedure, const prolog::StoredClause& clause, TermArena& arena) {
+    if (const prolog::Source* source = clause.rule ? clause.rule->source.get() : nullptr) {
+      const auto same = [](Term variable) { return variable; };
+      Clause written{arena.substitute(source->terms[0], same), arena.substitute(source->terms[1], same),
+                     source->variable_count};
+      // Interned, the names outlive the clause.
+      for (const std::string& name : source->variable_names)
+        written.variable_names.push_back(engine.symbols().text(engine.symbols().atom(name)));
+      return written;
+    }
+    const prolog::Heap::Scratch scratch(engine);
+    const Cell* roots = engine.restore(clause.cells());
+    const Cell head = engine.make(procedure.key.name, {roots, procedure.key.arity});
+    std::vector<Cell> variables;
+    const Term rule = engine.to_term(engine.make(":-"_atom, {head, roots[procedure.key.arity]}), arena, variables);
+    return {rule[0], rule[1], static_cast<uint32_t>(variables.size())};
+  }
+
   prolog::Engine engine;
   prolog::Database& database = engine.database();
 };
@@ -103,7 +121,8 @@ void Machine::forget(PredicateKey key) {
 std::optional<Machine::Definition> Machine::definition(PredicateKey key) const {
   const Procedure* procedure = state_->database.find_user(key);
   if (procedure == nullptr || !(procedure->is_dynamic || procedure->clauses)) return std::nullopt;
-  return Definition{procedure->is_dynamic, procedure->rule_count > 0, procedure->version};
+  return Definition{procedure->is_dynamic, procedure->rule_count > 0, procedure->version, procedure->rules_version,
+                    procedure->has_asserted_rules};
 }
 
 std::vector<PredicateKey> Machine::dynamic_predicates() const {
@@ -122,6 +141,17 @@ RelationRef Machine::ground_facts(PredicateKey key) {
     procedure.ground_facts = state_->on_behalf_of(key, [&] { return state_->tabulate(procedure); });
   }
   return *procedure.ground_facts;
+}
+
+std::vector<Clause> Machine::clauses(PredicateKey key, TermArena& arena, Clauses which) {
+  std::vector<Clause> copies;
+  const Procedure* procedure = state_->database.find_user(key);
+  if (procedure == nullptr || !procedure->clauses) return copies;
+  for (const prolog::StoredClause* clause : procedure->clauses->in_order()) {
+    if (which == Clauses::Rules && clause->is_fact) continue;
+    copies.push_back(state_->on_behalf_of(key, [&] { return state_->copy(*procedure, *clause, arena); }));
+  }
+  return copies;
 }
 
 void Machine::solve(PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution) {

@@ -54,6 +54,9 @@ class Host {
   // Whether an atom such as pi counts as a number inside an expression that was built at run time. It does not
   // once a source is open, since the atom may have come from a row.
   virtual bool evaluates_atoms() const = 0;
+  // Asked before an assert or a retract on a static predicate is refused. If true, the predicate becomes dynamic.
+  virtual bool makes_dynamic(PredicateKey /*key*/) { return false; }
+  virtual void abolish_tables() {}
 };
 
 // Top-down Prolog. It never recurses on the C++ stack, except when a foreign predicate calls solve().
@@ -77,8 +80,10 @@ class Machine : public Library {
 
   struct Definition {
     bool is_dynamic = false;
-    bool has_rules = false;  // some clause has a body
-    uint64_t version = 0;    // changes with each added or removed clause
+    bool has_rules = false;           // some clause has a body
+    uint64_t version = 0;             // changes with each added or removed clause
+    uint64_t rules_version = 0;       // the same, but not for facts
+    bool has_asserted_rules = false;  // some clause with a body was added that is in no rule file
   };
   // Nothing for what is not a user's predicate.
   std::optional<Definition> definition(PredicateKey key) const;
@@ -86,6 +91,9 @@ class Machine : public Library {
   std::vector<PredicateKey> dynamic_predicates() const;
   // A predicate's clauses in order, if they are all ground facts; otherwise null. The same object until they change.
   RelationRef ground_facts(PredicateKey key);
+  enum class Clauses : uint8_t { All, Rules };
+  // Copies of a predicate's clauses as they are now, in order.
+  std::vector<Clause> clauses(PredicateKey key, TermArena& arena, Clauses which);
 
   // Calls `on_solution` until it returns false or no solution is left. In a solution, variables that are still
   // unbound are numbered from 0 across the row. Throws UncaughtBall or Stopped, and lets through whatever a

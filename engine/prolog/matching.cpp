@@ -13,7 +13,7 @@ bool is_protected(const Catalogue::Entry* listing) { return listing != nullptr &
 Procedure& Engine::dynamic_procedure(PredicateKey key) {
   Procedure& procedure = database_.user(key);
   if (procedure.is_dynamic) return procedure;
-  if (procedure.is_defined() || is_protected(procedure.listing)) {
+  if (is_protected(procedure.listing) || (!host_.makes_dynamic(key) && procedure.is_defined())) {
     permission_error("modify", "static_procedure", indicator(key));
   }
   procedure.is_dynamic = true;
@@ -38,7 +38,8 @@ const Word* Engine::call_matching(Cell head, Cell body, bool removes) {
   x_[1] = body = body.resolved();
   if (!body.is_variable()) callable_of(body);
   Procedure& procedure = database_.user(head.key());
-  if (is_protected(procedure.listing) || (removes && procedure.is_defined() && !procedure.is_dynamic)) {
+  if (removes && procedure.is_defined()) dynamic_procedure(procedure.key);
+  if (is_protected(procedure.listing)) {
     permission_error(removes ? "modify" : "access", removes ? "static_procedure" : "private_procedure",
                      indicator(procedure.key));
   }

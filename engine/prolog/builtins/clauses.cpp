@@ -110,7 +110,13 @@ bool consult(Context& c, Arguments a) {
   return true;
 }
 
+bool abolish_all_tables(Context& c, Arguments /*arguments*/) {
+  c.host().abolish_tables();
+  return true;
+}
+
 constexpr Builtin kBuiltins[] = {
+    {"abolish_all_tables", 0, abolish_all_tables, kEffects},
     {"assert", 1, assert_clause<false>, kEffects},
     {"assertz", 1, assert_clause<false>, kIsoEffects},
     {"asserta", 1, assert_clause<true>, kIsoEffects},

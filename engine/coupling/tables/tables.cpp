@@ -1,0 +1,244 @@
+#include "engine/coupling/tables/tables.hpp"
+
+#include <algorithm>
+
+#include "engine/coupling/tables/merging.hpp"
+#include "frontend/writer.hpp"
+
+namespace dbcall::tabling {
+namespace {
+
+// Calls ahead of a cut are completed one within another up to this depth. Deeper ones read the answers so far.
+constexpr size_t kMostNestedCalls = 500;
+
+template <typename Item>
+void add_once(std::vector<Item>& items, const Item& item) {
+  if (std::ranges::find(items, item) == items.end()) items.push_back(item);
+}
+
+void add_tables(const TableGoal& goal, std::vector<TableRef>& tables) {
+  add_once(tables, goal.table);
+  for (const TableGoal::Link& link : goal.links) add_tables(link.target, tables);
+}
+
+void drop_tables(StratumTables& tables) { tables.complete.assign(tables.code.members.size(), {}); }
+
+}  // namespace
+
+Tables::Tables(Planner& planner, Lookahead& lookahead, MakeSegmenter segmenter)
+    : runtime_(planner.runtime()),
+      setting_{runtime_, lookahead, stack_},
+      splitting_{runtime_, planner.rules().graph, planner.rules().resolver, std::move(segmenter),
+                 [this](const Exit& exit, Row arguments) { stack_.back()->take_exit(exit, arguments); }} {}
+
+PredicateKey Tables::define(const Predicate& predicate) {
+  const PredicateKey key = predicate.key;
+  const PredicateKey plain = runtime_.scratch.reserve(key.arity);
+  runtime_.machine.define_foreign(plain, [this, key](Row arguments) { return call(key, arguments); });
+  if (!predicate.tabling || predicate.tabling->modes.empty()) return plain;
+
+  TermArena arena;
+  const Term head = open_call(key, arena);
+  uint32_t variable_count = key.arity;
+  std::vector<Term> goals;
+  const std::vector<Term> arguments = without_modes(head, *predicate.tabling, variable_count, goals, arena);
+  goals.insert(goals.begin(), arena.make(plain.name, arguments));
+  const PredicateKey moded = runtime_.scratch.reserve(key.arity);
+  runtime_.scratch.add_clause(moded, head.arguments(), arena.conjunction(goals));
+  return moded;
+}
+
+Reply Tables::call(PredicateKey key, Row arguments) {
+  StratumTables& tables = tables_of(key);
+  const Member& member = *tables.code.find(key);
+  Fixpoint* running = innermost(tables);
+  const RelationRef rows =
+      running != nullptr ? read_incomplete(*running, member, arguments) : answers(tables, member, arguments);
+  Reply reply{rows, 0, rows->size()};
+  setting_.lookahead.note(&member, reply);
+  return reply;
+}
+
+bool Tables::is_evaluating(PredicateKey key) {
+  if (stack_.empty()) return false;
+  const auto found = strata_.find(&splitting_.graph.stratum(key));
+  return found != strata_.end() && found->second && innermost(*found->second) != nullptr;
+}
+
+void Tables::note_read(const TableGoal& goal) { add_tables(goal, run_time_tables_); }
+
+void Tables::abolish() {
+  for (const auto& entry : strata_) {
+    if (entry.second) drop_tables(*entry.second);
+  }
+}
+
+Fixpoint* Tables::innermost(const StratumTables& tables) const {
+  const auto found = std::find_if(stack_.rbegin(), stack_.rend(), [&](Fixpoint* f) { return &f->tables() == &tables; });
+  return found == stack_.rend() ? nullptr : *found;
+}
+
+// Up to date with the rules and the dynamic predicates, unless it is being evaluated.
+StratumTables& Tables::tables_of(PredicateKey key) {
+  const Stratum& stratum = splitting_.graph.stratum(key);
+  std::unique_ptr<StratumTables>& tables = strata_[&stratum];
+  if (tables && innermost(*tables) != nullptr) return *tables;
+  if (!tables || tables->code_versions != code_versions(tables->code)) tables = prepare(stratum);
+  const auto is_current = [&](PredicateKey read, uint64_t version) {
+    return version_of(runtime_.machine, read) == version;
+  };
+  if (!std::ranges::equal(tables->dynamic_reads, tables->versions, is_current)) {
+    drop_tables(*tables);
+    find_reads(*tables);
+    note_versions(*tables);
+  }
+  return *tables;
+}
+
+std::unique_ptr<StratumTables> Tables::prepare(const Stratum& stratum) {
+  auto tables = std::make_unique<StratumTables>();
+  compile(stratum, splitting_, tables->code);
+  tables->code_versions = code_versions(tables->code);
+  tables->facts.resize(tables->code.members.size());
+  drop_tables(*tables);
+  find_reads(*tables);
+  note_versions(*tables);
+  return tables;
+}
+
+// Changes when the steps must be made again.
+std::vector<uint64_t> Tables::code_versions(const StratumCode& code) const {
+  std::vector<uint64_t> versions;
+  for (const Member& member : code.members) {
+    if (member.tabling.position == kNowhere) continue;
+    const auto definition = runtime_.machine.definition(member.key);
+    if (!definition || !definition->is_dynamic) continue;
+    versions.insert(versions.end(),
+                    {member.index, member.compiles_facts ? definition->version : definition->rules_version});
+  }
+  return versions;
+}
+
+void Tables::find_reads(StratumTables& tables) {
+  CallGraph& graph = splitting_.graph;
+  TermArena arena;
+  const Term goal = open_call(tables.code.members.front().key, arena);
+  const Traits traits = graph.traits(goal);
+  tables.calls_unknown = traits.calls_unknown || std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey read) {
+                           const auto definition = runtime_.machine.definition(read);
+                           return definition && definition->has_asserted_rules;
+                         });
+  // What a goal made at run time reads cannot be told, so it counts as reading everything.
+  const Reach reach = tables.calls_unknown ? graph.reach_of_all_rules() : graph.reach(goal);
+  tables.dynamic_reads = tables.calls_unknown ? runtime_.machine.dynamic_predicates() : traits.dynamic_predicates;
+  for (const Predicate* predicate : reach.predicates) {
+    if (predicate->tabling) tables.dynamic_reads.push_back(predicate->key);  // the first assert makes it dynamic
+  }
+  for (const TableGoal& read : reach.table_goals) add_tables(read, tables.tables);
+}
+
+void Tables::note_versions(StratumTables& tables) {
+  tables.versions.clear();
+  for (const PredicateKey key : tables.dynamic_reads) tables.versions.push_back(version_of(runtime_.machine, key));
+}
+
+RelationRef Tables::answers(StratumTables& tables, const Member& member, Row call) {
+  bool is_provisional = false;
+  FactSets facts;
+  if (tables.code.has_forward) facts = conclusions(tables, is_provisional);
+  if (member.kind == Member::Kind::Forward) return facts[member.index]->select(call, runtime_.symbols);
+  RelationRef rows = solve(tables, member, call, std::move(facts));
+  if (is_provisional) drop_tables(tables);
+  return rows;
+}
+
+RelationRef Tables::read_incomplete(Fixpoint& fixpoint, const Member& member, Row call) {
+  StratumTables& tables = fixpoint.tables();
+  if (!fixpoint.is_committing() || tables.code.has_forward || tables.loops_through_cut ||
+      stack_.size() >= kMostNestedCalls)
+    return fixpoint.read(member, call);
+  tables.loops_through_cut =
+      std::ranges::any_of(stack_, [&](Fixpoint* outer) { return outer->is_solving(member, call); });
+  return tables.loops_through_cut ? fixpoint.read(member, call) : solve(tables, member, call, {});
+}
+
+RelationRef Tables::solve(StratumTables& tables, const Member& member, Row call, FactSets facts) {
+  const auto& complete = tables.complete[member.index].answers;
+  if (const auto found = complete.find(Tuple(call.begin(), call.end())); found != complete.end()) return found->second;
+  RelationRef rows;
+  naming_limits(tables, [&] {
+    Fixpoint fixpoint(setting_, tables, std::move(facts));
+    rows = fixpoint.solve(member, call);
+    if (!fixpoint.is_provisional()) fixpoint.keep_tables();
+  });
+  // The rules' own asserts do not outdate their tables.
+  if (tables.code.has_effects) note_versions(tables);
+  return rows;
+}
+
+FactSets Tables::conclusions(StratumTables& tables, bool& is_provisional) {
+  if (find_conclusions(tables)) return tables.facts;
+  drop_tables(tables);
+  Derived derived;
+  naming_limits(tables, [&] {
+    if (tables.code.has_merge) {
+      derived = derive_with_merge(setting_, tables);
+      return;
+    }
+    Fixpoint fixpoint(setting_, tables, FactSets(tables.code.members.size()));
+    derived = {fixpoint.derive(), fixpoint.is_provisional()};
+    if (!derived.is_provisional) fixpoint.keep_tables();
+  });
+  is_provisional = derived.is_provisional;
+  if (tables.calls_unknown) {
+    find_reads(tables);
+    for (const TableRef& table : run_time_tables_) add_once(tables.tables, table);
+  }
+  note_versions(tables);
+  for (const Member& member : tables.code.members) {
+    if (member.kind != Member::Kind::Forward) continue;
+    const RelationRef rows = sorted(derived.facts[member.index]->rows(), runtime_.symbols);
+    derived.facts[member.index] = std::make_shared<FactSet>(rows);
+    if (is_provisional) continue;
+    runtime_.conclusions.keep(
+        member.key, [rows] { return rows; }, tables.tables, tables.dynamic_reads);
+    tables.concluded[member.key] = rows;
+  }
+  if (!is_provisional) tables.facts = derived.facts;
+  return derived.facts;
+}
+
+// Whether the session has them all, from this goal or an earlier one, and from tables or a plan.
+bool Tables::find_conclusions(StratumTables& tables) {
+  for (const Member& member : tables.code.members) {
+    if (member.kind != Member::Kind::Forward) continue;
+    const RelationRef rows = runtime_.conclusions.find(member.key);
+    if (!rows) return false;
+    if (std::exchange(tables.concluded[member.key], rows) != rows)
+      tables.facts[member.index] = std::make_shared<FactSet>(sorted(rows, runtime_.symbols));
+  }
+  return true;
+}
+
+// Blames the predicate that grew most, unless the time went into an inner fixpoint.
+void Tables::naming_limits(StratumTables& tables, const std::function<void()>& evaluate) {
+  const auto started = std::chrono::steady_clock::now();
+  if (innermost(tables) == nullptr) tables.growth.assign(tables.code.members.size(), 0);
+  try {
+    return evaluate();
+  } catch (const StoppedInFixpoint&) {
+    if (std::chrono::steady_clock::now() - tables.step_started > tables.step_started - started) throw;
+  } catch (const Stopped&) {
+    if (!runtime_.limits.should_stop()) throw;
+  }
+  const Member& grown = *std::ranges::max_element(tables.code.members, {}, [&](const Member& member) {
+    return std::pair(member.kind != Member::Kind::Helper, tables.growth[member.index]);
+  });
+  try {
+    runtime_.limits.stop(write_key(grown.key, runtime_.symbols));
+  } catch (const Stopped& stopped) {
+    throw StoppedInFixpoint(stopped.problem());
+  }
+}
+
+}  // namespace dbcall::tabling
