@@ -65,9 +65,8 @@ bool matches(std::string_view text, std::string_view pattern) {
 }
 
 // Returns how many commands it ran.
-size_t run_page(const std::filesystem::path& page) {
+size_t run_page(const std::filesystem::path& page, const Shop& shop = Shop()) {
   constexpr std::string_view kFile = " file=";
-  const Shop shop;
   size_t count = 0;
   for (const Block& block : fenced_blocks(read_file(page))) {
     if (const size_t at = block.info.find(kFile); at != std::string::npos) {
@@ -94,6 +93,25 @@ TEST_CASE("the examples of the documentation print what they show") {
     if (entry.path().extension() == ".md") count += run_page(entry.path());
   }
   CHECK(count > 0);
+}
+
+TEST_CASE("the example folders print what their page shows") {
+  const Shop shop;
+  std::filesystem::copy(DBCALL_SOURCE_DIR "/examples", shop.path(), std::filesystem::copy_options::recursive);
+  CHECK(run_page(shop.path() / "README.md", shop) > 0);
+}
+
+TEST_CASE("the example databases load into PostgreSQL, and their rules check cleanly") {
+  const Shop shop;
+  for (const auto& entry : std::filesystem::directory_iterator(DBCALL_SOURCE_DIR "/examples")) {
+    if (!entry.is_directory()) continue;
+    const std::string stem = (entry.path() / entry.path().filename()).string();
+    const std::unique_ptr<Database> database = make_postgres(read_file(stem + ".sql"));
+    const Result result = shop.dbcall({"check", stem + ".pl", "--db", database->address()});
+    INFO(stem);
+    CHECK(result.status == 0);
+    CHECK(result.err == "");
+  }
 }
 
 }  // namespace
