@@ -1,0 +1,4 @@
+path(X, Y) :- edge(X, Y).
+path(X, Z) :- path(X, Y), edge(Y, Z), X =\= Z.
+
+derived(N) :- aggregate_all(count, path(_, _), N).
