@@ -4,6 +4,7 @@
 #include <set>
 
 #include "property/outcome.hpp"
+#include "property/ways.hpp"
 #include "support/databases.hpp"
 
 namespace dbcall::test {
@@ -12,27 +13,8 @@ namespace {
 constexpr uint64_t kDefaultSeeds = 20;
 // Goals that cost naive coupling more are left out, to spend the time on more cases.
 constexpr size_t kMostStatements = 250;
+constexpr size_t kMostRecursiveStatements = 600;
 constexpr size_t kMostAnswers = 500;
-
-struct Way {
-  std::string flags;  // that make the command run the same way
-  Coupling coupling;
-  std::vector<std::string> disabled_passes = {};
-};
-
-std::vector<Way> all_ways() {
-  std::vector<Way> ways{{"--coupling naive", Coupling::Naive}};
-  for (const Way& base : {Way{"--coupling tight", Coupling::Tight}, Way{"--coupling loose", Coupling::Loose}}) {
-    ways.push_back(base);
-    Way without_passes{base.flags + " --no-pass all", base.coupling};
-    for (const Session::Pass& pass : Session::passes()) {
-      ways.push_back({base.flags + " --no-pass " + pass.name, base.coupling, {pass.name}});
-      without_passes.disabled_passes.push_back(pass.name);
-    }
-    ways.push_back(without_passes);
-  }
-  return ways;
-}
 
 uint64_t from_environment(const char* name, uint64_t otherwise) {
   const char* text = std::getenv(name);
@@ -54,14 +36,14 @@ struct Tally {
 
 class Trial {
  public:
-  Trial(uint64_t seed, Tally& tally) : seed_(seed), case_(random_case(seed)), tally_(tally) {}
+  Trial(uint64_t seed, RandomCase made, Tally& tally) : seed_(seed), case_(std::move(made)), tally_(tally) {}
 
-  void run() {
+  void run(const std::vector<Way>& ways, size_t most_statements) {
     try {
       const std::unique_ptr<Database> sqlite = make_sqlite(case_.sql);
-      consult_oracle(*sqlite);
-      compare_on(*sqlite, "SQLite");
-      compare_on(*make_postgres(case_.sql), "PostgreSQL");
+      consult_oracle(*sqlite, most_statements);
+      compare_on(*sqlite, "SQLite", ways);
+      compare_on(*make_postgres(case_.sql), "PostgreSQL", ways);
     } catch (const std::exception& error) {
       FAIL_CHECK((replay() + "could not be set up: " + error.what()));
     }
@@ -73,16 +55,14 @@ class Trial {
   }
 
   std::vector<Outcome> outcomes(const Database& database, const Way& way, const std::vector<RandomGoal>& goals) const {
-    return run_goals(
-        {.sources = {{"db", database.address()}}, .coupling = way.coupling, .disabled_passes = way.disabled_passes},
-        case_.rules, goals);
+    return run_goals(way.options(database.address()), case_.rules, goals);
   }
 
-  void consult_oracle(const Database& sqlite) {
+  void consult_oracle(const Database& sqlite, size_t most_statements) {
     const std::vector<Outcome> all = outcomes(sqlite, {"", Coupling::Naive}, case_.goals);
     for (size_t i = 0; i < all.size(); ++i) {
       const Outcome& outcome = all[i];
-      if (outcome.stats.statements > kMostStatements || outcome.answers.size() > kMostAnswers) continue;
+      if (outcome.stats.statements > most_statements || outcome.answers.size() > kMostAnswers) continue;
       goals_.push_back(case_.goals[i]);
       expected_.push_back(outcome);
       ++tally_.goals;
@@ -95,8 +75,8 @@ class Trial {
   }
 
   // Each goal is reported once, for the first way that differs.
-  void compare_on(const Database& database, const std::string& name) {
-    for (const Way& way : all_ways()) {
+  void compare_on(const Database& database, const std::string& name, const std::vector<Way>& ways) {
+    for (const Way& way : ways) {
       const std::vector<Outcome> found = outcomes(database, way, goals_);
       for (size_t i = 0; i < goals_.size(); ++i) {
         tally_.cache_hits += way.coupling == Coupling::Tight ? found[i].stats.cache_hits : 0;
@@ -121,11 +101,12 @@ class Trial {
   std::set<size_t> reported_;
 };
 
-TEST_CASE("an answer never depends on the database, the coupling or the passes") {
+void try_seeds(RandomCase (*make_case)(uint64_t), const std::vector<Way>& ways, size_t most_statements) {
   const uint64_t first = from_environment("DBCALL_SEED", 1);
   const uint64_t count = from_environment("DBCALL_SEEDS", kDefaultSeeds);
   Tally tally;
-  for (uint64_t seed = first; seed < first + count; ++seed) Trial(seed, tally).run();
+  for (uint64_t seed = first; seed < first + count; ++seed)
+    Trial(seed, make_case(seed), tally).run(ways, most_statements);
 
   MESSAGE(tally.goals, " goals, ", tally.answered, " with answers, ", tally.errors, " with an error");
   CHECK(tally.goals > 0);
@@ -135,6 +116,19 @@ TEST_CASE("an answer never depends on the database, the coupling or the passes")
   CHECK(tally.answered * 100 >= tally.goals * 35);
   CHECK(tally.errors * 100 <= tally.goals * 10);
   CHECK(tally.cache_hits > 0);
+}
+
+TEST_CASE("an answer never depends on the database, the coupling or the passes") {
+  try_seeds(random_case, couplings_and_passes(), kMostStatements);
+}
+
+TEST_CASE("nor does an answer of recursive rules depend on the place or the threads") {
+  std::vector<Way> ways = placements();
+  for (const Way& way : couplings_and_passes()) {
+    // Loose coupling runs the same plans, so it is not tried again without each pass.
+    if (way.coupling != Coupling::Loose || way.disabled_passes.size() != 1) ways.push_back(way);
+  }
+  try_seeds(random_recursive_case, ways, kMostRecursiveStatements);
 }
 
 }  // namespace

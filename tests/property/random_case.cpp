@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "property/body_maker.hpp"
+#include "property/recursion_maker.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -35,6 +36,18 @@ class CaseMaker {
     add_facts();
     for (size_t n = random_.between(3, 6); n > 0; --n) random_.percent(25) ? add_rule_with_cuts() : add_rule();
     while (case_.goals.size() < kGoals) add_goals();
+    return case_;
+  }
+
+  RandomCase make_recursive() {
+    RecursionMaker recursion(random_, schema_);
+    for (size_t n = random_.between(3, 4); n > 0; --n) predicates_.push_back(recursion.add_predicate(next_name()));
+    case_ = {schema_.sql, kFixedRules + recursion.rules(), {}};
+    const std::vector<RandomPredicate> recursive = predicates_;
+    for (size_t n = random_.between(1, 2); n > 0; --n) random_.percent(25) ? add_rule_with_cuts() : add_rule();
+    while (case_.goals.size() < kGoals) {
+      random_.percent(70) ? case_.goals.push_back(recursion.goal_on(random_.pick(recursive))) : add_goals();
+    }
     return case_;
   }
 
@@ -174,5 +187,6 @@ class CaseMaker {
 }  // namespace
 
 RandomCase random_case(uint64_t seed) { return CaseMaker(seed).make(); }
+RandomCase random_recursive_case(uint64_t seed) { return CaseMaker(seed).make_recursive(); }
 
 }  // namespace dbcall::test
