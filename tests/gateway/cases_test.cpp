@@ -1,4 +1,5 @@
-// Runs cases/*.txt on both databases, under each coupling and with no passes. docs/testing.md gives the format.
+// Runs cases/*.txt on both databases, under each coupling, in each place and with no passes. docs/testing.md gives the
+// format.
 
 #include <doctest/doctest.h>
 
@@ -95,6 +96,8 @@ void check_scene(const Scene& scene, const Database& database) {
   const std::pair<std::string, Options> ways[] = {{"tight", {}},
                                                   {"loose", {.coupling = Coupling::Loose}},
                                                   {"naive", {.coupling = Coupling::Naive}},
+                                                  {"local", {.place = Place::Local}},
+                                                  {"database", {.place = Place::Database}},
                                                   {"no passes", {.disabled_passes = all_passes}}};
   for (const auto& way : ways) {
     INFO(way.first);
