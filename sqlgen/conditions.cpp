@@ -15,7 +15,8 @@ constexpr size_t kLongestExpression = 200'000;
 std::optional<std::pair<Value, std::vector<Value>>> as_list(const Node& node, const VarSet& bound) {
   std::vector<Value> constants;
   if (const auto* facts = node.as<op::Facts>()) {
-    if (facts->operands.size() != 1 || facts->rows->size() > kLongestList || !(binds(node) - bound).empty())
+    if (!facts->rows || facts->operands.size() != 1 || facts->rows->size() > kLongestList ||
+        !(binds(node) - bound).empty())
       return std::nullopt;
     for (size_t row = 0; row < facts->rows->size(); ++row) constants.push_back((*facts->rows)[row][0]);
     return std::pair(facts->operands[0], constants);
@@ -33,9 +34,9 @@ std::optional<std::pair<Value, std::vector<Value>>> as_list(const Node& node, co
   return std::pair(first->subject, constants);
 }
 
-// Whether its query needs no subquery in FROM.
+// Whether its query needs no subquery in FROM, and no common table, which could not see the rows around it.
 bool is_flat(const Node& node) {
-  return !may_raise(node) && std::ranges::all_of(steps_of(node), [](const Node& step) {
+  return !may_raise(node) && !calls_derivation(node) && std::ranges::all_of(steps_of(node), [](const Node& step) {
     return step.is<op::Scan>() || step.is<op::Test>() || step.is<op::Compute>() || step.is<op::Not>() ||
            step.is<op::Exists>();
   });

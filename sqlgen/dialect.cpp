@@ -13,13 +13,31 @@ constexpr char kMarker = '\0';
 void widen(SqlValue& common, const SqlValue& value) {
   common.kinds = common.kinds | value.kinds;
   common.whole &= value.whole || !value.kinds.number;
+  common.fits_64_bits &= value.fits_64_bits || !value.kinds.number;
+  common.collated |= value.collated;
   common.long_numbers |= value.long_numbers;
   common.level = std::max(common.level, value.level);
   if (value.kinds.number)
     common.scale = common.scale && value.scale ? std::max(common.scale, value.scale) : std::nullopt;
 }
 
-SqlValue nothing_yet() { return {.text = {}, .kinds = {}, .whole = true, .scale = 0}; }
+SqlValue nothing_yet() { return {.text = {}, .kinds = {}, .whole = true, .fits_64_bits = true, .scale = 0}; }
+
+// All that the values can be, unless some are known only to the source.
+RelationRef constants_among(std::span<const SqlValue> values) {
+  RowSet constants(1);
+  for (const SqlValue& value : values) {
+    if (value.constant) {
+      constants.insert({&*value.constant, 1});
+    } else if (value.rows) {
+      for (size_t row = 0; row < value.rows->size(); ++row)
+        constants.insert((*value.rows)[row].subspan(value.column, 1));
+    } else if (!value.kinds.only_null()) {
+      return nullptr;
+    }
+  }
+  return std::make_shared<Relation>(std::move(constants).release());
+}
 
 }  // namespace
 
@@ -28,7 +46,8 @@ SqlValue Dialect::describe(Value value) const {
   SqlValue described{.text = {}, .kinds = Kinds::of(value), .constant = value};
   if (!value.is_number()) return described;
   described.whole = is_integer(value, symbols_);
-  described.long_numbers = !to_int64(value, symbols_) && !to_exact_double(value, symbols_);
+  described.fits_64_bits = to_int64(value, symbols_).has_value();
+  described.long_numbers = !described.fits_64_bits && !to_exact_double(value, symbols_);
   described.scale = std::max(0, -unpack_number(value, symbols_).exponent);
   return described;
 }
@@ -69,6 +88,30 @@ SqlValue Dialect::unite(std::span<SqlValue> values) const {
   if (std::ranges::all_of(values, like_first)) common.affinity = values[0].affinity;
   for (SqlValue& value : values) adapt(value, common);
   return common;
+}
+
+SqlValue Dialect::derived_column(std::span<const SqlValue> values) const {
+  // A product has more places in each round.
+  constexpr int kMostPlaces = 12;
+  SqlValue common = nothing_yet();
+  for (const SqlValue& value : values) widen(common, value);
+  if (common.scale > kMostPlaces) common.scale.reset();
+  common.is_derived = true;
+  common.rows = constants_among(values);
+  if (const SqlValue* model = stored_like(values)) {
+    common.table = model->table;
+    common.column = model->column;
+    common.stored = model->stored;
+  }
+  return common;
+}
+
+SqlValue Dialect::read_derived(const SqlValue& column, std::string reference) const {
+  if (column.table == nullptr) return column.as(std::move(reference));
+  SqlValue value = this->column(*column.table, column.column, std::move(reference));
+  value.kinds = column.kinds;
+  value.is_derived = true;
+  return value;
 }
 
 std::string Dialect::parameter(std::variant<Value, RowsParameter> value) {

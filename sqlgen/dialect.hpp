@@ -55,6 +55,23 @@ class Dialect {
   // Whether a subquery should pass the column on as it is stored, to be converted later.
   virtual bool passes_stored(const SqlValue& value) const = 0;
 
+  // What is known of a column of a derived relation that holds all these values.
+  SqlValue derived_column(std::span<const SqlValue> values) const;
+  // A value as it goes into such a column, and as it comes out.
+  virtual std::string derived_cell(const SqlValue& value, const SqlValue& column) const = 0;
+  SqlValue read_derived(const SqlValue& column, std::string reference) const;
+  // The value in the form that can be looked up among those of a derived column.
+  virtual SqlValue bare(const SqlValue& value) const = 0;
+  // Whether a recursive table may be read in a subquery of its own definition, though only once. If not, each
+  // recursive SELECT reads it directly.
+  virtual bool nests_recursion() const = 0;
+  // Joins a table after those before it, if the source can be told to.
+  virtual std::string_view join_in_order() const = 0;
+  // Whether an index can find the key in the column, and only LATERAL makes sure that it does.
+  virtual bool must_force_index(const Table& table, size_t column, const SqlValue& key) const = 0;
+  // A condition that holds where this one does, and elsewhere makes the source refuse the statement.
+  virtual std::string refuses_unless(const std::string& condition) const = 0;
+
   // Ends a subquery whose select list must be computed for exactly the rows that pass its WHERE.
   virtual std::string fence() const = 0;
   virtual std::string limit(std::optional<size_t> count, size_t offset) const = 0;
@@ -79,6 +96,8 @@ class Dialect {
   virtual std::string literal(Value value) = 0;
   virtual std::string rows_parameter(const RelationRef& rows, std::span<const SqlValue> columns) = 0;
   virtual void adapt(SqlValue& value, const SqlValue& common) const = 0;
+  // One of the values, if a derived column can hold them all in the type that it is stored in.
+  virtual const SqlValue* stored_like(std::span<const SqlValue> values) const = 0;
   virtual char parameter_sign() const = 0;
   SqlValue describe(Value value) const;
 

@@ -43,17 +43,22 @@ bool is_spelling(ColumnType type, std::string_view text) {
   }
 }
 
-std::string as_stored(ColumnType type, const std::string& text) {
+const char* cast_to_stored(ColumnType type) {
   switch (type) {
-    case ColumnType::Boolean: return text + "::boolean";
-    case ColumnType::Date: return text + "::date";
-    case ColumnType::Timestamp: return text + "::timestamp";
-    case ColumnType::ZonedTimestamp: return "(" + text + "::timestamp AT TIME ZONE 'UTC')";
-    case ColumnType::Uuid: return text + "::uuid";
-    case ColumnType::PaddedText: return text + "::bpchar";
-    case ColumnType::Blob: return text + "::bytea";
-    default: return text + "::float8";
+    case ColumnType::Boolean: return "::boolean";
+    case ColumnType::Date: return "::date";
+    case ColumnType::Timestamp: return "::timestamp";
+    case ColumnType::ZonedTimestamp: return "::timestamptz";
+    case ColumnType::Uuid: return "::uuid";
+    case ColumnType::PaddedText: return "::bpchar";
+    case ColumnType::Blob: return "::bytea";
+    default: return "::float8";
   }
+}
+
+std::string as_stored(ColumnType type, const std::string& text) {
+  return type == ColumnType::ZonedTimestamp ? "(" + text + "::timestamp AT TIME ZONE 'UTC')"
+                                            : text + cast_to_stored(type);
 }
 
 // The way a double becomes a number everywhere: through its shortest text.
@@ -75,7 +80,8 @@ class PostgresDialect : public Dialect {
                    .kinds = {column.nullable, number, !number},
                    .table = &table,
                    .column = index,
-                   .whole = declared_scale(column) == 0};
+                   .whole = declared_scale(column) == 0,
+                   .fits_64_bits = column.type == ColumnType::Integer};
     if (exact_number || (column.type == ColumnType::Text && column.exact_equality)) return value;
     if (column.type == ColumnType::ZonedTimestamp) value.text = "(" + reference + " AT TIME ZONE 'UTC')";
     value.text += number ? "::text::numeric" : "::text";
@@ -172,6 +178,31 @@ class PostgresDialect : public Dialect {
     return column.type != ColumnType::Other && column.type != ColumnType::Text;
   }
 
+  // All branches of a recursive query must agree on type, length and collation. The default collation gives way to that
+  // of a column that it is compared with, and bigint compares with any integer, so their indexes still serve.
+  std::string derived_cell(const SqlValue& value, const SqlValue& column) const override {
+    if (column.kinds.is_mixed()) throw Untranslatable{};
+    const std::string text = value.kinds.only_null() ? "NULL" : value.text;
+    constexpr const char* kCollation = " COLLATE \"default\"";
+    if (!passes_stored(column)) {
+      if (column.kinds.text) return text + "::text" + kCollation;
+      return text + (column.fits_64_bits ? "::bigint" : "::numeric");
+    }
+    const ColumnType type = type_of(column);
+    return (passes_stored(value) ? value.stored + cast_to_stored(type) : as_stored(type, text)) +
+           (type == ColumnType::PaddedText ? kCollation : "");
+  }
+  SqlValue bare(const SqlValue& value) const override { return value; }
+  bool nests_recursion() const override { return true; }
+  std::string_view join_in_order() const override { return "JOIN"; }
+  bool must_force_index(const Table& table, size_t index, const SqlValue& key) const override {
+    const SqlValue sought = column(table, index, "c");
+    if (!table.columns[index].indexed || !sought.kinds.meets(key.kinds)) return false;
+    if (!sought.stored.empty()) return stored_comparison(sought, "=", key).has_value();
+    return key.fits_64_bits || !sought.fits_64_bits;
+  }
+  std::string refuses_unless(const std::string& condition) const override { return "1 / (" + condition + ")::int = 1"; }
+
   std::string fence() const override { return "OFFSET 0"; }
   std::string limit(std::optional<size_t> count, size_t offset) const override {
     return "LIMIT " + (count ? std::to_string(*count) : "ALL") + (offset > 0 ? fmt::format(" OFFSET {}", offset) : "");
@@ -188,7 +219,8 @@ class PostgresDialect : public Dialect {
     return passes_stored(value) && type_of(value) != ColumnType::PaddedText;
   }
   bool holds_nulls(const SqlValue& value) const {
-    return is_printed() || value.table == nullptr || value.table->catalog->holds_nulls(*value.table, value.column);
+    return is_printed() || value.table == nullptr || value.is_derived ||
+           value.table->catalog->holds_nulls(*value.table, value.column);
   }
 
   // Whether all that `value` can be is a value of the type.
@@ -335,6 +367,15 @@ class PostgresDialect : public Dialect {
   void adapt(SqlValue& value, const SqlValue& common) const override {
     if (common.kinds.is_mixed()) throw Untranslatable{};
     if (value.kinds.only_null()) value.text = common.kinds.text ? "NULL::text" : "NULL::int";
+  }
+  const SqlValue* stored_like(std::span<const SqlValue> values) const override {
+    const auto model = std::ranges::find_if(values, [&](const SqlValue& value) { return passes_stored(value); });
+    if (model == values.end()) return nullptr;
+    const auto is_alike = [&](const SqlValue& value) {
+      if (passes_stored(value)) return type_of(value) == type_of(*model);
+      return value.kinds.only_null() || (!(value.kinds | model->kinds).is_mixed() && fits(value, type_of(*model)));
+    };
+    return std::ranges::all_of(values, is_alike) ? &*model : nullptr;
   }
   char parameter_sign() const override { return '$'; }
 };

@@ -39,6 +39,9 @@ struct SqlValue {
   std::string stored = {};  // the column as it is stored, if `text` has to convert it
 
   bool whole = false;                  // never a fraction
+  bool fits_64_bits = false;           // PostgreSQL: its numbers are all values of bigint
+  bool is_derived = false;             // a derived relation's, so `table` and `column` give only its type
+  bool collated = false;               // SQLite: it has to name the collation that compares it exactly
   bool long_numbers = false;           // SQLite: may hold numbers that it cannot order by itself
   Affinity affinity = Affinity::None;  // SQLite
   std::optional<int> scale = {};       // decimal places, where they are declared

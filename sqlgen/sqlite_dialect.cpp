@@ -50,7 +50,8 @@ class SqliteDialect : public Dialect {
       value.affinity = Affinity::None;
       value.kinds.text = true;
     }
-    if (!column.exact_equality) value.text += " COLLATE BINARY";
+    value.collated = !column.exact_equality;
+    if (value.collated) value.text += " COLLATE BINARY";
     if (value.text != reference) value.stored = std::move(reference);
     return value;
   }
@@ -141,6 +142,27 @@ class SqliteDialect : public Dialect {
            (descending ? " DESC" : "");
   }
   bool passes_stored(const SqlValue& /*value*/) const override { return false; }
+
+  // A derived column has no affinity and compares exactly, so UNION tells 7 from '7' and 'a' from 'A'.
+  std::string derived_cell(const SqlValue& value, const SqlValue& column) const override {
+    return bare(value).text + (column.collated && !value.text.ends_with(" COLLATE BINARY") ? " COLLATE BINARY" : "");
+  }
+  SqlValue bare(const SqlValue& value) const override {
+    if (value.affinity == Affinity::None) return value;
+    SqlValue shed = value.as("+" + value.text);
+    shed.affinity = Affinity::None;
+    return shed;
+  }
+  bool nests_recursion() const override { return false; }
+  std::string_view join_in_order() const override { return "CROSS JOIN"; }
+  bool must_force_index(const Table& /*table*/, size_t /*column*/, const SqlValue& /*key*/) const override {
+    return false;
+  }
+  // The least integer has no absolute value.
+  std::string refuses_unless(const std::string& condition) const override {
+    return "abs((" + condition + ") - 9223372036854775807 - 1) > 0";
+  }
+
   std::string fence() const override { return "LIMIT -1 OFFSET 0"; }
   std::string limit(std::optional<size_t> count, size_t offset) const override {
     return "LIMIT " + (count ? std::to_string(*count) : "-1") + (offset > 0 ? fmt::format(" OFFSET {}", offset) : "");
@@ -273,6 +295,7 @@ class SqliteDialect : public Dialect {
       value = value.as("+" + value.text);
     }
   }
+  const SqlValue* stored_like(std::span<const SqlValue> /*values*/) const override { return nullptr; }
   char parameter_sign() const override { return '?'; }
 };
 

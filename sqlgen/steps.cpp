@@ -40,11 +40,13 @@ void Translator::add(Block& block, const Node& node, const Scope& scope) {
     return;
   }
   if (block.in_expression) return add_step(block, node, scope);
+  const bool raises = is_deterministic(node) && may_raise(node);
+  if (must_stay_flat(block)) return raises ? add_guarded(block, node, scope) : add_step(block, node, scope);
   const bool bulky =
       std::ranges::any_of(block.values, [](const auto& entry) { return entry.second.text.size() > kLongestCopied; });
   if (bulky || block.tables >= dialect_->most_joins())
     wrap(block, scope.live | mentions(node), !scope.counts, dialect_->fence());
-  if (is_deterministic(node) && may_raise(node)) return add_raising(block, node, scope);
+  if (raises) return add_raising(block, node, scope);
   add_step(block, node, scope);
 }
 
@@ -105,13 +107,24 @@ void Translator::bind(Block& block, Value operand, const SqlValue& value, std::v
   conditions.push_back(same(value, this->value(block, operand)));
 }
 
+SqlValue Translator::column_of(const Block& block, const Table& table, size_t column, const std::string& alias) const {
+  SqlValue value = dialect_->column(table, column, alias + "." + in_quotes(table.columns[column].name, '"'));
+  value.level = block.level;
+  return value;
+}
+
+void Translator::join(Block& block, Block::Source source, size_t tables) const {
+  if (block.is_search) source.join = dialect_->join_in_order();
+  block.from.push_back(std::move(source));
+  block.tables += tables;
+}
+
 void Translator::add_scan(Block& block, const op::Scan& scan, const Scope& scope) {
+  if (block.is_search && add_lookup(block, scan)) return;
   const std::string name = alias('t');
   Block::Source source{dialect_->table(*scan.table) + " AS " + name};
   for (const auto& cell : scan.cells) {
-    SqlValue column =
-        dialect_->column(*scan.table, cell.column, name + "." + in_quotes(scan.table->columns[cell.column].name, '"'));
-    column.level = block.level;
+    const SqlValue column = column_of(block, *scan.table, cell.column, name);
     const bool joins = cell.operand.is_variable() && block.values.contains(cell.operand.index());
     bind(block, cell.operand, column, joins && !block.from.empty() ? source.on : block.where);
   }
@@ -119,11 +132,12 @@ void Translator::add_scan(Block& block, const op::Scan& scan, const Scope& scope
     block.values[*scan.identity] = dialect_->row_identity(*scan.table, name);
     block.values[*scan.identity].level = block.level;
   }
-  block.from.push_back(std::move(source));
-  ++block.tables;
+  join(block, std::move(source));
 }
 
 void Translator::add_facts(Block& block, const op::Facts& facts) {
+  if (facts.derivation) return add_derivation(block, facts);
+  if (facts.relation) return add_derived(block, (*block.relations)[*facts.relation], facts.operands);
   // Rows of a kind that cannot match are not sent, which also spares PostgreSQL a column of mixed kinds.
   std::vector<Kinds> allowed;
   for (const Value operand : facts.operands) {
@@ -148,8 +162,7 @@ void Translator::add_facts(Block& block, const op::Facts& facts) {
   Block::Source source = source_for(query, cells, block.level);
   for (size_t i = 0; i < facts.operands.size(); ++i)
     bind(block, facts.operands[i], cells[static_cast<Var>(i)], source.on);
-  block.from.push_back(std::move(source));
-  ++block.tables;
+  join(block, std::move(source));
 }
 
 Translator::Outcome Translator::as_expressions(Block& block, const Node& node, const Scope& scope) {

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "metaeval/derivation.hpp"
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {
@@ -12,14 +13,31 @@ constexpr size_t kLongestQuery = 2'000'000;
 // Each narrowing repeats the joins before it.
 constexpr size_t kMostNarrowings = 3;
 
-std::string column_name(size_t index) { return fmt::format("c{}", index + 1); }
+// Whether it computes a derivation for the values that the rows before it give.
+bool takes_seeds(const Node& node) {
+  return contains(node, [](const Node& next) {
+    const auto* call = next.as<op::Facts>();
+    return call != nullptr && call->derivation && !variables_in(operands_at(call->operands, call->inputs)).empty();
+  });
+}
 
 }  // namespace
+
+std::string column_name(size_t index) { return fmt::format("c{}", index + 1); }
 
 VarSet Block::bound() const {
   VarSet variables;
   for (const auto& entry : values) variables.add(entry.first);
   return variables;
+}
+
+std::string Block::condition() const {
+  std::vector<std::string> conditions;
+  for (const Source& source : from) {
+    if (!source.optional) conditions.insert(conditions.end(), source.on.begin(), source.on.end());
+  }
+  conditions.insert(conditions.end(), where.begin(), where.end());
+  return all_hold(std::move(conditions));
 }
 
 std::string Block::clauses() const {
@@ -30,7 +48,8 @@ std::string Block::clauses() const {
       text = "\nFROM " + source.text;
       conditions = source.on;
     } else {
-      text += fmt::format("\n{}JOIN {} ON {}", source.optional ? "LEFT " : "", source.text, all_hold(source.on));
+      text +=
+          fmt::format("\n{} {} ON {}", source.optional ? "LEFT JOIN" : source.join, source.text, all_hold(source.on));
     }
   }
   conditions.insert(conditions.end(), where.begin(), where.end());
@@ -48,6 +67,7 @@ std::vector<std::string> Translator::select_list(const Subquery& query) const {
 }
 
 Subquery Translator::select(const Block& block, const VarSet& variables, bool distinct, const std::string& tail) {
+  if (must_stay_flat(block)) throw Untranslatable{};
   Subquery query{{}, {}, distinct || !tail.empty() ? 1 : std::max<size_t>(block.tables, 1), block.correlated};
   for (const Var v : variables.list()) query.values[v] = value(block, Value::variable(v));
   query.text = fmt::format("SELECT {}{}{}{}{}", distinct ? "DISTINCT " : "", joined(select_list(query), ", "),
@@ -55,16 +75,20 @@ Subquery Translator::select(const Block& block, const VarSet& variables, bool di
   return query;
 }
 
-// A subquery that stands alone goes into WITH, which reads better and spares SQLite's shallow parser.
-Block::Source Translator::source_for(const Subquery& query, std::map<Var, SqlValue>& columns, size_t level) {
-  if (query.text.size() > kLongestQuery || aliases_ > most_aliases_) throw Untranslatable{};
+std::string Translator::common_table_name(char letter) {
   const std::vector<TableRef> tables = tables_of(request_.node);
   std::string name;
   const auto hides = [&](const TableRef& table) {
     return table->name.size() == name.size() && table->name.ends_with(name.substr(1));
   };
-  while (name.empty() || std::ranges::any_of(tables, hides)) name = alias('q');
+  while (name.empty() || std::ranges::any_of(tables, hides)) name = alias(letter);
+  return name;
+}
 
+// A subquery that stands alone goes into WITH, which reads better and spares SQLite's shallow parser.
+Block::Source Translator::source_for(const Subquery& query, std::map<Var, SqlValue>& columns, size_t level) {
+  if (query.text.size() > kLongestQuery || aliases_ > most_aliases_) throw Untranslatable{};
+  const std::string name = common_table_name('q');
   std::vector<std::string> names;
   for (const auto& [variable, value] : query.values) {
     const std::string reference = name + "." + names.emplace_back(column_name(names.size()));
@@ -72,6 +96,7 @@ Block::Source Translator::source_for(const Subquery& query, std::map<Var, SqlVal
     column =
         dialect_->passes_stored(value) ? dialect_->column(*value.table, value.column, reference) : value.as(reference);
     column.kinds = value.kinds;
+    column.is_derived = value.is_derived;
     column.level = level;
   }
   if (query.correlated) return {"(" + indented(query.text) + ") AS " + name};
@@ -124,6 +149,7 @@ bool Translator::has_index_for(const Node& node, const VarSet& inputs) {
              scan->table->columns[cell.column].indexed;
     });
   }
+  if (calls_derivation(node)) return false;
   if (!contains<op::Scan>(node)) return !contains<op::Facts>(node);
   if (!node.is<op::And>()) return std::ranges::all_of(node.children, indexed);
   // One table that no index leads to would be read again for each row.
@@ -146,8 +172,8 @@ std::map<Var, SqlValue> Translator::attach(Block& block, const Node& node, const
   const VarSet keys = local_inputs(block, node);
   const auto generated = [&](Var v) { return generates(body, v); };
   // The body starts from the keys that occur if it cannot find them itself, or if an index makes that cheaper.
-  const bool selective = key_number_ || all_hold(block.where) != kAlways;
-  const bool narrows = may_raise(body) || !std::ranges::all_of(keys.list(), generated) ||
+  const bool selective = !must_stay_flat(block) && (key_number_ || block.is_search || all_hold(block.where) != kAlways);
+  const bool narrows = may_raise(body) || takes_seeds(body) || !std::ranges::all_of(keys.list(), generated) ||
                        (selective && has_index_for(body, keys) && narrowings_++ < kMostNarrowings);
   Block inner = inner_block(block, mentions(node), false);
   if (narrows && !keys.empty()) {
@@ -164,8 +190,7 @@ std::map<Var, SqlValue> Translator::attach(Block& block, const Node& node, const
     columns.erase(v);
   }
   if (optional && block.from.empty()) block.from.push_back({"(SELECT 1) AS " + alias('t')});
-  block.from.push_back(std::move(source));
-  block.tables += query.tables;
+  join(block, std::move(source), query.tables);
   return columns;
 }
 

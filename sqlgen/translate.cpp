@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <set>
 
+#include "metaeval/derivation.hpp"
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {
@@ -24,16 +26,41 @@ bool has_few_rows(const Node& node) {
   return std::ranges::all_of(steps_of(node), [&](const Node& step) { return (rows *= most_rows(step)) <= kFew; });
 }
 
-// Printed SQL has no keys, so it guesses an input's type from a column that it meets.
-Value sample_for(const Node& node, Var input) {
-  const bool textual = contains(node, [input](const Node& next) {
+bool meets_text(const Node& node, Value operand);
+
+// Follows the values of a column through the rules that read it.
+bool meets_text(const RuleSet& set, size_t relation, size_t column, std::set<std::pair<size_t, size_t>>& seen) {
+  if (!seen.emplace(relation, column).second) return false;
+  for (const Rule& rule : set.rules) {
+    for (const auto* atom : atoms_of(rule)) {
+      if (atom->relation != relation || !atom->operands[column].is_variable()) continue;
+      if (meets_text(rule.body.root, atom->operands[column])) return true;
+      for (size_t i = 0; i < rule.head.size(); ++i) {
+        if (rule.head[i] == atom->operands[column] && meets_text(set, rule.relation, i, seen)) return true;
+      }
+    }
+  }
+  return false;
+}
+
+bool meets_text(const Node& node, Value operand) {
+  return contains(node, [operand](const Node& next) {
+    const auto* call = next.as<op::Facts>();
+    for (size_t i = 0; call != nullptr && call->derivation && i < call->inputs.size(); ++i) {
+      const RuleSet& set = call->derivation->rules;
+      std::set<std::pair<size_t, size_t>> seen;
+      if (call->operands[call->inputs[i]] == operand && set.seeds && meets_text(set, *set.seeds, i, seen)) return true;
+    }
     const auto* scan = next.as<op::Scan>();
     return scan != nullptr && std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
-             return cell.operand == Value::variable(input) &&
-                    scan->table->columns[cell.column].type >= ColumnType::Text;
+             return cell.operand == operand && scan->table->columns[cell.column].type >= ColumnType::Text;
            });
   });
-  return textual ? ""_atom : Value::small_integer(0);
+}
+
+// Printed SQL has no keys, so it guesses an input's type from a column that it meets.
+Value sample_for(const Node& node, Var input) {
+  return meets_text(node, Value::variable(input)) ? ""_atom : Value::small_integer(0);
 }
 
 }  // namespace
@@ -51,11 +78,16 @@ Translator::Translator(const SqlRequest& request, Symbols& symbols)
       symbols_(symbols),
       dialect_(request.source.dialect() == DialectKind::Sqlite ? make_sqlite_dialect(request.style, symbols)
                                                                : make_postgres_dialect(request.style, symbols)) {
-  VarSet used = mentions(request.node) | VarSet(request.outputs) | VarSet(request.inputs);
+  VarSet used = VarSet(request.outputs) | VarSet(request.inputs);
   for (const SortKey& key : request.order) used.add(key.variable);
-  for (const Var v : used.list()) next_temporary_ = v + 1;
+  make_room_for(request.node, used);
+}
+
+// Keeps temporaries clear of the node's variables and these others, and allows for its aliases.
+void Translator::make_room_for(const Node& node, const VarSet& others) {
+  for (const Var v : (mentions(node) | others).list()) next_temporary_ = std::max(next_temporary_, v + 1);
   constexpr size_t kAliasesPerNode = 6;
-  contains(request.node, [&](const Node& /*node*/) { return most_aliases_ += kAliasesPerNode, false; });
+  contains(node, [&](const Node& /*next*/) { return most_aliases_ += kAliasesPerNode, false; });
   most_aliases_ += kAliasesPerNode;
 }
 
@@ -68,13 +100,14 @@ Translation Translator::run() {
   add(block, request_.node, scope);
 
   const std::string query = final_select(block);
+  const char* with = is_recursive_ ? "WITH RECURSIVE " : "WITH ";
   Statement statement =
-      dialect_->finish(common_tables_.empty() ? query : "WITH " + joined(common_tables_, ",\n") + "\n" + query);
+      dialect_->finish(common_tables_.empty() ? query : with + joined(common_tables_, ",\n") + "\n" + query);
   statement.width = request_.outputs.size() + (key_number_ ? 1 : 0);
   // Only PostgreSQL saves round trips by it, and printed SQL must not probe.
   const bool matters = request_.style == SqlStyle::Executed && request_.source.dialect() == DialectKind::Postgres;
   statement.few_rows = matters && !key_number_ && has_few_rows(request_.node);
-  statement.computes = computes(request_.node);
+  statement.computes = computes(request_.node) || request_.most_derived_rows;
   return {std::move(statement), dialect_->is_approximate()};
 }
 

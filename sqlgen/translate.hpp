@@ -21,6 +21,8 @@ struct SqlRequest {
   std::vector<SortKey> order = {};
   bool distinct = false;
   SqlStyle style = SqlStyle::Executed;
+  // The source refuses the statement once a recursive table has more rows.
+  std::optional<size_t> most_derived_rows = {};
 };
 
 struct Translation {

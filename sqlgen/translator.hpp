@@ -10,12 +10,25 @@
 
 namespace dbcall {
 
+// A relation of a derivation, as some columns of a common table.
+struct DerivedTable {
+  std::string name = {};
+  size_t first_column = 0;
+  std::vector<SqlValue> columns = {};
+  std::optional<size_t> tag = {};  // marks its rows, if the table has those of other relations too
+  bool is_set = true;
+  bool is_empty = true;  // no rule can give it a row
+};
+
+std::string column_name(size_t index);
+
 // A SELECT being built, without its select list.
 struct Block {
   struct Source {
     std::string text;
     std::vector<std::string> on = {};
     bool optional = false;  // a LEFT JOIN that matches at most once
+    std::string_view join = "JOIN";
   };
 
   std::vector<Source> from = {};
@@ -26,8 +39,16 @@ struct Block {
   bool correlated = false;  // it refers to a query around it
   bool in_expression = false;
 
+  // In a rule of a derivation.
+  const std::vector<DerivedTable>* relations = nullptr;
+  bool is_search = false;  // it starts from derived rows, and joins in the order given
+  bool is_round = false;   // they are those of the table that it defines
+
   VarSet bound() const;
   bool is_local(const SqlValue& value) const { return value.level >= level; }
+  // What a row must satisfy, in WHERE and in inner joins.
+  std::string condition() const;
+  bool is_empty() const { return condition() == kNever; }
   // FROM and WHERE.
   std::string clauses() const;
 };
@@ -46,6 +67,8 @@ class Translator {
   Translation run();
 
  private:
+  friend class RecursiveQuery;
+
   // What a deterministic node comes to, as expressions on the rows of a block.
   struct Outcome {
     std::string condition;
@@ -55,6 +78,7 @@ class Translator {
   using Build = std::function<Subquery(Block& inner, const VarSet& keys)>;
 
   // translate.cpp
+  void make_room_for(const Node& node, const VarSet& others);
   void add_inputs(Block& block);
   std::string final_select(Block& block);
 
@@ -63,6 +87,8 @@ class Translator {
   void add_step(Block& block, const Node& node, const Scope& scope);
   void add_raising(Block& block, const Node& node, const Scope& scope);
   void add_scan(Block& block, const op::Scan& scan, const Scope& scope);
+  SqlValue column_of(const Block& block, const Table& table, size_t column, const std::string& alias) const;
+  void join(Block& block, Block::Source source, size_t tables = 1) const;
   void add_facts(Block& block, const op::Facts& facts);
   void add_choice(Block& block, const Node& node, const Scope& scope);
   void add_numbered_branches(Block& block, const Node& node, const Scope& scope);
@@ -82,6 +108,8 @@ class Translator {
 
   // subqueries.cpp
   std::string alias(char letter) { return letter + std::to_string(++aliases_); }
+  std::string common_table_name(char letter);
+  bool must_stay_flat(const Block& block) const { return block.is_round && !dialect_->nests_recursion(); }
   Block::Source source_for(const Subquery& query, std::map<Var, SqlValue>& columns, size_t level);
   std::vector<std::string> select_list(const Subquery& query) const;
   Subquery select(const Block& block, const VarSet& variables, bool distinct, const std::string& tail = {});
@@ -100,6 +128,14 @@ class Translator {
   void add_limit(Block& block, const Node& node, const Scope& scope);
   std::string order_by(const Block& block, std::span<const SortKey> keys);
 
+  // derived_joins.cpp
+  void add_derivation(Block& block, const op::Facts& call);
+  void add_derived(Block& block, const DerivedTable& table, std::span<const Value> operands);
+  std::string membership(const Block& block, std::span<const Value> operands, std::span<const SqlValue> columns,
+                         Block::Source source);
+  bool add_lookup(Block& block, const op::Scan& scan);
+  void add_guarded(Block& block, const Node& node, const Scope& scope);
+
   // For a value that no variable of the plan holds.
   Var temporary() { return next_temporary_++; }
 
@@ -107,6 +143,7 @@ class Translator {
   Symbols& symbols_;
   std::unique_ptr<Dialect> dialect_;
   std::vector<std::string> common_tables_;
+  bool is_recursive_ = false;
   std::map<std::string, std::string> negations_;  // for the conditions that have a plain one
   std::optional<Var> key_number_;
   Var next_temporary_ = 0;
