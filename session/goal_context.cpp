@@ -148,12 +148,13 @@ void GoalContext::becomes_dynamic(PredicateKey key) {
   // A plain directive has no analysis, and its load has dropped all conclusions.
   Analysis* current = of_snapshots_ ? of_snapshots_.get() : of_sources_.get();
   if (current == nullptr) return workspace_.conclusions.clear();
-  current->coupled(true).forgo_fixpoint_plans();
+  current->coupled(true).becomes_dynamic(key);
   TermArena arena;
   for (const Predicate& predicate : workspace_.program.predicates()) {
     if (!predicate.tabling || !predicate.tabling->is_forward) continue;
     const Reach reach = current->graph.reach(tabling::open_call(predicate.key, arena));
-    if (std::ranges::count(reach.predicates, key, &Predicate::key) > 0) workspace_.conclusions.drop(predicate.key);
+    if (reach.calls_unknown || std::ranges::count(reach.predicates, key, &Predicate::key) > 0)
+      workspace_.conclusions.drop(predicate.key);
   }
 }
 

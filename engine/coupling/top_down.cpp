@@ -115,6 +115,11 @@ PredicateKey TopDown::with_tables(const Predicate& predicate) {
   return entry;
 }
 
+void TopDown::becomes_dynamic(PredicateKey key) {
+  forgo_fixpoint_plans();
+  tables_.becomes_dynamic(key);
+}
+
 void TopDown::forgo_fixpoint_plans() {
   plans_fixpoints_ = false;
   for (Site& site : sites_) site.forgo_fixpoints();

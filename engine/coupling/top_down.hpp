@@ -28,6 +28,8 @@ class TopDown {
   std::optional<PredicateKey> stand_in(Term goal);
   // The rules are no longer those that the planner read, so only tables answer for fixpoints from now on.
   void forgo_fixpoint_plans();
+  // A tabled or forward predicate that was static is about to change.
+  void becomes_dynamic(PredicateKey key);
   void abolish_tables() { tables_.abolish(); }
 
  private:

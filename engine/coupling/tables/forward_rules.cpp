@@ -49,6 +49,7 @@ FactSets Fixpoint::derive() {
     Calls& calls = calls_[member.index];
     calls.facts = std::make_shared<RowSet>(member.key.arity);
     calls.new_facts = Relation(member.key.arity);
+    if (member.compiles_facts) calls.stored_version = version_of(setting_.runtime.machine, member.key);
     facts_[member.index] = std::make_shared<FactSet>(RelationRef(calls.facts, &calls.facts->rows()));
   }
   add_stored_facts();

@@ -85,8 +85,11 @@ RowSet merged(const Member& member, const Relation& old, const Relation& fresh, 
 
 // Each is a clause of its own, though it may equal another.
 void add_stored_facts(const Member& member, Instances& instances, Runtime& runtime) {
+  if (member.merge && member.compiles_facts) return;
   std::unordered_map<Tuple, int64_t, TupleHash> copies;
-  each_stored_fact(member, runtime, [&](Row fact) { instances.add(fact, --copies[Tuple(fact.begin(), fact.end())]); });
+  each_stored_fact(member, runtime, [&](Row fact) {
+    instances.add(fact, member.merge ? --copies[Tuple(fact.begin(), fact.end())] : 0);
+  });
 }
 
 }  // namespace

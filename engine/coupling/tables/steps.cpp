@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/coupling/tables/bound_first.hpp"
 #include "engine/coupling/tables/splitter.hpp"
 
 namespace dbcall::tabling {
@@ -86,11 +87,11 @@ void add_tabled_steps(Member& member, bool is_dynamic, Splitter& splitter, const
 // Each rule starts by itself, so that rules can fire in their written order, unless an earlier one may cut it off.
 void add_forward_steps(Member& member, bool is_dynamic, Splitter& splitter, const Splitting& splitting,
                        TermArena& arena) {
-  const bool stores_facts = is_dynamic || (member.merge && std::ranges::none_of(member.clauses, cuts));
-  if (stores_facts) {
-    const PredicateKey key = splitting.runtime.scratch.reserve(member.key.arity);
-    splitting.runtime.scratch.add_clause(key, variable_terms(key.arity), stored_fact(member.key, splitting, arena));
-    member.stored_facts = key;
+  member.stored_facts = splitting.runtime.scratch.reserve(member.key.arity);
+  splitting.runtime.scratch.add_clause(*member.stored_facts, variable_terms(member.key.arity),
+                                       stored_fact(member.key, splitting, arena));
+  member.compiles_facts = !is_dynamic && (!member.merge || std::ranges::any_of(member.clauses, cuts));
+  if (!member.compiles_facts) {
     std::erase_if(member.clauses, [](const Clause& clause) { return is_fact(clause) && clause.variable_count == 0; });
   }
   Step* start = nullptr;
@@ -148,6 +149,7 @@ void compile(const Stratum& stratum, const Splitting& splitting, StratumCode& co
     code.members.back().clauses =
         is_dynamic(key) ? machine.clauses(key, code.arena, Machine::Clauses::Rules) : predicate->clauses;
   }
+  put_bound_goals_first(code, splitting);
   for (Member& member : code.members) {
     Splitter splitter(stratum, splitting, code, member);
     const auto add_steps = member.kind == Member::Kind::Forward ? add_forward_steps : add_tabled_steps;

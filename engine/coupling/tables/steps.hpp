@@ -54,9 +54,9 @@ struct Member {
   Kind kind = Kind::Helper;
   Tabling tabling = {};
   std::vector<Clause> clauses = {};
-  bool compiles_facts = false;                    // though it is dynamic
+  bool compiles_facts = false;                    // if not, the facts are read from the engine
   std::vector<const Step*> starts = {};           // each takes the arguments of a call
-  std::optional<PredicateKey> stored_facts = {};  // of a forward predicate: gives the facts that are in no step
+  std::optional<PredicateKey> stored_facts = {};  // of a forward predicate: gives the facts that the engine holds
   std::optional<PredicateKey> merge = {};         // takes Old, New and Merged
 };
 

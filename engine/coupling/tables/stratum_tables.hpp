@@ -24,7 +24,6 @@ struct StratumTables {
 
   std::vector<PredicateKey> dynamic_reads;
   std::vector<uint64_t> versions;  // of these, when the tables were complete
-  std::vector<TableRef> tables;
   bool calls_unknown = false;
 
   std::vector<CompleteTables> complete;

@@ -67,6 +67,16 @@ bool Tables::is_evaluating(PredicateKey key) {
 
 void Tables::note_read(const TableGoal& goal) { add_tables(goal, run_time_tables_); }
 
+void Tables::becomes_dynamic(PredicateKey key) {
+  newly_dynamic_.push_back(key);
+  for (const auto& entry : strata_) {
+    if (!entry.second) continue;
+    const size_t known = entry.second->dynamic_reads.size();
+    find_reads(*entry.second);
+    if (entry.second->dynamic_reads.size() != known) entry.second->versions.clear();
+  }
+}
+
 void Tables::abolish() {
   for (const auto& entry : strata_) {
     if (entry.second) drop_tables(*entry.second);
@@ -120,21 +130,25 @@ std::vector<uint64_t> Tables::code_versions(const StratumCode& code) const {
 }
 
 void Tables::find_reads(StratumTables& tables) {
-  CallGraph& graph = splitting_.graph;
   TermArena arena;
-  const Term goal = open_call(tables.code.members.front().key, arena);
-  const Traits traits = graph.traits(goal);
+  const Traits traits = splitting_.graph.traits(open_call(tables.code.members.front().key, arena));
   tables.calls_unknown = traits.calls_unknown || std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey read) {
                            const auto definition = runtime_.machine.definition(read);
                            return definition && definition->has_asserted_rules;
                          });
-  // What a goal made at run time reads cannot be told, so it counts as reading everything.
-  const Reach reach = tables.calls_unknown ? graph.reach_of_all_rules() : graph.reach(goal);
   tables.dynamic_reads = tables.calls_unknown ? runtime_.machine.dynamic_predicates() : traits.dynamic_predicates;
-  for (const Predicate* predicate : reach.predicates) {
-    if (predicate->tabling) tables.dynamic_reads.push_back(predicate->key);  // the first assert makes it dynamic
+  if (newly_dynamic_.empty()) return;
+  for (const Predicate* predicate : reach_of(tables).predicates) {
+    if (std::ranges::count(newly_dynamic_, predicate->key) > 0) add_once(tables.dynamic_reads, predicate->key);
   }
-  for (const TableGoal& read : reach.table_goals) add_tables(read, tables.tables);
+}
+
+// What a goal made at run time reads cannot be told, so it counts as reading everything.
+Reach Tables::reach_of(const StratumTables& tables) {
+  TermArena arena;
+  CallGraph& graph = splitting_.graph;
+  return tables.calls_unknown ? graph.reach_of_all_rules()
+                              : graph.reach(open_call(tables.code.members.front().key, arena));
 }
 
 void Tables::note_versions(StratumTables& tables) {
@@ -190,10 +204,9 @@ FactSets Tables::conclusions(StratumTables& tables, bool& is_provisional) {
     if (!derived.is_provisional) fixpoint.keep_tables();
   });
   is_provisional = derived.is_provisional;
-  if (tables.calls_unknown) {
-    find_reads(tables);
-    for (const TableRef& table : run_time_tables_) add_once(tables.tables, table);
-  }
+  if (tables.calls_unknown) find_reads(tables);
+  std::vector<TableRef> read = tables.calls_unknown ? run_time_tables_ : std::vector<TableRef>();
+  for (const TableGoal& goal : reach_of(tables).table_goals) add_tables(goal, read);
   note_versions(tables);
   for (const Member& member : tables.code.members) {
     if (member.kind != Member::Kind::Forward) continue;
@@ -201,7 +214,7 @@ FactSets Tables::conclusions(StratumTables& tables, bool& is_provisional) {
     derived.facts[member.index] = std::make_shared<FactSet>(rows);
     if (is_provisional) continue;
     runtime_.conclusions.keep(
-        member.key, [rows] { return rows; }, tables.tables, tables.dynamic_reads);
+        member.key, [rows] { return rows; }, read, tables.dynamic_reads);
     tables.concluded[member.key] = rows;
   }
   if (!is_provisional) tables.facts = derived.facts;

@@ -20,6 +20,8 @@ class Tables {
   EffectLog* effect_log() { return stack_.empty() ? nullptr : stack_.back()->effect_log(); }
   // A goal made at run time reads these tables.
   void note_read(const TableGoal& goal);
+  // The call graph takes this predicate to be static, but it is about to change.
+  void becomes_dynamic(PredicateKey key);
   // Drops the complete tables.
   void abolish();
 
@@ -28,6 +30,7 @@ class Tables {
   StratumTables& tables_of(PredicateKey key);
   std::unique_ptr<StratumTables> prepare(const Stratum& stratum);
   void find_reads(StratumTables& tables);
+  Reach reach_of(const StratumTables& tables);
   void note_versions(StratumTables& tables);
   std::vector<uint64_t> code_versions(const StratumCode& code) const;
   Fixpoint* innermost(const StratumTables& tables) const;
@@ -45,6 +48,7 @@ class Tables {
   Splitting splitting_;
   std::unordered_map<const Stratum*, std::unique_ptr<StratumTables>> strata_;
   std::vector<TableRef> run_time_tables_;
+  std::vector<PredicateKey> newly_dynamic_;
 };
 
 }  // namespace dbcall::tabling
