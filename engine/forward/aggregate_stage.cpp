@@ -8,6 +8,10 @@ namespace {
 
 using Collection = op::Aggregate::Collection;
 
+bool is_accumulated(const op::Aggregate::Fold& fold) {
+  return fold.collection == Collection::None && fold.aggregation != Aggregation::Count;
+}
+
 class Aggregate : public KeyedStage {
  public:
   Aggregate(const Node& node, const Layout& inputs, const Layout& groups, const Setting& setting)
@@ -33,6 +37,7 @@ class Aggregate : public KeyedStage {
   // What is known so far of each key and group.
   struct Groups {
     RowSet keys;
+    std::vector<int64_t> sizes;
     std::vector<Accumulator> totals;  // one for each fold
     Relation rows;                    // kept only for bags and sets
   };
@@ -46,18 +51,29 @@ class Aggregate : public KeyedStage {
   size_t open(Groups& groups, Row key) const {
     const auto [group, added] = groups.keys.insert(key);
     for (size_t i = 0; added && i < values_.size(); ++i) groups.totals.emplace_back(aggregate_.folds[i].aggregation);
+    if (added) groups.sizes.push_back(0);
     return group;
   }
 
-  void add(Groups& groups, Row row) const {
-    const size_t group = open(groups, row.first(group_width_));
-    if (collects_) groups.rows.add(row);
-    for (size_t i = 0; i < values_.size(); ++i) {
-      if (aggregate_.folds[i].collection != Collection::None) continue;
-      const Value value = values_[i].evaluate(row, symbols_);
-      if (!value.is_scalar()) throw NeedsTopDown{};
-      groups.totals[group * values_.size() + i].add(value, symbols_);
+  // Rows of one group mostly come together, and are then taken as one run.
+  void add(Groups& groups, const Relation& rows) const {
+    for (size_t first = 0, end = 0; first < rows.size(); first = end) {
+      const Row key = rows[first].first(group_width_);
+      const auto in_group = [&](Row row) {
+        return row[0] == key[0] && std::equal(key.begin() + 1, key.end(), row.begin() + 1);
+      };
+      for (end = first + 1; end < rows.size() && in_group(rows[end]);) ++end;
+      const size_t group = open(groups, key);
+      groups.sizes[group] += static_cast<int64_t>(end - first);
+      for (size_t i = 0; i < values_.size(); ++i) {
+        for (size_t row = first; is_accumulated(aggregate_.folds[i]) && row < end; ++row) {
+          const Value value = values_[i].evaluate(rows[row], symbols_);
+          if (!value.is_scalar()) throw NeedsTopDown{};
+          groups.totals[group * values_.size() + i].add(value, symbols_);
+        }
+      }
     }
+    if (collects_) groups.rows.add_all(rows);
   }
 
   Value collect(size_t fold, const Relation& rows, std::span<const uint32_t> members) const {
@@ -74,15 +90,12 @@ class Aggregate : public KeyedStage {
   }
 
   bool evaluate(const Relation& keys, const Yield& yield) override {
-    Groups groups{RowSet(group_width_), {}, Relation(width_)};
+    Groups groups{RowSet(group_width_), {}, {}, Relation(width_)};
     for (size_t key = 0; !aggregate_.grouped && key < keys.size(); ++key) {
       const Value number = Value::small_integer(static_cast<int64_t>(key));
       open(groups, {&number, 1});
     }
-    body_->run(numbered(keys), [&](const Relation& rows) {
-      for (size_t row = 0; row < rows.size(); ++row) add(groups, rows[row]);
-      return true;
-    });
+    body_->run(numbered(keys), [&](const Relation& rows) { return add(groups, rows), true; });
 
     std::vector<size_t> group_columns(group_width_);
     std::iota(group_columns.begin(), group_columns.end(), 0);
@@ -92,9 +105,13 @@ class Aggregate : public KeyedStage {
       const Row key = groups.keys.rows()[group];
       outputs.assign(key.begin() + 1, key.end());
       for (size_t i = 0; i < values_.size(); ++i) {
-        outputs.push_back(aggregate_.folds[i].collection != Collection::None
-                              ? collect(i, groups.rows, members.find(key))
-                              : groups.totals[group * values_.size() + i].result(symbols_).value_or(Value::null()));
+        if (is_accumulated(aggregate_.folds[i])) {
+          outputs.push_back(groups.totals[group * values_.size() + i].result(symbols_).value_or(Value::null()));
+        } else if (aggregate_.folds[i].collection == Collection::None) {
+          outputs.push_back(Value::small_integer(groups.sizes[group]));
+        } else {
+          outputs.push_back(collect(i, groups.rows, members.find(key)));
+        }
       }
       if (!yield(number_in(key[0]), outputs)) return false;
     }

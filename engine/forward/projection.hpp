@@ -39,7 +39,8 @@ class Projection {
   };
   // Binding a variable that is already bound tests it.
   bool agrees(Row input, Row added) const {
-    return std::ranges::all_of(shared_, [&](const auto& pair) { return input[pair.first] == added[pair.second]; });
+    return shared_.empty() ||
+           std::ranges::all_of(shared_, [&](const auto& pair) { return input[pair.first] == added[pair.second]; });
   }
 
   Limits& limits_;

@@ -40,7 +40,8 @@ TEST_CASE("each pass changes the SQL, and can be switched off") {
       {"semi-joins", "emp(id: E), duty(E, _)", "EXISTS", 1, 0},
       {"merge-dbcalls", "emp(id: E), duty(E, D)", ";", 1, 2},
   };
-  CHECK(std::size(effects) == Session::passes().size());
+  constexpr size_t kPassesOfRecursion = 3;  // see recursion_test.cpp
+  CHECK(std::size(effects) + kPassesOfRecursion == Session::passes().size());
   const auto database = make_postgres(kSchema);
   for (const Effect& effect : effects) {
     const std::string with = sql(*database, effect.goal);

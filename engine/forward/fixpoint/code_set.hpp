@@ -10,6 +10,8 @@ namespace dbcall {
 // one about as much as a plain hash table would.
 class CodeSet {
  public:
+  static constexpr Code kBlockCodes = 32;
+
   CodeSet() = default;
   CodeSet(CodeSet&& other) noexcept
       : one_(other.one_), used_(std::exchange(other.used_, 0)), mask_(std::exchange(other.mask_, 0)) {}
@@ -19,20 +21,22 @@ class CodeSet {
   }
 
   // Whether it is new.
-  bool insert(Code code) {
+  bool insert(Code code) { return (insert_all(code, bit_of(code)) & bit_of(code)) == 0; }
+  // Sets bits in the block that holds `code`, and returns those that it had.
+  uint32_t insert_all(Code code, uint32_t bits) {
     Block* block = &blocks()[slot_of(number_of(code))];
     if (block->number != number_of(code)) block = &add_block(number_of(code));
-    return (std::exchange(block->bits, block->bits | bit_of(code)) & bit_of(code)) == 0;
+    return std::exchange(block->bits, block->bits | bits);
   }
   bool contains(Code code) const {
     const Block& block = blocks()[slot_of(number_of(code))];
     return block.number == number_of(code) && (block.bits & bit_of(code)) != 0;
   }
+  // Visits the first code of each block, and its bits.
   template <typename Visit>
-  void each(Visit visit) const {
+  void each_block(Visit visit) const {
     for (const Block& block : std::span(blocks(), size_t{mask_} + 1)) {
-      for (uint32_t bits = block.bits; bits != 0; bits &= bits - 1)
-        visit((block.number - 1) * 32 + static_cast<Code>(std::countr_zero(bits)));
+      if (block.bits != 0) visit((block.number - 1) * kBlockCodes, block.bits);
     }
   }
 
@@ -42,8 +46,8 @@ class CodeSet {
     uint32_t bits;
   };
 
-  static uint32_t number_of(Code code) { return code / 32 + 1; }
-  static uint32_t bit_of(Code code) { return 1U << (code % 32); }
+  static uint32_t number_of(Code code) { return code / kBlockCodes + 1; }
+  static uint32_t bit_of(Code code) { return 1U << (code % kBlockCodes); }
   Block* blocks() { return mask_ == 0 ? &one_ : many_; }
   const Block* blocks() const { return mask_ == 0 ? &one_ : many_; }
   // Where the block is, or else would go. The golden ratio spreads consecutive numbers with hardly a collision.

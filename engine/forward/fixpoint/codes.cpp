@@ -45,7 +45,7 @@ uint32_t KeyTable::add(const Code* key) {
   const auto number = static_cast<uint32_t>(keys_.size());
   if (number == kAbsent) throw std::bad_alloc();
   if (keys_.width() == 1) {
-    if (place_of(*key) >= slots_.size()) slots_.resize(place_of(*key) + 1 + slots_.size() / 2, kAbsent);
+    if (place_of(*key) >= slots_.size()) slots_.resize(place_of(*key) + (size_t{1} << kRunBits), kAbsent);
     slots_[place_of(*key)] = number;
   } else {
     if (keys_.size() * 2 >= slots_.size()) {

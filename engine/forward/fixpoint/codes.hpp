@@ -51,6 +51,7 @@ class CodeRows {
   size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
   const Code* operator[](size_t row) const { return cells_.get() + row * width_; }
+  Code* operator[](size_t row) { return cells_.get() + row * width_; }
 
   // Room for more rows, of which the first `count` are then kept.
   Code* room_for(size_t rows) {
@@ -97,6 +98,7 @@ class KeyTable {
   uint32_t find(Code key) const { return place_of(key) < slots_.size() ? slots_[place_of(key)] : kAbsent; }
   uint32_t find(const Code* key) const {
     if (keys_.width() == 1) return find(*key);
+    if (keys_.width() == 0) return keys_.empty() ? kAbsent : 0;
     return slots_.empty() ? kAbsent : slots_[slot_of(key)];
   }
   // Its number, which is the old size() if it is new.

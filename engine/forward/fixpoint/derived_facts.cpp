@@ -1,26 +1,40 @@
 #include "engine/forward/fixpoint/derived_facts.hpp"
 
-#include "metaeval/analysis.hpp"
+#include <climits>
 
 namespace dbcall {
 namespace {
 
-// The column that the rules most often carry over from an atom goes first. What a change in one shard leads to then
-// stays in that shard, and so in one thread and its cache.
+// The one column of the atom that its rule's other atom does not bind, if there is just one.
+std::optional<size_t> only_free_column(const op::Facts& atom, const op::Facts& other) {
+  std::optional<size_t> found;
+  for (size_t column = 0; column < atom.operands.size(); ++column) {
+    const Value operand = atom.operands[column];
+    if (!operand.is_variable() || std::ranges::count(other.operands, operand) > 0) continue;
+    if (found) return std::nullopt;
+    found = column;
+  }
+  return found;
+}
+
+// The column that joins look for goes last, so that the relation's sets are their index. Otherwise the one that rules
+// carry over from an atom goes first: what a change in one shard leads to then stays in it, and in one thread's cache.
 std::vector<size_t> stored_order(const RuleSet& set, size_t number) {
   const DerivedRelation& relation = set.relations[number];
-  std::vector<int> carried(relation.width);
+  std::vector<std::pair<int, int>> ranks(relation.width);
   for (const Rule& rule : set.rules) {
-    if (rule.relation != number) continue;
-    for (const auto* atom : atoms_of(rule)) {
-      if (atom->operands.size() != rule.head.size()) continue;
+    const std::vector<const op::Facts*> atoms = atoms_of(rule);
+    for (size_t i = 0; i < atoms.size(); ++i) {
+      const auto sought = atoms.size() == 2 ? only_free_column(*atoms[i], *atoms[1 - i]) : std::nullopt;
+      if (sought && atoms[i]->relation == number) ++ranks[*sought].first;
+      if (rule.relation != number || atoms[i]->operands.size() != relation.width) continue;
       for (size_t column = 0; column < relation.width; ++column)
-        carried[column] += atom->operands[column] == rule.head[column] ? 1 : 0;
+        ranks[column].second -= atoms[i]->operands[column] == rule.head[column] ? 1 : 0;
     }
   }
-  if (relation.keeps_best()) carried[relation.best_column] = -1;
+  if (relation.keeps_best()) ranks[relation.best_column].first = INT_MAX;
   std::vector<size_t> order = other_columns(relation.width, {});
-  std::ranges::stable_sort(order, std::greater(), [&](size_t column) { return carried[column]; });
+  std::ranges::stable_sort(order, {}, [&](size_t column) { return ranks[column]; });
   return order;
 }
 

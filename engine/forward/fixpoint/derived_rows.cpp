@@ -62,6 +62,12 @@ void DerivedRows::insert_into(size_t shard, Columns columns, std::span<const uin
   guarded.rows->insert(columns, rows);
 }
 
+void DerivedRows::settle(size_t part, size_t parts) {
+  each_shard(written_, [&](size_t shard) {
+    if (shard % parts == part) shards_[shard].rows->settle();
+  });
+}
+
 void DerivedRows::advance() {
   const Shards active = std::exchange(changed_, 0) | written_.exchange(0);
   change_size_ = 0;
@@ -91,6 +97,18 @@ void DerivedRows::fill(Index& index) const {
   each(true, [&](const CodeRows& rows) { return add_rows(rows, index.columns, index.rows), true; });
   if (relation_.keeps == DerivedRelation::Keeps::Proofs || relation_.width == 0) return add_change(index);
   index.rows.begin_change();
+}
+
+bool DerivedRows::open_sets_for(const std::vector<size_t>& columns) {
+  const size_t width = relation_.width;
+  const bool leads =
+      columns.size() == width || (columns.size() + 1 == width && std::ranges::count(columns, width - 1) == 0);
+  if (relation_.keeps != DerivedRelation::Keeps::Distinct || width == 0 || !leads) return false;
+  for (Guarded& shard : std::span(shards_).first(is_sharded() ? kShards : 1)) {
+    if (!shard.rows) shard.rows = make_shard(relation_, dictionary_, symbols_);
+    static_cast<DistinctShard&>(*shard.rows).open_for_reading();
+  }
+  return true;
 }
 
 const CodeIndex& DerivedRows::index(const std::vector<size_t>& columns) {

@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "engine/forward/fixpoint/code_index.hpp"
-#include "engine/forward/fixpoint/shard.hpp"
+#include "engine/forward/fixpoint/distinct_shard.hpp"
 
 namespace dbcall {
 
@@ -27,7 +27,9 @@ class DerivedRows {
 
   // At most kJoinRows.
   void insert(Columns columns, size_t count);
-  // Ends a round: what it inserted becomes the change. The indexes must then be updated, each by any one thread.
+  // These end a round, one after the other: what it inserted becomes the change. Threads may share the parts, and the
+  // indexes.
+  void settle(size_t part, size_t parts);
   void advance();
   size_t index_count() const { return indexes_.size(); }
   void update_index(size_t number);
@@ -36,8 +38,14 @@ class DerivedRows {
   size_t change_size() const { return change_size_; }
   Shards changed_shards() const { return changed_; }
   const CodeRows& change(size_t shard) const { return shards_[shard].rows->change(); }
+  // After open_sets_for(): the last column's values, for these of the others.
+  const CodeSet* find_set(const Code* leading) const {
+    return static_cast<const DistinctShard&>(*shards_[is_sharded() ? shard_of(leading[0]) : 0].rows).find(leading);
+  }
 
   // These are for between rounds.
+  // Whether its own sets are an index on these columns. They do not tell the latest change from what came before.
+  bool open_sets_for(const std::vector<size_t>& columns);
   const CodeIndex& index(const std::vector<size_t>& columns);
   bool each(const CodeSink& sink) const { return each(false, sink); }
   // How often it holds the row, if that is known without an index.

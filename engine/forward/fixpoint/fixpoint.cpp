@@ -18,6 +18,7 @@ Fixpoint::Fixpoint(const RuleSet& rules, Runtime& runtime, double spent)
       planner_(facts_->relations, facts_->dictionary, runtime) {
   planner_.spend(spent);
   for (const Rule& rule : rules.rules) {
+    has_two_atoms_ |= atoms_of(rule).size() > 1;
     for (const RuleChange& change : changes_of(rule)) terms_.push_back({change});
   }
 }
@@ -50,30 +51,32 @@ void Fixpoint::start(const Rule& rule) {
   });
 }
 
+template <typename Work>
+void Fixpoint::share(bool may_be_much, Work work) {
+  if (!may_be_much || changed_rows_ < kFewestParallelRows) return work(0, 1);
+  runtime_.workers.run([&](size_t thread) { work(thread, runtime_.workers.size()); });
+}
+
 // Whether the last round changed anything.
 bool Fixpoint::advance() {
   runtime_.limits.check({});
+  const bool has_index = std::ranges::any_of(facts_->relations, &DerivedRows::index_count);
+  share(has_two_atoms_, [&](size_t thread, size_t threads) {
+    for (DerivedRows& rows : facts_->relations) rows.settle(thread, threads);
+  });
   changed_rows_ = 0;
   for (DerivedRows& rows : facts_->relations) {
     rows.advance();
     changed_rows_ += rows.change_size();
   }
-  const auto update_indexes = [&](size_t thread, size_t threads) {
+  share(has_index, [&](size_t thread, size_t threads) {
     size_t counted = 0;
     for (DerivedRows& rows : facts_->relations) {
       for (size_t index = 0; index < rows.index_count(); ++index) {
         if (counted++ % threads == thread) rows.update_index(index);
       }
     }
-  };
-  const auto indexed = std::ranges::count_if(facts_->relations, [](const DerivedRows& rows) {
-    return rows.index_count() > 0 && rows.change_size() >= kFewestParallelRows;
   });
-  if (indexed > 1) {
-    runtime_.workers.run([&](size_t thread) { update_indexes(thread, runtime_.workers.size()); });
-  } else {
-    update_indexes(0, 1);
-  }
   return changed_rows_ > 0;
 }
 

@@ -36,6 +36,8 @@ class Fixpoint {
 
   void start(const Rule& rule);
   bool advance();
+  template <typename Work>
+  void share(bool may_be_much, Work work);
   Join* join_for(Term& term);
   void run_round();
   void run_tasks(bool in_parallel);
@@ -48,6 +50,7 @@ class Fixpoint {
   std::vector<Task> tasks_;
   size_t changed_rows_ = 0;
   bool has_started_ = false;
+  bool has_two_atoms_ = false;  // in some rule; if not, the end of a round is little work
 };
 
 }  // namespace dbcall

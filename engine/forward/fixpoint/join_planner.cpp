@@ -112,7 +112,7 @@ class JoinPlanner::Builder {
       loaded_ = other_columns(added.size(), {});
     } else {
       const Layout key_variables = as_variables(operands_at(operands, keys));
-      add_stage(make_atom_step(rows.index(keys), moment == Moment::Before, columns_of(key_variables, layout_)), added);
+      add_stage(make_atom_step(rows, keys, moment == Moment::Before, columns_of(key_variables, layout_)), added);
     }
     for (const auto& [variable, operand] : to_test)
       add_test(Comparison::Same, Expr::variable(variable), Expr::of(operand));

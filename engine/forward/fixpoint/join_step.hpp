@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "engine/forward/fixpoint/derived_rows.hpp"
 #include "engine/forward/fixpoint/lookup.hpp"
 
 namespace dbcall {
@@ -36,7 +37,8 @@ using JoinStepRef = std::unique_ptr<JoinStep>;
 
 // index_steps.cpp
 enum class Match : uint8_t { Each, Any, None };
-JoinStepRef make_atom_step(const CodeIndex& index, bool before_change, std::vector<size_t> key_columns);
+JoinStepRef make_atom_step(DerivedRows& rows, const std::vector<size_t>& stored_columns, bool before_change,
+                           std::vector<size_t> key_columns);
 JoinStepRef make_lookup_step(Lookup& lookup, Match match, std::vector<size_t> key_columns);
 // value_steps.cpp
 JoinStepRef make_test_step(op::Test test, Dictionary& dictionary, Symbols& symbols);

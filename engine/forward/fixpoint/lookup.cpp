@@ -68,14 +68,16 @@ void Lookup::fetch(const CodeRows& keys) {
     by_keys_->run(values, [&](const Relation& found) { return add(found), true; });
     values.clear();
   }
+  rows_.place();
 }
 
 void Lookup::read_whole() {
-  rows_ = CodeIndex(setting_.in.size(), rows_.rest_width());
+  rows_ = KeyedRows(setting_.in.size(), rows_.rest_width());
   by_keys_.reset();
   compile(node_, setting_.with({}, setting_.out))->run(one_empty_row(), [&](const Relation& found) {
     return add(found), true;
   });
+  rows_.place();
   is_whole_ = true;
 }
 
@@ -83,7 +85,7 @@ void Lookup::add(const Relation& found) {
   std::vector<Code> cells(found.width());
   for (size_t row = 0; row < found.size(); ++row) {
     std::ranges::transform(found[row], cells.begin(), [&](Value value) { return dictionary_.encode(value); });
-    rows_.add(rows_.add_key(cells.data()), cells.data() + setting_.in.size());
+    rows_.add(cells.data());
   }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/forward/fixpoint/code_index.hpp"
+#include "engine/forward/fixpoint/keyed_rows.hpp"
 #include "engine/forward/stage.hpp"
 
 namespace dbcall {
@@ -12,7 +12,7 @@ class Lookup {
   // `setting.in` are the keys. `spent` is what the frontiers of all the fixpoint's lookups have cost, in rows.
   Lookup(const Node& node, Setting setting, Dictionary& dictionary, double& spent);
 
-  const CodeIndex& rows() const { return rows_; }
+  const KeyedRows& rows() const { return rows_; }
   // If not, a key that the rows lack has yet to be fetched.
   bool is_whole() const { return is_whole_; }
   void fetch(const CodeRows& keys);
@@ -26,7 +26,7 @@ class Lookup {
   Setting setting_;
   Dictionary& dictionary_;
   double& spent_;
-  CodeIndex rows_;
+  KeyedRows rows_;
   StageRef by_keys_;
   std::optional<double> table_rows_;
   bool is_whole_ = false;

@@ -1,75 +1,9 @@
 #include "engine/forward/fixpoint/shard.hpp"
 
-#include "engine/forward/fixpoint/code_set.hpp"
+#include "engine/forward/fixpoint/distinct_shard.hpp"
 
 namespace dbcall {
 namespace {
-
-// Each row once: for each choice of the leading columns, a set of the last.
-class DistinctShard : public Shard {
- public:
-  explicit DistinctShard(size_t width) : Shard(width), leading_(width - 1, true), width_(width) {}
-
-  void insert(Columns columns, std::span<const uint32_t> rows) override {
-    if (width_ == 2) return insert_pairs(columns[0], columns[1], rows);
-    Code* cells = next().room_for(rows.size());
-    size_t added = 0;
-    for (const uint32_t row : rows) {
-      Code* next_row = cells + added * width_;
-      for (size_t i = 0; i < width_; ++i) next_row[i] = columns[i][row];
-      added += set_for(next_row).insert(next_row[width_ - 1]) ? 1 : 0;
-    }
-    next().keep(added);
-  }
-
-  bool each(bool /*exactly_before*/, const CodeSink& sink) const override {
-    CodeRows rows(width_);
-    for (size_t number = 0; number < sets_.size(); ++number) {
-      const Code* leading = leading_.keys()[number];
-      sets_[number].each([&](Code last) {
-        Code* cells = rows.room_for(1);
-        for (size_t i = 0; i + 1 < width_; ++i) cells[i] = leading[i];
-        cells[width_ - 1] = last;
-        rows.keep(1);
-      });
-      if (rows.size() < kJoinRows) continue;
-      if (!sink(rows)) return false;
-      rows.clear();
-    }
-    return sink(rows);
-  }
-
-  std::optional<size_t> count(const Code* row) const override {
-    const uint32_t number = leading_.find(row);
-    return number != kAbsent && sets_[number].contains(row[width_ - 1]) ? 1 : 0;
-  }
-
- private:
-  CodeSet& set_for(const Code* leading) {
-    const uint32_t number = leading_.insert(leading);
-    return number < sets_.size() ? sets_[number] : sets_.emplace_back();
-  }
-
-  // Every row is written, and only a new one kept, since no processor can guess which are new.
-  void insert_pairs(const Code* firsts, const Code* seconds, std::span<const uint32_t> rows) {
-    Code* const start = next().room_for(rows.size());
-    Code* cells = start;
-    for (const uint32_t row : rows) {
-      const Code first = firsts[row];
-      const Code second = seconds[row];
-      const uint32_t number = leading_.find(first);
-      CodeSet& set = number != kAbsent ? sets_[number] : set_for(&firsts[row]);
-      cells[0] = first;
-      cells[1] = second;
-      cells += 2 * static_cast<size_t>(set.insert(second));
-    }
-    next().keep(static_cast<size_t>(cells - start) / 2);
-  }
-
-  KeyTable leading_;
-  std::vector<CodeSet> sets_;
-  size_t width_;
-};
 
 // A row for each proof, or just one if there are no columns to tell rows apart.
 class ListShard : public Shard {
@@ -112,12 +46,14 @@ class BestShard : public Shard {
       if (!std::exchange(best_[number].has_changed, true)) changed_.push_back(number);
     }
   }
-  size_t advance() override {
+  void settle() override {
     for (const uint32_t number : changed_) {
       best_[number].has_changed = false;
       add_row(number, next());
     }
     changed_.clear();
+  }
+  size_t advance() override {
     Shard::advance();
     return best_.size() - std::exchange(size_, best_.size());
   }
@@ -162,8 +98,8 @@ class BestShard : public Shard {
 
 size_t Shard::advance() {
   std::swap(change_, next_);
-  // A change that was large once must not hold its memory to the end.
-  if (next_.size() > kJoinRows) next_ = CodeRows(next_.width());
+  // Fresh memory is slow, so the old is used again, until the changes have shrunk to a fraction of it.
+  if (next_.size() > 4 * change_.size() + kJoinRows / 8) next_ = CodeRows(next_.width());
   next_.clear();
   return change_.size();
 }

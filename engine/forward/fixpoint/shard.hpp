@@ -19,7 +19,8 @@ class Shard {
 
   // Takes these rows of the columns.
   virtual void insert(Columns columns, std::span<const uint32_t> rows) = 0;
-  // Ends a round, and returns by how many rows the shard has grown in it.
+  // These end a round, one after the other. The second returns by how many rows the shard has grown in it.
+  virtual void settle() {}
   virtual size_t advance();
   // These are for between rounds. `exactly_before` leaves out the last change, if it matters how often a row counts.
   virtual bool each(bool exactly_before, const CodeSink& sink) const = 0;
@@ -29,6 +30,12 @@ class Shard {
 
  protected:
   CodeRows& next() { return next_; }
+  // Once a round has read it, the change's memory can serve the next.
+  void release_change() {
+    if (!next_.empty()) return;
+    next_ = std::exchange(change_, CodeRows(next_.width()));
+    next_.clear();
+  }
 
  private:
   CodeRows change_;

@@ -1,0 +1,133 @@
+#include <doctest/doctest.h>
+#include <fmt/core.h>
+
+#include "gateway/client.hpp"
+
+namespace dbcall::test {
+namespace {
+
+constexpr const char* kRules = R"(
+  left(X, Y) :- link(X, Y).
+  left(X, Z) :- left(X, Y), link(Y, Z).
+  right(X, Y) :- link(X, Y).
+  right(X, Z) :- link(X, Y), right(Y, Z).
+  double(X, Y) :- link(X, Y).
+  double(X, Z) :- double(X, Y), double(Y, Z).
+  odd(X, Y) :- link(X, Y).
+  odd(X, Z) :- link(X, Y), even(Y, Z).
+  even(X, Z) :- link(X, Y), odd(Y, Z).
+  last(X, Y) :- link(X, Y), \+ link(Y, _).
+  last(X, Z) :- link(X, Y), last(Y, Z).
+)";
+
+std::unique_ptr<Database> chain(DatabaseKind kind, size_t links) {
+  return make_database(kind,
+                       fmt::format("CREATE TABLE link (a INTEGER PRIMARY KEY, b INTEGER NOT NULL);"
+                                   "INSERT INTO link WITH RECURSIVE i(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM i "
+                                   "WHERE n + 1 < {}) SELECT n, n + 1 FROM i;"
+                                   "CREATE INDEX link_back ON link (b); ANALYZE",
+                                   links));
+}
+
+// Work that was quadratic in the chain would need gigabytes.
+Options options_for(const Database& database, Place place) {
+  return {.sources = {{"db", database.address()}}, .max_memory = size_t{1} << 30, .place = place};
+}
+
+std::string count_of(const std::string& goal) { return "aggregate_all(count, " + goal + ", N)"; }
+
+TEST_CASE("either end of any linear or doubling closure is a plain search") {
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    const auto database = chain(kind, 30'000);
+    for (const Place place : {Place::Auto, Place::Local}) {
+      for (const std::string name : {"left", "right", "double", "odd"}) {
+        Client client(options_for(*database, place), kRules);
+        const bool is_odd = name == "odd";
+        INFO(name);
+        CHECK(client.answers(count_of(name + "(_, 4)")) == (is_odd ? "N = 2" : "N = 4"));
+        CHECK(client.stats.rows_fetched < 20);
+        for (const char* arguments : {"(0, _)", "(_, 30000)"}) {
+          CHECK(client.answers(count_of(name + arguments)) == (is_odd ? "N = 15000" : "N = 30000"));
+          CHECK(client.stats.statements < 20);
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("many pairs of ends share one search") {
+  const auto database = chain(DatabaseKind::Sqlite, 30'000);
+  Client client(options_for(*database, Place::Auto), kRules);
+  for (const std::string name : {"left", "right", "double"}) {
+    CHECK(client.answers(count_of("(link(X, _), \\+ " + name + "(9, X))")) == "N = 10");
+    CHECK(client.answers(count_of("(link(X, _), " + name + "(X, 29990))")) == "N = 29990");
+  }
+}
+
+TEST_CASE("searches from many seeds that find little give way to shared work") {
+  const auto database = chain(DatabaseKind::Sqlite, 60'000);
+  Options options = options_for(*database, Place::Auto);
+  options.timeout_seconds = 60;
+  CHECK(Client(options, kRules).answers("aggregate_all(sum(Z), (link(X, _), last(X, Z)), S)") == "S = 3600000000");
+}
+
+TEST_CASE("a recursive query that outgrows its estimate moves to memory") {
+  const auto database = chain(DatabaseKind::Sqlite, 200'000);
+  Client client(options_for(*database, Place::Auto), kRules);
+  CHECK(has(client.session.explain({"left(0, Z)"}), "A recursive query in the database db: it starts from few values"));
+  CHECK(client.answers(count_of("left(199000, _)")) == "N = 1000");
+  CHECK(client.stats.statements == 1);
+  CHECK(client.stats.rows_fetched == 1000);
+  CHECK(client.answers(count_of("left(0, _)")) == "N = 200000");
+  CHECK(client.stats.statements > 1);
+  CHECK(client.stats.statements < 5);
+}
+
+TEST_CASE("explain says where recursion runs, and why") {
+  const auto database = chain(DatabaseKind::Sqlite, 10'000);
+  const auto explain = [&](Place place, const std::string& goal) {
+    return Client(options_for(*database, place), kRules).session.explain({goal});
+  };
+  CHECK(has(explain(Place::Auto, "left(X, Y)"), "A local fixpoint, in memory: it starts from a whole table"));
+  CHECK(has(explain(Place::Local, "left(1, Y)"), "frontier"));
+  CHECK(has(explain(Place::Database, "left(X, Y)"), "WITH RECURSIVE"));
+}
+
+TEST_CASE("each pass on recursion can be switched off") {
+  const auto database = chain(DatabaseKind::Sqlite, 20);
+  for (const std::string pass : {"linearize", "magic-sets", "factor-linear"}) {
+    Options options = options_for(*database, Place::Auto);
+    CHECK(has(Client(options, kRules).session.explain({"double(X, 3)"}), pass));
+    options.disabled_passes = {pass};
+    Client without(options, kRules);
+    CHECK(!has(without.session.explain({"double(X, 3)"}), pass));
+    CHECK(without.answers("double(X, 3)") == "X = 0; X = 1; X = 2");
+  }
+}
+
+TEST_CASE("a rule with two recursive calls counts each proof once") {
+  const auto database = chain(DatabaseKind::Sqlite, 12);
+  // The ways to bracket a path of twelve links are a Catalan number.
+  const char* rules = "span(X, Y, 1) :- link(X, Y).  span(X, Z, N) :- span(X, Y, A), span(Y, Z, B), N is A + B.";
+  for (const size_t threads : {1, 4}) {
+    Options options = options_for(*database, Place::Auto);
+    options.threads = threads;
+    CHECK(Client(options, rules).answers(count_of("span(0, 12, _)")) == "N = 58786");
+    CHECK(Client(options, rules).answers(count_of("(span(_, _, L), L > 11)")) == "N = 58786");
+  }
+}
+
+TEST_CASE("a fixpoint with no end names the predicate that was growing") {
+  const auto database = chain(DatabaseKind::Sqlite, 50);
+  const char* rules =
+      ":- table grows/2.  grows(X, 0) :- link(X, _).  grows(X, N) :- grows(X, M), N is M + 1.\n"
+      "top(N) :- left(0, X), aggregate_all(count, grows(X, _), N).";
+  Options options = options_for(*database, Place::Auto);
+  options.timeout_seconds = 0.3;
+  Client client(options, std::string(kRules) + rules);
+  CHECK(has(client.error("top(N)"), "time limit of 0.3 s was reached in grows/2"));
+  CHECK(client.answers("left(48, Z)") == "Z = 49; Z = 50");
+}
+
+}  // namespace
+}  // namespace dbcall::test
