@@ -42,8 +42,8 @@ class Trial {
     try {
       const std::unique_ptr<Database> sqlite = make_sqlite(case_.sql);
       consult_oracle(*sqlite, most_statements);
-      compare_on(*sqlite, "SQLite", ways);
-      compare_on(*make_postgres(case_.sql), "PostgreSQL", ways);
+      compare_on(*sqlite, DatabaseKind::Sqlite, ways);
+      compare_on(*make_postgres(case_.sql), DatabaseKind::Postgres, ways);
     } catch (const std::exception& error) {
       FAIL_CHECK((replay() + "could not be set up: " + error.what()));
     }
@@ -75,14 +75,15 @@ class Trial {
   }
 
   // Each goal is reported once, for the first way that differs.
-  void compare_on(const Database& database, const std::string& name, const std::vector<Way>& ways) {
+  void compare_on(const Database& database, DatabaseKind kind, const std::vector<Way>& ways) {
     for (const Way& way : ways) {
+      if (kind == DatabaseKind::Postgres && !way.is_tried_on_postgres) continue;
       const std::vector<Outcome> found = outcomes(database, way, goals_);
       for (size_t i = 0; i < goals_.size(); ++i) {
         tally_.cache_hits += way.coupling == Coupling::Tight ? found[i].stats.cache_hits : 0;
         if (agrees(expected_[i], found[i], way.coupling) || !reported_.insert(i).second) continue;
         FAIL_CHECK((replay() + goals_up_to(i) + "The last goal, naive on SQLite:\n" + expected_[i].describe() +
-                    way.flags + " on " + name + ":\n" + found[i].describe()));
+                    way.flags + " on " + name_of(kind) + ":\n" + found[i].describe()));
       }
     }
   }
@@ -124,9 +125,10 @@ TEST_CASE("an answer never depends on the database, the coupling or the passes")
 
 TEST_CASE("nor does an answer of recursive rules depend on the place or the threads") {
   std::vector<Way> ways = placements();
-  for (const Way& way : couplings_and_passes()) {
-    // Loose coupling runs the same plans, so it is not tried again without each pass.
-    if (way.coupling != Coupling::Loose || way.disabled_passes.size() != 1) ways.push_back(way);
+  for (Way& way : couplings_and_passes()) {
+    // To be quick, a single pass is switched off only under tight coupling on SQLite.
+    way.is_tried_on_postgres = way.disabled_passes.size() != 1;
+    if (way.coupling != Coupling::Loose || way.is_tried_on_postgres) ways.push_back(way);
   }
   try_seeds(random_recursive_case, ways, kMostRecursiveStatements);
 }

@@ -75,8 +75,7 @@ class Expectations {
     for (const DatabaseKind kind : kDatabaseKinds) {
       const std::unique_ptr<Database> database = make_database(kind, sql);
       for (const Way& way : placements()) {
-        // Threads have nothing to do with the kind of source.
-        if (kind == DatabaseKind::Sqlite || way.threads > 1) check(*database, way, name_of(kind));
+        if (kind == DatabaseKind::Sqlite || way.is_tried_on_postgres) check(*database, way, name_of(kind));
       }
     }
   }

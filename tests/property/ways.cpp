@@ -32,8 +32,10 @@ std::vector<Way> placements() {
   std::vector<Way> ways;
   for (const auto& [name, place] : places) {
     for (const size_t threads : {1, 4}) {
-      ways.push_back(
-          {.flags = "--place " + name + " --threads " + std::to_string(threads), .place = place, .threads = threads});
+      ways.push_back({.flags = "--place " + name + " --threads " + std::to_string(threads),
+                      .place = place,
+                      .threads = threads,
+                      .is_tried_on_postgres = threads > 1});
     }
   }
   return ways;

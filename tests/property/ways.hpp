@@ -14,6 +14,7 @@ struct Way {
   std::vector<std::string> disabled_passes = {};
   Place place = Place::Auto;
   size_t threads = 0;
+  bool is_tried_on_postgres = true;
 
   Options options(const std::string& address) const;
 };
