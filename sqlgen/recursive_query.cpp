@@ -53,11 +53,13 @@ void RecursiveQuery::add_group(const RelationGroup& group) {
   }
   if (branches.first.empty()) return;
   const std::string columns = joined(names, ", ");
-  translator_.common_tables_.push_back(
-      fmt::format("{}({}) AS ({})", name, columns, indented(query_of(group, branches))));
-  if (branches.recursive.empty()) return;
-  translator_.is_recursive_ = true;
-  if (translator_.request_.most_derived_rows) limit_rows(group, columns);
+  std::string table = fmt::format("{}({}) AS ({})", name, columns, indented(query_of(group, branches)));
+  if (!branches.recursive.empty() && translator_.request_.most_derived_rows) {
+    table = with_rows_limited(group, table, columns);
+  } else {
+    translator_.is_recursive_ |= !branches.recursive.empty();
+  }
+  translator_.common_tables_.push_back(std::move(table));
 }
 
 // Returns the width of the group's table.
@@ -159,15 +161,17 @@ std::string RecursiveQuery::query_of(const RelationGroup& group, const Branches&
 }
 
 // Closing the cursor is not enough to end a search, whose rows may be sorted, hashed or dropped before any is sent. So
-// they are counted as they are derived, and the fence keeps later tests from dropping them first.
-void RecursiveQuery::limit_rows(const RelationGroup& group, const std::string& columns) {
+// they are counted as they are derived, and the fence keeps later tests from dropping them first. The recursive table
+// is nested, or SQLite would finish it before counting whenever the counted one is read twice.
+std::string RecursiveQuery::with_rows_limited(const RelationGroup& group, const std::string& recursive_table,
+                                              const std::string& columns) {
   const std::string name = translator_.common_table_name('r');
   const std::string query = fmt::format(
-      "SELECT {}\nFROM (SELECT *, row_number() OVER () AS n FROM {}) AS counted\nWHERE {}\n{}", columns,
-      tables_[group.relations[0]].name,
+      "WITH RECURSIVE {}\nSELECT {}\nFROM (SELECT *, row_number() OVER () AS n FROM {}) AS counted\nWHERE {}\n{}",
+      recursive_table, columns, tables_[group.relations[0]].name,
       dialect_.refuses_unless(fmt::format("n <= {}", *translator_.request_.most_derived_rows)), dialect_.fence());
-  translator_.common_tables_.push_back(fmt::format("{} AS ({})", name, indented(query)));
   for (const size_t relation : group.relations) tables_[relation].name = name;
+  return fmt::format("{} AS ({})", name, indented(query));
 }
 
 }  // namespace dbcall

@@ -36,7 +36,8 @@ class RecursiveQuery {
   std::vector<std::string> selects_of(std::span<const Branch> branches, const RelationGroup& group,
                                       bool distinct) const;
   std::string query_of(const RelationGroup& group, const Branches& branches) const;
-  void limit_rows(const RelationGroup& group, const std::string& columns);
+  std::string with_rows_limited(const RelationGroup& group, const std::string& recursive_table,
+                                const std::string& columns);
 
   Translator& translator_;
   Dialect& dialect_;

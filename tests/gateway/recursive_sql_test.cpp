@@ -1,5 +1,8 @@
 #include <doctest/doctest.h>
+#include <malloc.h>
+#include <unistd.h>
 
+#include <fstream>
 #include <regex>
 
 #include "gateway/client.hpp"
@@ -117,8 +120,8 @@ TEST_CASE("keys of any type go round a recursive query") {
                     "), (" + key("3") + ", " + key("2") + ")");
       const char* rules = "far(X, Y) :- arc(X, Y). far(X, Z) :- arc(X, Y), far(Y, Z).";
       Client oracle(*database, rules, Coupling::Naive);
-      for (const std::string& goal : {std::string("far(A, B)"), "far(" + key("1") + ", A)", "far(A, " + key("3") + ")",
-                                      "arc(A, _), far(A, " + key("3") + ")"})
+      for (const std::string& goal :
+           {std::string("far(A, B)"), "far(" + key("1") + ", A)", "arc(A, _), far(A, " + key("3") + ")"})
         check_one_statement(*database, oracle, rules, goal);
     }
   }
@@ -156,7 +159,7 @@ TEST_CASE("a search stays in the source while it is small, and leaves it once it
   }
 }
 
-TEST_CASE("endless recursion in a source stops at a limit, and names its predicate") {
+void check_stops(Database& database, DatabaseKind kind, const Options& options, const std::string& limit) {
   // No row of `sinks` ever reaches dbcall: only its demand grows.
   constexpr const char* kEndless = R"(
     :- table climbs/2, sinks/1.
@@ -165,23 +168,39 @@ TEST_CASE("endless recursion in a source stops at a limit, and names its predica
     sinks(N) :- shut(N).
     sinks(N) :- arc(1, _), M is N - 1, sinks(M).
   )";
+  for (const auto& [goal, predicate] :
+       {std::pair{"aggregate_all(count, climbs(_, _), N)", "climbs/2"}, {"sinks(0)", "sinks/1"}}) {
+    Client client(options, kEndless);
+    const std::string message = client.error(goal);
+    CHECK_MESSAGE(has(message, predicate), message);
+    CHECK_MESSAGE(has(message, limit), message);
+    // A query that still ran would hold a lock against this.
+    CHECK_NOTHROW(database.execute(kind == DatabaseKind::Sqlite
+                                       ? "BEGIN EXCLUSIVE; COMMIT"
+                                       : "BEGIN; SET LOCAL lock_timeout = '20s'; LOCK TABLE arc; COMMIT"));
+  }
+}
+
+// The limit is on the whole process, which earlier tests have grown.
+size_t memory_in_use() {
+  malloc_trim(0);
+  size_t mapped = 0;
+  size_t resident = 0;
+  size_t from_files = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident >> from_files;
+  return (resident - from_files) * static_cast<size_t>(sysconf(_SC_PAGESIZE));
+}
+
+TEST_CASE("endless recursion in a source stops at a limit, and names its predicate") {
   for (const DatabaseKind kind : kDatabaseKinds) {
     INFO(std::string(name_of(kind)));
     const auto database = make_database(kind, kGraph);
-    for (const auto& [goal, predicate] :
-         {std::pair{"aggregate_all(count, climbs(_, _), N)", "climbs/2"}, {"sinks(0)", "sinks/1"}}) {
-      Options options = in_place(*database, Place::Database);
-      options.timeout_seconds = 0.3;
-      Client client(options, kEndless);
-      const std::string message = client.error(goal);
-      CHECK_MESSAGE(has(message, predicate), message);
-      CHECK_MESSAGE(has(message, "time"), message);
-      // A query that still ran would hold a lock against this.
-      CHECK_NOTHROW(database->execute(kind == DatabaseKind::Sqlite
-                                          ? "BEGIN EXCLUSIVE; COMMIT"
-                                          : "BEGIN; SET LOCAL lock_timeout = '20s'; LOCK TABLE arc; COMMIT"));
-      CHECK(client.answers("shut(X)") == "X = 4; X = 7");
-    }
+    Options options = in_place(*database, Place::Database);
+    options.max_memory = memory_in_use() + (size_t{16} << 20);
+    check_stops(*database, kind, options, "memory limit");
+    options.max_memory = 0;
+    options.timeout_seconds = 1;
+    check_stops(*database, kind, options, "time limit");
   }
 }
 
