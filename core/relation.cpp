@@ -15,7 +15,15 @@ Relation& Relation::operator=(Relation&& other) noexcept {
 }
 
 void Relation::add_all(const Relation& other) {
-  for (size_t row = 0; row < other.size(); ++row) add(other[row]);
+  // The first rows are often all, as in a cached result, and then take no more room than they need.
+  if (capacity_ == 0 && !other.empty()) {
+    cells_.reset(static_cast<Value*>(std::malloc(std::max<size_t>(1, other.bytes()))));
+    if (!cells_) throw std::bad_alloc();
+    capacity_ = other.size();
+  }
+  while (size_ + other.size() > capacity_) grow();
+  std::copy_n(other.cells_.get(), other.size() * width_, cells_.get() + size_ * width_);
+  size_ += other.size();
 }
 
 // realloc remaps a large block instead of copying it, so growing never holds the rows twice.

@@ -1,1 +1,1 @@
-dbcall_layer(metaeval USES dbcall_frontend)
+dbcall_layer(metaeval SMALL USES dbcall_frontend)

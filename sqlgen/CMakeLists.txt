@@ -1,1 +1,1 @@
-dbcall_layer(sqlgen USES dbcall_metaeval)
+dbcall_layer(sqlgen SMALL USES dbcall_metaeval)

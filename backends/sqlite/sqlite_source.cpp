@@ -34,9 +34,10 @@ class SqliteCursor final : public Cursor {
   bool fetch(Relation& rows, size_t count) override {
     for (; query_ && count > 0; --count) {
       if (!query_->step()) {
-        query_.reset();
+        finish();
         break;
       }
+      ++rows_read_;
       Value* cells = rows.add();
       for (int i = 0; i < width_; ++i) cells[i] = read_value(sqlite3_column_value(query_->handle(), i), symbols_);
     }
@@ -45,10 +46,19 @@ class SqliteCursor final : public Cursor {
   }
 
  private:
+  // A bulk read leaves the page cache full of rows that dbcall now holds itself.
+  void finish() {
+    constexpr size_t kFewestInBulk = 4096;
+    sqlite3* database = sqlite3_db_handle(query_->handle());
+    query_.reset();
+    if (rows_read_ >= kFewestInBulk) sqlite3_db_release_memory(database);
+  }
+
   std::optional<Query> query_;
   const DatabaseFile* file_;
   Symbols& symbols_;
   int width_;
+  size_t rows_read_ = 0;
 };
 
 class SqliteSource final : public CachedSource {

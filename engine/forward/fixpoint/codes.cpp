@@ -10,7 +10,7 @@ Code Dictionary::add(Value value, size_t slot) {
   if (code == kAbsent) throw std::bad_alloc();
   values_.push_back(value);
   slots_[slot] = code;
-  if (values_.size() * 2 > slots_.size()) {
+  if (values_.size() * 3 > slots_.size() * 2) {
     slots_.assign(slots_.size() * 2, kAbsent);
     for (Code old = 0; old < values_.size(); ++old) slots_[slot_of(values_[old])] = old;
   }
@@ -18,8 +18,7 @@ Code Dictionary::add(Value value, size_t slot) {
 }
 
 // realloc remaps a large block instead of copying it, so growing never holds the rows twice.
-void CodeRows::grow(size_t rows) {
-  const size_t capacity = std::max(rows, capacity_ * 2);
+void CodeRows::reserve(size_t capacity) {
   Code* old_cells = cells_.release();
   auto* cells = static_cast<Code*>(std::realloc(old_cells, std::max<size_t>(1, capacity * width_) * sizeof(Code)));
   cells_.reset(cells != nullptr ? cells : old_cells);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
@@ -55,7 +56,7 @@ class CodeRows {
 
   // Room for more rows, of which the first `count` are then kept.
   Code* room_for(size_t rows) {
-    if (size_ + rows > capacity_) grow(size_ + rows);
+    if (size_ + rows > capacity_) reserve(std::max(size_ + rows, capacity_ * 2));
     return cells_.get() + size_ * width_;
   }
   void keep(size_t count) { size_ += count; }
@@ -70,12 +71,13 @@ class CodeRows {
     keep(1);
   }
   void clear() { size_ = 0; }
+  void shrink_to_fit() { reserve(size_); }
 
  private:
   struct Free {
     void operator()(Code* cells) const { std::free(cells); }
   };
-  void grow(size_t rows);
+  void reserve(size_t capacity);
 
   std::unique_ptr<Code, Free> cells_;
   size_t width_;
@@ -88,12 +90,18 @@ inline constexpr unsigned kRunBits = 5;
 inline constexpr unsigned kShardBits = 6;
 inline constexpr size_t kShards = size_t{1} << kShardBits;
 inline size_t shard_of(Code code) { return (code >> kRunBits) & (kShards - 1); }
+inline uint32_t place_in_shard(Code code) {
+  return code >> (kRunBits + kShardBits) << kRunBits | code % (1U << kRunBits);
+}
+inline Code code_in_shard(uint32_t place, size_t shard) {
+  return (place >> kRunBits << kShardBits | static_cast<Code>(shard)) << kRunBits | place % (1U << kRunBits);
+}
 
 // Numbers distinct keys in the order they come. A key of one code is a place in an array.
 class KeyTable {
  public:
   // With `one_shard`, all the keys begin with a code of the same shard.
-  KeyTable(size_t width, bool one_shard) : keys_(width), dropped_(one_shard ? kRunBits + kShardBits : kRunBits) {}
+  KeyTable(size_t width, bool one_shard) : keys_(width), one_shard_(one_shard) {}
 
   uint32_t find(Code key) const { return place_of(key) < slots_.size() ? slots_[place_of(key)] : kAbsent; }
   uint32_t find(const Code* key) const {
@@ -110,13 +118,13 @@ class KeyTable {
   size_t size() const { return keys_.size(); }
 
  private:
-  size_t place_of(Code key) const { return (key >> dropped_) << kRunBits | (key & ((1U << kRunBits) - 1)); }
+  size_t place_of(Code key) const { return one_shard_ ? place_in_shard(key) : key; }
   size_t slot_of(const Code* key) const;
   uint32_t add(const Code* key);
 
   CodeRows keys_;
   std::vector<uint32_t> slots_;
-  unsigned dropped_;
+  bool one_shard_;
 };
 
 }  // namespace dbcall

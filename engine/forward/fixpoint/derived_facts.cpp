@@ -90,10 +90,10 @@ bool DerivedFacts::select(size_t relation, std::span<const size_t> given, Row va
     std::ranges::transform(places, decoded.add(), [&](size_t place) { return dictionary[cells[place]]; });
   };
   if (given.empty()) {
-    return rows.each([&](const CodeRows& some) {
-      for (size_t first = 0; first < some.size(); first += kJoinRows) {
+    return rows.each([&](const CodeRows& some, size_t count) {
+      for (size_t first = 0; first < count; first += kJoinRows) {
         decoded.clear();
-        for (size_t row = first; row < std::min(some.size(), first + kJoinRows); ++row) decode(some[row]);
+        for (size_t row = first; row < std::min(count, first + kJoinRows); ++row) decode(some[row]);
         if (!sink(decoded)) return false;
       }
       return true;

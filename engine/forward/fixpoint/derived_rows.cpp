@@ -11,15 +11,14 @@ constexpr std::array<uint32_t, kJoinRows> kEveryRow = [] {
   return rows;
 }();
 
-void add_rows(const CodeRows& rows, std::span<const size_t> columns, CodeIndex& index) {
+void add_rows(const CodeRows& rows, size_t count, std::span<const size_t> columns, CodeIndex& index) {
   const size_t key_width = columns.size() - index.rest_width();
   if (columns.size() == 2 && key_width == 1) {
-    for (size_t row = 0; row < rows.size(); ++row)
-      index.add(index.add_key(rows[row] + columns[0]), rows[row] + columns[1]);
+    for (size_t row = 0; row < count; ++row) index.add(index.add_key(rows[row] + columns[0]), rows[row] + columns[1]);
     return;
   }
   std::vector<Code> cells(columns.size());
-  for (size_t row = 0; row < rows.size(); ++row) {
+  for (size_t row = 0; row < count; ++row) {
     for (size_t i = 0; i < columns.size(); ++i) cells[i] = rows[row][columns[i]];
     index.add(index.add_key(cells.data()), cells.data() + key_width);
   }
@@ -62,19 +61,19 @@ void DerivedRows::insert_into(size_t shard, Columns columns, std::span<const uin
   guarded.rows->insert(columns, rows);
 }
 
-void DerivedRows::settle(size_t part, size_t parts) {
-  each_shard(written_, [&](size_t shard) {
-    if (shard % parts == part) shards_[shard].rows->settle();
+void DerivedRows::advance(size_t part, size_t parts) {
+  each_shard(changed_ | written_, [&](size_t shard) {
+    if (shard % parts == part) shards_[shard].growth = shards_[shard].rows->advance();
   });
 }
 
-void DerivedRows::advance() {
+void DerivedRows::sum_up() {
   const Shards active = std::exchange(changed_, 0) | written_.exchange(0);
   change_size_ = 0;
   each_shard(active, [&](size_t shard) {
-    size_ += shards_[shard].rows->advance();
+    size_ += shards_[shard].growth;
     change_size_ += change(shard).size();
-    if (!change(shard).empty()) changed_ |= Shards{1} << shard;
+    if (change(shard).size() > 0) changed_ |= Shards{1} << shard;
   });
 }
 
@@ -88,13 +87,17 @@ void DerivedRows::update_index(size_t number) {
 
 void DerivedRows::add_change(Index& index) const {
   index.rows.begin_change();
-  each_shard(changed_, [&](size_t shard) { add_rows(change(shard), index.columns, index.rows); });
+  each_shard(changed_, [&](size_t shard) {
+    for (size_t piece = 0; piece < change(shard).pieces(); ++piece)
+      change(shard).read(piece, [&](const CodeRows& rows) { add_rows(rows, rows.size(), index.columns, index.rows); });
+  });
 }
 
 void DerivedRows::fill(Index& index) const {
   index.rows = CodeIndex(index.columns.size() - index.rows.rest_width(), index.rows.rest_width());
   index.size = size_;
-  each(true, [&](const CodeRows& rows) { return add_rows(rows, index.columns, index.rows), true; });
+  each(true,
+       [&](const CodeRows& rows, size_t count) { return add_rows(rows, count, index.columns, index.rows), true; });
   if (relation_.keeps == DerivedRelation::Keeps::Proofs || relation_.width == 0) return add_change(index);
   index.rows.begin_change();
 }

@@ -29,15 +29,15 @@ class DerivedRows {
   void insert(Columns columns, size_t count);
   // These end a round, one after the other: what it inserted becomes the change. Threads may share the parts, and the
   // indexes.
-  void settle(size_t part, size_t parts);
-  void advance();
+  void advance(size_t part, size_t parts);
+  void sum_up();
   size_t index_count() const { return indexes_.size(); }
   void update_index(size_t number);
 
   size_t size() const { return size_; }
   size_t change_size() const { return change_size_; }
   Shards changed_shards() const { return changed_; }
-  const CodeRows& change(size_t shard) const { return shards_[shard].rows->change(); }
+  Change& change(size_t shard) const { return shards_[shard].rows->change(); }
   // After open_sets_for(): the last column's values, for these of the others.
   const CodeSet* find_set(const Code* leading) const {
     return static_cast<const DistinctShard&>(*shards_[is_sharded() ? shard_of(leading[0]) : 0].rows).find(leading);
@@ -56,6 +56,7 @@ class DerivedRows {
   struct alignas(64) Guarded {
     std::mutex mutex;
     std::unique_ptr<Shard> rows;
+    size_t growth = 0;  // in the last round
   };
   struct Index {
     std::vector<size_t> columns;  // the key's, then the rest

@@ -1,27 +1,14 @@
 #include "engine/forward/fixpoint/distinct_shard.hpp"
 
-#include <array>
-
 namespace dbcall {
-namespace {
-
-void add_rows(const Code* leading, Code first, uint32_t bits, CodeRows& rows) {
-  const size_t last = rows.width() - 1;
-  Code* cells = rows.room_for(CodeSet::kBlockCodes);
-  size_t count = 0;
-  for (; bits != 0; bits &= bits - 1, cells += last + 1, ++count) {
-    if (last == 1) cells[0] = leading[0];
-    for (size_t i = 0; last > 1 && i < last; ++i) cells[i] = leading[i];
-    cells[last] = first + static_cast<Code>(std::countr_zero(bits));
-  }
-  rows.keep(count);
-}
-
-}  // namespace
 
 CodeSet& DistinctShard::set_for(const Code* leading) {
-  const uint32_t number = leading_.insert(leading);
-  return number < sets_.size() ? sets_[number] : sets_.emplace_back();
+  if (width_ == 2) number_ = shard_of(*leading);
+  const uint32_t place = width_ == 2 ? place_in_shard(*leading) : leading_.insert(leading);
+  const size_t page = place >> kRunBits;
+  if (page >= pages_.size()) pages_.resize(page + 1);
+  if (!pages_[page]) pages_[page] = std::make_unique<Page>();
+  return *at(place);
 }
 
 void DistinctShard::insert(Columns columns, std::span<const uint32_t> rows) {
@@ -35,21 +22,23 @@ void DistinctShard::insert_now(Columns columns, std::span<const uint32_t> rows) 
   const size_t width = Width != 0 ? Width : width_;
   const Code* const firsts = columns[0];
   const Code* const lasts = columns[width - 1];
-  Code* const start = next().room_for(rows.size());
+  CodeRows& piece = next().room_for(rows.size());
+  Code* const start = piece.room_for(rows.size());
   Code* cells = start;
   for (const uint32_t row : rows) {
     const Code first = cells[0] = firsts[row];
     for (size_t i = 1; i + 1 < width; ++i) cells[i] = columns[i][row];
     const Code last = cells[width - 1] = lasts[row];
-    const uint32_t number = Width == 2 ? leading_.find(first) : kAbsent;
-    CodeSet& set = number != kAbsent ? sets_[number] : set_for(cells);
-    cells += width * static_cast<size_t>(set.insert(last));
+    CodeSet* set = at(Width == 2 ? place_in_shard(first) : leading_.find(cells));
+    if (set == nullptr) set = &set_for(cells);
+    cells += width * static_cast<size_t>(set->insert(last));
   }
-  next().keep(static_cast<size_t>(cells - start) / width);
+  piece.keep(static_cast<size_t>(cells - start) / width);
+  next().count(static_cast<size_t>(cells - start) / width);
 }
 
 template <size_t Width>
-uint32_t& DistinctShard::waiting_slot(const Code* block) {
+inline uint32_t& DistinctShard::waiting_slot(const Code* block) {
   const size_t width = Width != 0 ? Width : width_;
   uint64_t hash = 0;
   for (size_t i = 0; i < width; ++i) hash = (hash + block[i]) * 0x9e3779b97f4a7c15;
@@ -65,18 +54,19 @@ uint32_t& DistinctShard::waiting_slot(const Code* block) {
 template <size_t Width>
 void DistinctShard::insert_later(Columns columns, std::span<const uint32_t> rows) {
   const size_t width = Width != 0 ? Width : width_;
+  const Code* const firsts = columns[0];
   const Code* const lasts = columns[width - 1];
   std::array<uint32_t, kJoinRows> fresh;
   size_t count = 0;
   Code* cells = waiting_.room_for(1);
   for (const uint32_t row : rows) {
     for (size_t i = 0; Width != 2 && i + 1 < width; ++i) cells[i] = columns[i][row];
-    const uint32_t number = Width == 2 ? leading_.find(columns[0][row]) : leading_.find(cells);
+    const CodeSet* set = at(Width == 2 ? place_in_shard(firsts[row]) : leading_.find(cells));
     fresh[count] = row;
-    count += number != kAbsent && sets_[number].contains(lasts[row]) ? 0 : 1;
+    count += set != nullptr && set->contains(lasts[row]) ? 0 : 1;
   }
   for (const uint32_t row : std::span(fresh).first(count)) {
-    if (waiting_.size() * 2 >= waiting_slots_.size()) {
+    if (waiting_.size() * 3 >= waiting_slots_.size() * 2) {
       waiting_slots_.assign(std::max<size_t>(16, waiting_slots_.size() * 2), kAbsent);
       for (uint32_t old = 0; old < waiting_.size(); ++old) waiting_slot<Width>(waiting_[old]) = old;
     }
@@ -93,27 +83,31 @@ void DistinctShard::insert_later(Columns columns, std::span<const uint32_t> rows
   }
 }
 
-void DistinctShard::settle() {
-  if (waiting_.empty()) return;
-  release_change();
+size_t DistinctShard::advance() {
+  if (waiting_.empty()) return Shard::advance();
+  waiting_slots_ = std::vector<uint32_t>();
   for (size_t number = 0; number < waiting_.size(); ++number) {
     const Code* block = waiting_[number];
     set_for(block).insert_all(block[width_ - 1], block[width_]);
-    add_rows(block, block[width_ - 1], block[width_], next());
   }
-  waiting_ = CodeRows(width_ + 1);
-  waiting_slots_ = std::vector<uint32_t>();
+  next().add_blocks(std::exchange(waiting_, CodeRows(width_ + 1)));
+  return Shard::advance();
 }
 
 bool DistinctShard::each(bool /*exactly_before*/, const CodeSink& sink) const {
   CodeRows rows(width_);
-  for (size_t number = 0; number < sets_.size(); ++number) {
-    sets_[number].each_block([&](Code first, uint32_t bits) { add_rows(leading_.keys()[number], first, bits, rows); });
+  for (uint32_t place = 0; place < pages_.size() << kRunBits; ++place) {
+    const CodeSet* set = at(place);
+    if (set == nullptr) continue;
+    const Code first = code_in_shard(place, number_);
+    set->each_block([&](Code block, uint32_t bits) {
+      add_block_rows(width_ == 2 ? &first : leading_.keys()[place], block, bits, rows);
+    });
     if (rows.size() < kJoinRows) continue;
-    if (!sink(rows)) return false;
+    if (!sink(rows, rows.size())) return false;
     rows.clear();
   }
-  return sink(rows);
+  return sink(rows, rows.size());
 }
 
 std::optional<size_t> DistinctShard::count(const Code* row) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "engine/forward/fixpoint/code_set.hpp"
 #include "engine/forward/fixpoint/shard.hpp"
 
@@ -12,17 +14,25 @@ class DistinctShard : public Shard {
 
   // From now on new rows wait until the round ends, so that meanwhile any thread may read the sets as an index.
   void open_for_reading() { is_read_ = true; }
-  const CodeSet* find(const Code* leading) const {
-    const uint32_t number = leading_.find(leading);
-    return number != kAbsent ? &sets_[number] : nullptr;
-  }
+  // It may be empty, or null.
+  const CodeSet* find(const Code* leading) const { return at(place_of(leading)); }
 
   void insert(Columns columns, std::span<const uint32_t> rows) override;
-  void settle() override;
+  size_t advance() override;
   bool each(bool exactly_before, const CodeSink& sink) const override;
   std::optional<size_t> count(const Code* row) const override;
 
  private:
+  using Page = std::array<CodeSet, size_t{1} << kRunBits>;
+
+  // The sets of pairs lie where their first code says, and others in the order they came.
+  uint32_t place_of(const Code* leading) const {
+    return width_ == 2 ? place_in_shard(*leading) : leading_.find(leading);
+  }
+  CodeSet* at(uint32_t place) const {
+    const size_t page = place >> kRunBits;
+    return page < pages_.size() && pages_[page] ? &(*pages_[page])[place % std::tuple_size_v<Page>] : nullptr;
+  }
   // `Width` is the width where that is known, and otherwise 0.
   template <size_t Width>
   void insert_now(Columns columns, std::span<const uint32_t> rows);
@@ -34,9 +44,10 @@ class DistinctShard : public Shard {
 
   size_t width_;
   KeyTable leading_;
-  std::vector<CodeSet> sets_;
+  std::vector<std::unique_ptr<Page>> pages_;
+  size_t number_ = 0;  // of the shard, which the first code of a pair tells
   bool is_read_ = false;
-  CodeRows waiting_;  // the leading columns, the first code of a block of the last, and the block's new bits
+  CodeRows waiting_;  // blocks, as a Change holds them
   std::vector<uint32_t> waiting_slots_;
 };
 

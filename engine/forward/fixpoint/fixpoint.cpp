@@ -62,11 +62,11 @@ bool Fixpoint::advance() {
   runtime_.limits.check({});
   const bool has_index = std::ranges::any_of(facts_->relations, &DerivedRows::index_count);
   share(has_two_atoms_, [&](size_t thread, size_t threads) {
-    for (DerivedRows& rows : facts_->relations) rows.settle(thread, threads);
+    for (DerivedRows& rows : facts_->relations) rows.advance(thread, threads);
   });
   changed_rows_ = 0;
   for (DerivedRows& rows : facts_->relations) {
-    rows.advance();
+    rows.sum_up();
     changed_rows_ += rows.change_size();
   }
   share(has_index, [&](size_t thread, size_t threads) {
@@ -107,16 +107,19 @@ Join* Fixpoint::join_for(Term& term) {
 
 void Fixpoint::run_round() {
   const size_t threads = runtime_.workers.size();
-  const size_t task_rows = std::max(kJoinRows, changed_rows_ / (threads * kTasksPerThread));
-  tasks_.clear();
+  readers_.resize(facts_->relations.size());
+  for (std::vector<Join*>& joins : readers_) joins.clear();
   for (Term& term : terms_) {
-    Join* join = join_for(term);
-    if (join == nullptr) continue;
-    const DerivedRows& changed = facts_->relations[term.change.relation()];
+    if (Join* join = join_for(term)) readers_[term.change.relation()].push_back(join);
+  }
+  const size_t task_pieces = 1 + changed_rows_ / (threads * kTasksPerThread * Change::kPieceRows / 2);
+  tasks_.clear();
+  for (size_t relation = 0; relation < readers_.size(); ++relation) {
+    const DerivedRows& changed = facts_->relations[relation];
     each_shard(changed.changed_shards(), [&](size_t shard) {
-      const CodeRows& rows = changed.change(shard);
-      for (size_t begin = 0; begin < rows.size(); begin += task_rows)
-        tasks_.push_back({join, &rows, begin, std::min(rows.size(), begin + task_rows)});
+      Change& change = changed.change(shard);
+      for (size_t begin = 0; begin < change.pieces(); begin += task_pieces)
+        tasks_.push_back({&readers_[relation], &change, begin, std::min(change.pieces(), begin + task_pieces)});
     });
   }
   run_tasks(threads > 1 && changed_rows_ >= kFewestParallelRows);
@@ -129,7 +132,14 @@ void Fixpoint::run_tasks(bool in_parallel) {
     const auto work = [&](size_t thread) {
       for (size_t number = 0; deferred < kMostDeferredRows && (number = next++) < tasks_.size();) {
         const Task& task = tasks_[number];
-        deferred += task.join->run(*task.rows, task.begin, task.end, thread, !in_parallel);
+        for (size_t piece = task.begin; piece < task.end; ++piece) {
+          task.change->read(piece, [&](const CodeRows& rows) {
+            for (Join* join : *task.joins) {
+              if (const size_t more = join->run(rows, thread, !in_parallel)) deferred += more;
+            }
+          });
+          task.change->release(piece);
+        }
       }
     };
     in_parallel ? runtime_.workers.run(work) : work(0);

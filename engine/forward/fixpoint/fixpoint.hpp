@@ -27,9 +27,10 @@ class Fixpoint {
     size_t planned_for = 0;  // rows in its atoms
     std::unique_ptr<Join> join = {};
   };
+  // Some pieces of a change, and the joins that read it.
   struct Task {
-    Join* join = nullptr;
-    const CodeRows* rows = nullptr;
+    const std::vector<Join*>* joins = nullptr;
+    Change* change = nullptr;
     size_t begin = 0;
     size_t end = 0;
   };
@@ -48,6 +49,7 @@ class Fixpoint {
   JoinPlanner planner_;
   std::vector<Term> terms_;
   std::vector<Task> tasks_;
+  std::vector<std::vector<Join*>> readers_;  // of each relation's change, in this round
   size_t changed_rows_ = 0;
   bool has_started_ = false;
   bool has_two_atoms_ = false;  // in some rule; if not, the end of a round is little work

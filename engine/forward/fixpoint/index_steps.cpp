@@ -104,7 +104,7 @@ class LookupStep : public JoinStep {
     Code* const only_column = output.added.size() == 1 ? output.added[0].data() : nullptr;
     size_t made = 0;
     each_key(columns, count, keys_, [&](uint32_t row, const Code* key) {
-      const uint32_t number = rows.keys().find(key);
+      const uint32_t number = rows.find(key);
       if (number == kAbsent && !is_whole) return output.defer(row);
       const CodeIndex::Matches matches = rows.matches(number);
       if (only_column != nullptr && matches.count <= kFew && made + kFew < kJoinRows) {

@@ -12,14 +12,14 @@ class Join::Lane {
     for (size_t stage = 0; stage < join.stages_.size(); ++stage) outputs_.emplace_back(*this, stage);
   }
 
-  size_t feed(size_t stage, const CodeRows& rows, size_t begin, size_t end, std::span<const size_t> columns,
-              bool is_alone) {
+  size_t feed(size_t stage, const CodeRows& rows, std::span<const size_t> columns, bool is_alone) {
     if (loaded_.size() < columns.size()) loaded_.resize(columns.size());
     pointers_.clear();
     for (size_t i = 0; i < columns.size(); ++i) pointers_.push_back(loaded_[i].data());
     for (Output& output : outputs_) output.is_alone = is_alone;
-    for (const size_t width = rows.width(); begin < end; begin += kJoinRows) {
-      const size_t count = std::min(kJoinRows, end - begin);
+    const size_t width = rows.width();
+    for (size_t begin = 0; begin < rows.size(); begin += kJoinRows) {
+      const size_t count = std::min(kJoinRows, rows.size() - begin);
       for (size_t i = 0; i < columns.size(); ++i) {
         const Code* cells = rows[begin] + columns[i];
         for (size_t row = 0; row < count; ++row) loaded_[i][row] = cells[row * width];
@@ -100,8 +100,8 @@ Join::Lane& Join::lane(size_t thread) {
   return *lanes_[thread];
 }
 
-size_t Join::run(const CodeRows& rows, size_t begin, size_t end, size_t thread, bool is_alone) {
-  return lane(thread).feed(0, rows, begin, end, loaded_, is_alone);
+size_t Join::run(const CodeRows& rows, size_t thread, bool is_alone) {
+  return lane(thread).feed(0, rows, loaded_, is_alone);
 }
 
 void Join::finish() {
@@ -116,7 +116,7 @@ void Join::finish() {
     stages_[stage].step->prepare_for(rows);
     std::vector<size_t> columns(rows.width());
     std::iota(columns.begin(), columns.end(), 0);
-    lane(0).feed(stage, rows, 0, rows.size(), columns, true);
+    lane(0).feed(stage, rows, columns, true);
   }
 }
 

@@ -21,7 +21,7 @@ class Join {
   ~Join();
 
   // Returns how many rows had to be deferred.
-  size_t run(const CodeRows& rows, size_t begin, size_t end, size_t thread, bool is_alone);
+  size_t run(const CodeRows& rows, size_t thread, bool is_alone);
   // Takes the deferred rows to the end. No other thread may run.
   void finish();
 

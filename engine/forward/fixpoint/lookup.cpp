@@ -28,7 +28,7 @@ Lookup::Lookup(const Node& node, Setting setting, Dictionary& dictionary, double
       setting_(std::move(setting)),
       dictionary_(dictionary),
       spent_(spent),
-      rows_(setting_.in.size(), setting_.out.size()) {
+      rows_(setting_.in.size(), setting_.out.size(), false) {
   setting_.out = setting_.in + setting_.out;
 }
 
@@ -72,7 +72,7 @@ void Lookup::fetch(const CodeRows& keys) {
 }
 
 void Lookup::read_whole() {
-  rows_ = KeyedRows(setting_.in.size(), rows_.rest_width());
+  rows_ = KeyedRows(setting_.in.size(), rows_.rest_width(), true);
   by_keys_.reset();
   compile(node_, setting_.with({}, setting_.out))->run(one_empty_row(), [&](const Relation& found) {
     return add(found), true;

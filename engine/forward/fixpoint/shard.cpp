@@ -8,22 +8,23 @@ namespace {
 // A row for each proof, or just one if there are no columns to tell rows apart.
 class ListShard : public Shard {
  public:
-  ListShard(size_t width, bool holds_one) : Shard(width), earlier_(width), holds_one_(holds_one) {}
+  ListShard(size_t width, bool holds_one) : Shard(width), rows_(width), holds_one_(holds_one) {}
 
   void insert(Columns columns, std::span<const uint32_t> rows) override {
-    if (holds_one_) rows = rows.first(earlier_.empty() && change().empty() && next().empty() ? 1 : 0);
-    for (const uint32_t row : rows) next().add(columns, row);
-  }
-  size_t advance() override {
-    for (size_t row = 0; row < change().size(); ++row) earlier_.add(change()[row]);
-    return Shard::advance();
+    if (holds_one_) rows = rows.first(rows_.empty() ? 1 : 0);
+    CodeRows& piece = next().room_for(rows.size());
+    for (const uint32_t row : rows) {
+      rows_.add(columns, row);
+      piece.add(columns, row);
+    }
+    next().count(rows.size());
   }
   bool each(bool exactly_before, const CodeSink& sink) const override {
-    return sink(earlier_) && (exactly_before || sink(change()));
+    return sink(rows_, rows_.size() - (exactly_before ? change().size() : 0));
   }
 
  private:
-  CodeRows earlier_;
+  CodeRows rows_;
   bool holds_one_;
 };
 
@@ -46,21 +47,20 @@ class BestShard : public Shard {
       if (!std::exchange(best_[number].has_changed, true)) changed_.push_back(number);
     }
   }
-  void settle() override {
+  size_t advance() override {
     for (const uint32_t number : changed_) {
       best_[number].has_changed = false;
-      add_row(number, next());
+      add_row(number, next().room_for(1));
     }
+    next().count(changed_.size());
     changed_.clear();
-  }
-  size_t advance() override {
     Shard::advance();
     return best_.size() - std::exchange(size_, best_.size());
   }
   bool each(bool /*exactly_before*/, const CodeSink& sink) const override {
     CodeRows rows(key_.size());
     for (size_t number = 0; number < best_.size(); ++number) add_row(number, rows);
-    return sink(rows);
+    return sink(rows, rows.size());
   }
   std::optional<size_t> count(const Code* row) const override {
     const uint32_t number = keys_.find(row);
@@ -98,8 +98,6 @@ class BestShard : public Shard {
 
 size_t Shard::advance() {
   std::swap(change_, next_);
-  // Fresh memory is slow, so the old is used again, until the changes have shrunk to a fraction of it.
-  if (next_.size() > 4 * change_.size() + kJoinRows / 8) next_ = CodeRows(next_.width());
   next_.clear();
   return change_.size();
 }

@@ -1,15 +1,10 @@
 #pragma once
 
-#include <functional>
-
 #include "core/symbols.hpp"
-#include "engine/forward/fixpoint/codes.hpp"
+#include "engine/forward/fixpoint/change.hpp"
 #include "metaeval/derivation.hpp"
 
 namespace dbcall {
-
-// False once no more rows are wanted.
-using CodeSink = std::function<bool(const CodeRows&)>;
 
 // Part of a derived relation. A round reads the change that the round before it made, and adds to the next one.
 class Shard {
@@ -19,27 +14,21 @@ class Shard {
 
   // Takes these rows of the columns.
   virtual void insert(Columns columns, std::span<const uint32_t> rows) = 0;
-  // These end a round, one after the other. The second returns by how many rows the shard has grown in it.
-  virtual void settle() {}
+  // Ends a round: what it inserted becomes the change. Returns by how many rows the shard has grown.
   virtual size_t advance();
   // These are for between rounds. `exactly_before` leaves out the last change, if it matters how often a row counts.
   virtual bool each(bool exactly_before, const CodeSink& sink) const = 0;
   virtual std::optional<size_t> count(const Code* /*row*/) const { return std::nullopt; }
 
-  const CodeRows& change() const { return change_; }
+  Change& change() { return change_; }
+  const Change& change() const { return change_; }
 
  protected:
-  CodeRows& next() { return next_; }
-  // Once a round has read it, the change's memory can serve the next.
-  void release_change() {
-    if (!next_.empty()) return;
-    next_ = std::exchange(change_, CodeRows(next_.width()));
-    next_.clear();
-  }
+  Change& next() { return next_; }
 
  private:
-  CodeRows change_;
-  CodeRows next_;
+  Change change_;
+  Change next_;
 };
 
 // The first column is the one that shards are chosen by. The last is the best one, if the relation keeps a best.
