@@ -72,7 +72,7 @@ TEST_CASE("directives and goals after consult/1 are tabled") {
 TEST_CASE("a fixpoint without end stops at a limit, and names the predicate that grew") {
   const char* rules = R"(
     :- table small/2, up/1, deeper/1.
-    :- forward more/1.
+    :- forward more/1, heavy/2.
     :- forward(counter/1, [merge(newest)]).
     start(X) :- up(X).
     small(X, s(X)).
@@ -82,6 +82,8 @@ TEST_CASE("a fixpoint without end stops at a limit, and names the predicate that
     deeper(X) :- deeper(s(X)), true.
     more(0).
     more(N) :- more(M), N is M + 1.
+    heavy(0, []).
+    heavy(N, L) :- heavy(M, _), N is M + 5000, numlist(M, N, L).
     counter(0).
     counter(N) :- counter(M), N is M + 1.
     newest(_, New, New).
@@ -95,7 +97,7 @@ TEST_CASE("a fixpoint without end stops at a limit, and names the predicate that
     CHECK(has(client.error("more(0)"), "was reached in more/1"));
   }
   Client client({.coupling = Coupling::Naive, .max_memory = size_t{300} << 20}, rules);
-  CHECK(has(client.error("more(_)"), "memory limit of 300 MB was reached in more/1"));
+  CHECK(has(client.error("heavy(_, _)"), "memory limit of 300 MB was reached in heavy/2"));
 }
 
 TEST_CASE("a long chain is walked once, from either end and however the rule is written") {
