@@ -38,6 +38,10 @@ std::vector<const op::Facts*> atoms_of(const Rule& rule) {
   return atoms;
 }
 
+Expr sum_of(Value left, Value right) {
+  return {Expr::Kind::Apply, {}, Function::Add, {Expr::of(left), Expr::of(right)}};
+}
+
 Rule rule_like(const Rule& other, size_t relation, std::vector<Value> head) {
   return {relation, std::move(head), {true_node(), {}, {}, {}, false, other.body.names, other.body.arena}};
 }

@@ -95,6 +95,7 @@ std::vector<Value> operands_of(const VarSet& variables);
 std::vector<Value> operands_at(std::span<const Value> operands, std::span<const size_t> columns);
 std::vector<size_t> other_columns(size_t width, std::span<const size_t> columns);
 std::vector<const op::Facts*> atoms_of(const Rule& rule);
+Expr sum_of(Value left, Value right);
 // A rule with no steps yet, over the variables of another.
 Rule rule_like(const Rule& other, size_t relation, std::vector<Value> head);
 

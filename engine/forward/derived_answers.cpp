@@ -55,7 +55,8 @@ RelationRef DerivedAnswers::ask_source(const Relation& seeds, bool lazy) {
   const DerivedRelation& answer = derivation_->answer();
   op::Facts call{.operands = free_arguments(answer.width), .derivation = derivation_, .inputs = answer.given};
   const size_t fitting = runtime_.limits.memory_limit() / kBytesPerDerivedRow;
-  const ExecutionMode mode{.most_derived_rows = static_cast<size_t>(std::min(most_rows, static_cast<double>(fitting)))};
+  const ExecutionMode mode{.lazy = lazy,
+                           .most_derived_rows = static_cast<size_t>(std::min(most_rows, static_cast<double>(fitting)))};
   const Setting setting{runtime_,
                         mode,
                         Layout(answer.given.begin(), answer.given.end()),
@@ -68,19 +69,22 @@ RelationRef DerivedAnswers::ask_source(const Relation& seeds, bool lazy) {
   has_left_source_ = true;
   const bool is_complete = compile(statement, setting)->run(seeds, [&](const Relation& some) {
     rows->add_all(some);
+    spent_ += kRowsPerDerivedRow * static_cast<double>(some.size());
     return static_cast<double>(rows->size()) <= most_rows;
   });
-  spent_ += kRowsPerDerivedRow * static_cast<double>(rows->size());
   return is_complete && !facts_ ? rows : nullptr;
 }
 
-// Searches from many seeds may cross the same ground for few answers, where plain magic sets would share it.
-bool DerivedAnswers::is_wasteful(const DerivedFacts& facts) const {
+// Searches from many seeds, or along many paths, may cross the same ground for few answers, where plain magic sets
+// would share it. One that has had more rounds than it has rows is going round a cycle.
+bool DerivedAnswers::is_wasteful(const DerivedFacts& facts, size_t rounds) const {
   constexpr size_t kFewestSeeds = 16;
   constexpr size_t kRowsPerResult = 32;
+  const size_t rows = rows_in(facts);
   const size_t results = seeds_->size() + facts.relations[course_->in_memory.answer].size();
-  return seeds_->size() >= kFewestSeeds && rows_in(facts) > kMostRowsIfLazy + kRowsPerResult * results &&
-         rows_in(facts) > kRowsPerResult * facts.dictionary.size();
+  const bool is_many = seeds_->size() >= kFewestSeeds || course_->answer().keeps == DerivedRelation::Keeps::Proofs;
+  const bool repeats = course_->makes_values || (is_many && rows > kRowsPerResult * facts.dictionary.size());
+  return rounds > 2 * rows || (repeats && rows > kMostRowsIfLazy + kRowsPerResult * results);
 }
 
 void DerivedAnswers::derive(const Relation& seeds, bool lazy) {
@@ -101,9 +105,10 @@ void DerivedAnswers::derive(const Relation& seeds, bool lazy) {
 bool DerivedAnswers::run_fixpoint(const Relation& seeds, bool lazy) {
   const size_t most_rows =
       lazy && course_->prolog_can_run ? (facts_ ? rows_in(*facts_) : 0) + kMostRowsIfLazy : SIZE_MAX;
+  size_t rounds = 0;
   const auto goes_on = [&](const DerivedFacts& facts) {
     if (rows_in(facts) > most_rows) throw NeedsTopDown{};
-    return !course_->unfactored || !is_wasteful(facts);
+    return !course_->unfactored || !is_wasteful(facts, ++rounds);
   };
   facts_.reset();
   auto running = fixpoint_ ? std::move(fixpoint_) : std::make_unique<Fixpoint>(course_->in_memory, runtime_, spent_);

@@ -23,7 +23,7 @@ class DerivedAnswers {
  private:
   RelationRef ask_source(const Relation& seeds, bool lazy);
   bool run_fixpoint(const Relation& seeds, bool lazy);
-  bool is_wasteful(const DerivedFacts& facts) const;
+  bool is_wasteful(const DerivedFacts& facts, size_t rounds) const;
   void keep_conclusions();
   [[noreturn]] void rethrow_in(const std::string& predicate) const;
 

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "metaeval/analysis.hpp"
 #include "metaeval/recursion/passengers.hpp"
 #include "metaeval/recursion/step_order.hpp"
 #include "metaeval/recursion/transformations.hpp"

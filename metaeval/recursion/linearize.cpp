@@ -5,23 +5,42 @@
 namespace dbcall {
 namespace {
 
-// The columns that a doubling rule leads from and to. Its other columns are the same throughout.
-std::optional<std::pair<size_t, size_t>> ends_of(const Rule& rule) {
+// The columns of `p(From, To, Sum) :- p(From, Y, A), p(Y, To, B), Sum is A + B`. Others are the same throughout.
+struct Doubling {
+  size_t from = 0;
+  size_t to = 0;
+  std::optional<size_t> sum = {};
+};
+
+std::optional<Doubling> as_doubling(const Rule& rule) {
   const std::vector<const op::Facts*> atoms = atoms_of(rule);
-  if (atoms.size() != 2 || rule.steps().size() != 2 || variables_in(rule.head).list().size() != rule.head.size())
-    return std::nullopt;
+  const auto* compute = rule.steps().back().as<op::Compute>();
+  if (atoms.size() != 2 || rule.steps().size() != (compute != nullptr ? 3U : 2U)) return std::nullopt;
+  Doubling found;
+  std::vector<Value> distinct = rule.head;
   std::vector<size_t> changed[2];
-  for (size_t i = 0; i < 2; ++i) {
-    for (size_t column = 0; column < rule.head.size(); ++column) {
-      if (atoms[i]->operands[column] != rule.head[column]) changed[i].push_back(column);
+  for (size_t column = 0; column < rule.head.size(); ++column) {
+    const Value parts[] = {atoms[0]->operands[column], atoms[1]->operands[column]};
+    if (compute != nullptr && rule.head[column] == Value::variable(compute->target)) {
+      if (compute->value != sum_of(parts[0], parts[1]) && compute->value != sum_of(parts[1], parts[0]))
+        return std::nullopt;
+      distinct.insert(distinct.end(), {parts[0], parts[1]});
+      found.sum = column;
+      continue;
     }
-    if (changed[i].size() != 1) return std::nullopt;
+    for (size_t i = 0; i < 2; ++i) {
+      if (parts[i] != rule.head[column]) changed[i].push_back(column);
+    }
   }
-  const Value middle = atoms[0]->operands[changed[0][0]];
-  if (changed[0] == changed[1] || middle != atoms[1]->operands[changed[1][0]] || !middle.is_variable() ||
-      std::ranges::count(rule.head, middle) > 0)
+  if (changed[0].size() != 1 || changed[1].size() != 1 || changed[0] == changed[1] ||
+      (compute != nullptr && !found.sum))
     return std::nullopt;
-  return std::pair(changed[1][0], changed[0][0]);
+  found.to = changed[0][0];
+  found.from = changed[1][0];
+  distinct.push_back(atoms[0]->operands[found.to]);
+  if (distinct.back() != atoms[1]->operands[found.from] || variables_in(distinct).list().size() != distinct.size())
+    return std::nullopt;
+  return found;
 }
 
 }  // namespace
@@ -29,19 +48,25 @@ std::optional<std::pair<size_t, size_t>> ends_of(const Rule& rule) {
 bool linearize(RuleSet& set) {
   const auto recurses = [](const Rule& rule) { return !atoms_of(rule).empty(); };
   const DerivedRelation& relation = set.relations[0];
-  if (set.relations.size() > 1 || relation.keeps != DerivedRelation::Keeps::Distinct ||
+  if (set.relations.size() > 1 || relation.keeps == DerivedRelation::Keeps::Proofs ||
       relation.binding == DerivedRelation::Binding::Given || std::ranges::count_if(set.rules, recurses) != 1)
     return false;
-  const auto doubling = std::ranges::find_if(set.rules, recurses);
-  const auto ends = ends_of(*doubling);
-  if (!ends) return false;
+  const auto recursive = std::ranges::find_if(set.rules, recurses);
+  const auto doubling = as_doubling(*recursive);
+  if (!doubling || (relation.keeps_best() && doubling->sum != relation.best_column)) return false;
 
-  set.rules.erase(doubling);
+  set.rules.erase(recursive);
   for (Rule longer : std::vector(set.rules)) {
     std::vector<Value> before = longer.head;
-    before[ends->second] = longer.head[ends->first];
-    before[ends->first] = longer.head[ends->first] = Value::variable(longer.body.fresh("From"));
-    longer.steps().push_back(set.atom(0, std::move(before)));
+    before[doubling->to] = longer.head[doubling->from];
+    before[doubling->from] = longer.head[doubling->from] = Value::variable(longer.body.fresh("From"));
+    if (doubling->sum) before[*doubling->sum] = Value::variable(longer.body.fresh("Before"));
+    longer.steps().push_back(set.atom(0, before));
+    if (doubling->sum) {
+      const Var sum = longer.body.fresh("Sum");
+      const Value last = std::exchange(longer.head[*doubling->sum], Value::variable(sum));
+      longer.steps().push_back({op::Compute{sum, sum_of(before[*doubling->sum], last)}});
+    }
     set.rules.push_back(std::move(longer));
   }
   return true;

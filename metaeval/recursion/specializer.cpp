@@ -73,7 +73,9 @@ Specializer::Ref Specializer::specialized(const Derivation& general, const std::
   std::shared_ptr<Derivation> magic = finished(general, rules);
   if (!given.empty()) magic->passes.push_back(kMagicSets.name);
   const std::optional<RuleSet> search = runs(kFactorLinear) ? factored(rules) : std::nullopt;
-  if (!search) return known = std::move(magic);
+  // A search that adds up or counts may circle for ever where no answer lies, and only the forward engine notices.
+  const bool may_circle = general.makes_values || general.answer().keeps == Keeps::Proofs;
+  if (!search || (may_circle && magic->site != Derivation::Site::Memory)) return known = std::move(magic);
   std::shared_ptr<Derivation> made = finished(*magic, *search);
   made->passes.push_back(kFactorLinear.name);
   made->unfactored = std::move(magic);

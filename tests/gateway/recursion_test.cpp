@@ -55,6 +55,32 @@ TEST_CASE("either end of any linear or doubling closure is a plain search") {
   }
 }
 
+TEST_CASE("a distance is added up on the way out, in whichever direction the rules are written") {
+  const auto database = chain(DatabaseKind::Sqlite, 30'000);
+  const std::string rules = R"(
+    :- table left(_, _, min), right(_, _, max), double(_, _, min).
+    left(X, Y, 1) :- link(X, Y).     left(X, Z, N) :- left(X, Y, M), link(Y, Z), N is M + 1.
+    right(X, Y, 1) :- link(X, Y).    right(X, Z, N) :- link(X, Y), right(Y, Z, M), N is 1 + M.
+    double(X, Y, 1) :- link(X, Y).   double(X, Z, N) :- double(X, Y, A), double(Y, Z, B), N is A + B.
+    counted(X, Y, 1) :- link(X, Y).  counted(X, Z, N) :- link(X, Y), counted(Y, Z, M), N is M + 1.)";
+  Client client(options_for(*database, Place::Auto), rules);
+  for (const char* name : {"left", "right", "double", "counted"}) {
+    for (const char* ends : {"0, _", "_, 30000"})
+      CHECK(client.answers(fmt::format("aggregate_all(sum(N), {}({}, N), S)", name, ends)) == "S = 450015000");
+  }
+}
+
+TEST_CASE("a search that adds up ends on a cycle from which no answer comes") {
+  const auto database =
+      make_sqlite("CREATE TABLE link (a INT, b INT); INSERT INTO link VALUES (1, 2), (1, 3), (3, 4), (4, 3)");
+  const std::string rules = R"(
+    :- table longest(_, max), any/2.
+    longest(X, 0) :- link(_, X), X =:= 2.  longest(X, N) :- link(X, Y), longest(Y, M), N is M + 1.
+    any(X, 0) :- link(_, X), X =:= 2.      any(X, N) :- link(X, Y), any(Y, M), N is M + 1.)";
+  for (const Place place : {Place::Auto, Place::Database})
+    CHECK(Client(options_for(*database, place), rules).answers("longest(1, N), any(1, M)") == "N = 1, M = 1");
+}
+
 TEST_CASE("many pairs of ends share one search") {
   const auto database = chain(DatabaseKind::Sqlite, 30'000);
   Client client(options_for(*database, Place::Auto), kRules);

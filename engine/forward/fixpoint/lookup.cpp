@@ -32,21 +32,24 @@ Lookup::Lookup(const Node& node, Setting setting, Dictionary& dictionary, double
   setting_.out = setting_.in + setting_.out;
 }
 
-// Reading whole pays once asking has cost as much, so it is never worse than twice the better of the two.
-bool Lookup::is_cheaper_whole(size_t keys) {
+double Lookup::cost_of(size_t keys) {
   if (!table_rows_) table_rows_ = estimated_rows(tables_of(node_));
-  if (*table_rows_ == 0) return true;
-  spent_ += kRowsPerRound + kRowsPerKey * static_cast<double>(keys);
-  if (!has_index_on(node_, VarSet(setting_.in))) spent_ += kRowsPerSkippedRow * *table_rows_;
+  const double passed_over = has_index_on(node_, VarSet(setting_.in)) ? 0 : *table_rows_;
+  return kRowsPerRound + kRowsPerKey * static_cast<double>(keys) + kRowsPerSkippedRow * passed_over;
+}
+
+// Reading whole pays once asking has cost as much, so it is never worse than twice the better of the two.
+bool Lookup::is_cheaper_whole(double cost) const {
   const auto room = static_cast<double>(setting_.runtime.limits.memory_limit()) / 4;
-  return *table_rows_ <= kRowsPerRound || (*table_rows_ <= spent_ && *table_rows_ * kBytesPerRow <= room);
+  return *table_rows_ <= kRowsPerRound || (*table_rows_ <= spent_ + cost && *table_rows_ * kBytesPerRow <= room);
 }
 
 void Lookup::fetch(const CodeRows& keys) {
   const size_t known = rows_.keys().size();
   for (size_t key = 0; !is_whole_ && key < keys.size(); ++key) rows_.add_key(keys[key]);
   if (rows_.keys().size() == known) return;
-  if (!setting_.mode.resident && is_cheaper_whole(rows_.keys().size() - known)) {
+  const double cost = cost_of(rows_.keys().size() - known);
+  if (!setting_.mode.resident && is_cheaper_whole(cost)) {
     if (!is_fence(node_) && std::ranges::all_of(setting_.in, [&](Var v) { return generates(node_, v); }))
       return read_whole();
     setting_.mode.resident = true;
@@ -61,6 +64,7 @@ void Lookup::fetch(const CodeRows& keys) {
   std::ranges::sort(fresh, [&](const Code* a, const Code* b) {
     return std::ranges::lexicographical_compare(a, a + keys.width(), b, b + keys.width(), {}, bits, bits);
   });
+  const size_t statements = setting_.runtime.fetcher.counts().statements;
   Relation values(keys.width());
   for (size_t key = 0; key < fresh.size(); ++key) {
     std::transform(fresh[key], fresh[key] + keys.width(), values.add(), [&](Code code) { return dictionary_[code]; });
@@ -69,6 +73,8 @@ void Lookup::fetch(const CodeRows& keys) {
     values.clear();
   }
   rows_.place();
+  // Another lookup may just have sent the same statement.
+  if (setting_.runtime.fetcher.counts().statements > statements) spent_ += cost;
 }
 
 void Lookup::read_whole() {

@@ -18,7 +18,8 @@ class Lookup {
   void fetch(const CodeRows& keys);
 
  private:
-  bool is_cheaper_whole(size_t keys);
+  double cost_of(size_t keys);
+  bool is_cheaper_whole(double cost) const;
   void read_whole();
   void add(const Relation& found);
 
