@@ -30,7 +30,8 @@ class CodeSet {
   }
   bool contains(Code code) const {
     const Block& block = blocks()[slot_of(number_of(code))];
-    return block.number == number_of(code) && (block.bits & bit_of(code)) != 0;
+    const uint32_t bits = block.number == number_of(code) ? block.bits : 0;
+    return (bits & bit_of(code)) != 0;
   }
   // Visits the first code of each block, and its bits.
   template <typename Visit>

@@ -89,6 +89,9 @@ class CodeRows {
 inline constexpr unsigned kRunBits = 5;
 inline constexpr unsigned kShardBits = 6;
 inline constexpr size_t kShards = size_t{1} << kShardBits;
+inline constexpr size_t kCacheLine = 64;
+// The thread that takes a shard if it can, and so has it in its cache.
+inline size_t owner_of(size_t shard, size_t threads) { return shard * threads / kShards; }
 inline size_t shard_of(Code code) { return (code >> kRunBits) & (kShards - 1); }
 inline uint32_t place_in_shard(Code code) {
   return code >> (kRunBits + kShardBits) << kRunBits | code % (1U << kRunBits);

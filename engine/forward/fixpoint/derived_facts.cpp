@@ -89,6 +89,13 @@ bool DerivedFacts::select(size_t relation, std::span<const size_t> given, Row va
   const auto decode = [&](const Code* cells) {
     std::ranges::transform(places, decoded.add(), [&](size_t place) { return dictionary[cells[place]]; });
   };
+  if (given.empty() && wanted.empty()) {
+    for (size_t left = rows.size(); left > 0; left -= decoded.size()) {
+      for (decoded.clear(); decoded.size() < std::min(left, kJoinRows);) decoded.add();
+      if (!sink(decoded)) return false;
+    }
+    return true;
+  }
   if (given.empty()) {
     return rows.each([&](const CodeRows& some, size_t count) {
       for (size_t first = 0; first < count; first += kJoinRows) {

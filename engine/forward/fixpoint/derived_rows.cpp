@@ -30,40 +30,65 @@ DerivedRows::DerivedRows(DerivedRelation relation, std::vector<size_t> order, co
                          const Symbols& symbols)
     : relation_(std::move(relation)), order_(std::move(order)), dictionary_(dictionary), symbols_(symbols) {}
 
+// Most rows that a non-linear rule derives are known, which takes no lock to see.
+size_t DerivedRows::find_new(Columns columns, size_t count, uint32_t* rows) const {
+  std::array<const CodeSet*, kJoinRows> sets;
+  if (columns.size() == 2) {
+    const DistinctShard* const* shards = open_shards_.data();
+    const Code* firsts = columns[0];
+    for (size_t row = 0; row < count; ++row)
+      __builtin_prefetch(sets[row] = shards[shard_of(firsts[row])]->find_for_pair(firsts[row]));
+  } else {
+    std::vector<Code> key(columns.size());
+    for (size_t row = 0; row < count; ++row) {
+      for (size_t i = 0; i < key.size(); ++i) key[i] = columns[i][row];
+      sets[row] = find_set(key.data());
+    }
+  }
+  const Code* lasts = columns.back();
+  size_t found = 0;
+  for (uint32_t row = 0; row < count; ++row) {
+    rows[found] = row;
+    found += sets[row] != nullptr && sets[row]->contains(lasts[row]) ? 0 : 1;
+  }
+  return found;
+}
+
 void DerivedRows::insert(Columns columns, size_t count) {
-  if (count == 0) return;
-  const std::span<const Code> home = is_sharded() ? std::span(columns[0], count) : std::span<const Code>();
-  Code differences = 0;
-  for (const Code code : home) differences |= code ^ home[0];
-  if (shard_of(differences) == 0)
-    return insert_into(home.empty() ? 0 : shard_of(home[0]), columns, std::span(kEveryRow).first(count));
+  std::array<uint32_t, kJoinRows> fresh;
+  const auto rows = open_shards_.empty()
+                        ? std::span<const uint32_t>(kEveryRow).first(count)
+                        : std::span<const uint32_t>(fresh.data(), find_new(columns, count, fresh.data()));
+  if (rows.empty()) return;
+  if (!is_sharded()) return insert_into(0, columns, rows);
+  const Code* home = columns[0];
+  Shards touched = 0;
+  for (const uint32_t row : rows) touched |= Shards{1} << shard_of(home[row]);
+  if (std::has_single_bit(touched)) return insert_into(shard_of(home[rows[0]]), columns, rows);
 
   std::array<uint32_t, kShards + 1> starts{};
-  for (const Code code : home) ++starts[shard_of(code) + 1];
+  for (const uint32_t row : rows) ++starts[shard_of(home[row]) + 1];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   std::array<uint32_t, kShards + 1> ends = starts;
   std::array<uint32_t, kJoinRows> sorted;
-  for (uint32_t row = 0; row < count; ++row) sorted[ends[shard_of(home[row])]++] = row;
-  // Threads that all began at shard 0 would queue behind one another.
-  for (size_t i = 0; i < kShards; ++i) {
-    const size_t shard = (shard_of(home[0]) + i) % kShards;
-    if (ends[shard] > starts[shard])
-      insert_into(shard, columns, std::span(sorted).subspan(starts[shard], ends[shard] - starts[shard]));
-  }
+  for (const uint32_t row : rows) sorted[ends[shard_of(home[row])]++] = row;
+  each_shard(touched, [&](size_t shard) {
+    insert_into(shard, columns, std::span(sorted).subspan(starts[shard], ends[shard] - starts[shard]));
+  });
 }
 
 void DerivedRows::insert_into(size_t shard, Columns columns, std::span<const uint32_t> rows) {
   const Shards bit = Shards{1} << shard;
   if ((written_.load(std::memory_order_relaxed) & bit) == 0) written_.fetch_or(bit, std::memory_order_relaxed);
   Guarded& guarded = shards_[shard];
-  const std::lock_guard lock(guarded.mutex);
+  const std::lock_guard lock(guarded.lock);
   if (!guarded.rows) guarded.rows = make_shard(relation_, dictionary_, symbols_);
   guarded.rows->insert(columns, rows);
 }
 
 void DerivedRows::advance(size_t part, size_t parts) {
   each_shard(changed_ | written_, [&](size_t shard) {
-    if (shard % parts == part) shards_[shard].growth = shards_[shard].rows->advance();
+    if (owner_of(shard, parts) == part) shards_[shard].growth = shards_[shard].rows->advance();
   });
 }
 
@@ -107,9 +132,12 @@ bool DerivedRows::open_sets_for(const std::vector<size_t>& columns) {
   const bool leads =
       columns.size() == width || (columns.size() + 1 == width && std::ranges::count(columns, width - 1) == 0);
   if (relation_.keeps != DerivedRelation::Keeps::Distinct || width == 0 || !leads) return false;
+  open_shards_.clear();
   for (Guarded& shard : std::span(shards_).first(is_sharded() ? kShards : 1)) {
     if (!shard.rows) shard.rows = make_shard(relation_, dictionary_, symbols_);
-    static_cast<DistinctShard&>(*shard.rows).open_for_reading();
+    auto& sets = static_cast<DistinctShard&>(*shard.rows);
+    sets.open_for_reading();
+    open_shards_.push_back(&sets);
   }
   return true;
 }

@@ -2,10 +2,10 @@
 
 #include <array>
 #include <atomic>
-#include <mutex>
 
 #include "engine/forward/fixpoint/code_index.hpp"
 #include "engine/forward/fixpoint/distinct_shard.hpp"
+#include "engine/forward/fixpoint/workers.hpp"
 
 namespace dbcall {
 
@@ -40,7 +40,8 @@ class DerivedRows {
   Change& change(size_t shard) const { return shards_[shard].rows->change(); }
   // After open_sets_for(): the last column's values, for these of the others.
   const CodeSet* find_set(const Code* leading) const {
-    return static_cast<const DistinctShard&>(*shards_[is_sharded() ? shard_of(leading[0]) : 0].rows).find(leading);
+    if (relation_.width == 2) return open_shards_[shard_of(*leading)]->find_for_pair(*leading);
+    return open_shards_[is_sharded() ? shard_of(*leading) : 0]->find(leading);
   }
 
   // These are for between rounds.
@@ -53,8 +54,8 @@ class DerivedRows {
   void drop_indexes() { indexes_.clear(); }
 
  private:
-  struct alignas(64) Guarded {
-    std::mutex mutex;
+  struct alignas(kCacheLine) Guarded {
+    SpinLock lock;
     std::unique_ptr<Shard> rows;
     size_t growth = 0;  // in the last round
   };
@@ -65,6 +66,7 @@ class DerivedRows {
   };
 
   bool is_sharded() const { return relation_.width > 1; }
+  size_t find_new(Columns columns, size_t count, uint32_t* rows) const;
   void insert_into(size_t shard, Columns columns, std::span<const uint32_t> rows);
   bool each(bool exactly_before, const CodeSink& sink) const;
   void fill(Index& index) const;
@@ -75,6 +77,7 @@ class DerivedRows {
   const Dictionary& dictionary_;
   const Symbols& symbols_;
   std::array<Guarded, kShards> shards_;
+  std::vector<const DistinctShard*> open_shards_;
   std::atomic<Shards> written_ = 0;
   Shards changed_ = 0;
   size_t size_ = 0;

@@ -54,23 +54,13 @@ inline uint32_t& DistinctShard::waiting_slot(const Code* block) {
 template <size_t Width>
 void DistinctShard::insert_later(Columns columns, std::span<const uint32_t> rows) {
   const size_t width = Width != 0 ? Width : width_;
-  const Code* const firsts = columns[0];
   const Code* const lasts = columns[width - 1];
-  std::array<uint32_t, kJoinRows> fresh;
-  size_t count = 0;
-  Code* cells = waiting_.room_for(1);
   for (const uint32_t row : rows) {
-    for (size_t i = 0; Width != 2 && i + 1 < width; ++i) cells[i] = columns[i][row];
-    const CodeSet* set = at(Width == 2 ? place_in_shard(firsts[row]) : leading_.find(cells));
-    fresh[count] = row;
-    count += set != nullptr && set->contains(lasts[row]) ? 0 : 1;
-  }
-  for (const uint32_t row : std::span(fresh).first(count)) {
     if (waiting_.size() * 3 >= waiting_slots_.size() * 2) {
       waiting_slots_.assign(std::max<size_t>(16, waiting_slots_.size() * 2), kAbsent);
       for (uint32_t old = 0; old < waiting_.size(); ++old) waiting_slot<Width>(waiting_[old]) = old;
     }
-    cells = waiting_.room_for(1);
+    Code* cells = waiting_.room_for(1);
     for (size_t i = 0; i + 1 < width; ++i) cells[i] = columns[i][row];
     cells[width - 1] = lasts[row] - lasts[row] % CodeSet::kBlockCodes;
     cells[width] = 0;

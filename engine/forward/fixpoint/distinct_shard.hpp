@@ -12,10 +12,12 @@ class DistinctShard : public Shard {
  public:
   explicit DistinctShard(size_t width) : Shard(width), width_(width), leading_(width - 1, true), waiting_(width + 1) {}
 
-  // From now on new rows wait until the round ends, so that meanwhile any thread may read the sets as an index.
+  // From now on it is given only rows that it lacks, and they wait until the round ends. Meanwhile any thread may read
+  // the sets as an index.
   void open_for_reading() { is_read_ = true; }
   // It may be empty, or null.
   const CodeSet* find(const Code* leading) const { return at(place_of(leading)); }
+  const CodeSet* find_for_pair(Code first) const { return at(place_in_shard(first)); }
 
   void insert(Columns columns, std::span<const uint32_t> rows) override;
   size_t advance() override;
@@ -47,7 +49,7 @@ class DistinctShard : public Shard {
   std::vector<std::unique_ptr<Page>> pages_;
   size_t number_ = 0;  // of the shard, which the first code of a pair tells
   bool is_read_ = false;
-  CodeRows waiting_;  // blocks, as a Change holds them
+  alignas(kCacheLine) CodeRows waiting_;  // blocks, as a Change holds them
   std::vector<uint32_t> waiting_slots_;
 };
 

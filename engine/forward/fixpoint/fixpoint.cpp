@@ -15,7 +15,8 @@ Fixpoint::Fixpoint(const RuleSet& rules, Runtime& runtime, double spent)
     : rules_(rules),
       runtime_(runtime),
       facts_(std::make_shared<DerivedFacts>(rules, runtime.symbols)),
-      planner_(facts_->relations, facts_->dictionary, runtime) {
+      planner_(facts_->relations, facts_->dictionary, runtime),
+      queues_(runtime.workers.size()) {
   planner_.spend(spent);
   for (const Rule& rule : rules.rules) {
     has_two_atoms_ |= atoms_of(rule).size() > 1;
@@ -106,39 +107,50 @@ Join* Fixpoint::join_for(Term& term) {
 }
 
 void Fixpoint::run_round() {
-  const size_t threads = runtime_.workers.size();
+  const size_t threads = queues_.size();
   readers_.resize(facts_->relations.size());
   for (std::vector<Join*>& joins : readers_) joins.clear();
   for (Term& term : terms_) {
     if (Join* join = join_for(term)) readers_[term.change.relation()].push_back(join);
   }
   const size_t task_pieces = 1 + changed_rows_ / (threads * kTasksPerThread * Change::kPieceRows / 2);
-  tasks_.clear();
+  for (Queue& queue : queues_) {
+    queue.tasks.clear();
+    queue.next = 0;
+  }
   for (size_t relation = 0; relation < readers_.size(); ++relation) {
     const DerivedRows& changed = facts_->relations[relation];
     each_shard(changed.changed_shards(), [&](size_t shard) {
       Change& change = changed.change(shard);
       for (size_t begin = 0; begin < change.pieces(); begin += task_pieces)
-        tasks_.push_back({&readers_[relation], &change, begin, std::min(change.pieces(), begin + task_pieces)});
+        queues_[owner_of(shard, threads)].tasks.push_back(
+            {&readers_[relation], &change, begin, std::min(change.pieces(), begin + task_pieces)});
     });
   }
   run_tasks(threads > 1 && changed_rows_ >= kFewestParallelRows);
 }
 
+// Returns how many rows it had to defer.
+size_t Fixpoint::run_task(const Task& task, size_t thread, bool is_alone) {
+  size_t deferred = 0;
+  for (size_t piece = task.begin; piece < task.end; ++piece) {
+    task.change->read(piece, [&](const CodeRows& rows) {
+      for (Join* join : *task.joins) deferred += join->run(rows, thread, is_alone);
+    });
+    task.change->release(piece);
+  }
+  return deferred;
+}
+
+// A thread works through its own queue, and then helps with the others.
 void Fixpoint::run_tasks(bool in_parallel) {
-  std::atomic<size_t> next = 0;
-  while (next < tasks_.size()) {
+  while (std::ranges::any_of(queues_, [](const Queue& queue) { return queue.next < queue.tasks.size(); })) {
     std::atomic<size_t> deferred = 0;
     const auto work = [&](size_t thread) {
-      for (size_t number = 0; deferred < kMostDeferredRows && (number = next++) < tasks_.size();) {
-        const Task& task = tasks_[number];
-        for (size_t piece = task.begin; piece < task.end; ++piece) {
-          task.change->read(piece, [&](const CodeRows& rows) {
-            for (Join* join : *task.joins) {
-              if (const size_t more = join->run(rows, thread, !in_parallel)) deferred += more;
-            }
-          });
-          task.change->release(piece);
+      for (size_t i = 0; i < queues_.size(); ++i) {
+        Queue& queue = queues_[(thread + i) % queues_.size()];
+        for (size_t number = 0; deferred < kMostDeferredRows && (number = queue.next++) < queue.tasks.size();) {
+          if (const size_t more = run_task(queue.tasks[number], thread, !in_parallel)) deferred += more;
         }
       }
     };

@@ -34,6 +34,10 @@ class Fixpoint {
     size_t begin = 0;
     size_t end = 0;
   };
+  struct alignas(kCacheLine) Queue {
+    std::vector<Task> tasks;
+    std::atomic<size_t> next = 0;
+  };
 
   void start(const Rule& rule);
   bool advance();
@@ -42,13 +46,14 @@ class Fixpoint {
   Join* join_for(Term& term);
   void run_round();
   void run_tasks(bool in_parallel);
+  static size_t run_task(const Task& task, size_t thread, bool is_alone);
 
   const RuleSet& rules_;
   Runtime& runtime_;
   std::shared_ptr<DerivedFacts> facts_;
   JoinPlanner planner_;
   std::vector<Term> terms_;
-  std::vector<Task> tasks_;
+  std::vector<Queue> queues_;                // one for each thread
   std::vector<std::vector<Join*>> readers_;  // of each relation's change, in this round
   size_t changed_rows_ = 0;
   bool has_started_ = false;

@@ -27,7 +27,7 @@ class Shard {
   Change& next() { return next_; }
 
  private:
-  Change change_;
+  alignas(kCacheLine) Change change_;
   Change next_;
 };
 

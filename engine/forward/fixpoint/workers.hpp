@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <exception>
 #include <functional>
@@ -8,6 +9,19 @@
 #include <vector>
 
 namespace dbcall {
+
+// For what is held only briefly: going to sleep and waking would take longer than the wait.
+class SpinLock {
+ public:
+  void lock() {
+    while (held_.exchange(true, std::memory_order_acquire)) wait();
+  }
+  void unlock() { held_.store(false, std::memory_order_release); }
+
+ private:
+  void wait() const;
+  std::atomic<bool> held_ = false;
+};
 
 // The threads of one goal. They start when they are first needed.
 class Workers {
@@ -33,9 +47,9 @@ class Workers {
   std::condition_variable finished_;
   const std::function<void(size_t)>* work_ = nullptr;
   std::exception_ptr failure_;
-  size_t runs_ = 0;
-  size_t busy_ = 0;
-  bool closing_ = false;
+  std::atomic<size_t> runs_ = 0;
+  std::atomic<size_t> busy_ = 0;
+  std::atomic<bool> closing_ = false;
 };
 
 }  // namespace dbcall
