@@ -33,6 +33,8 @@ class Change {
   size_t size() const { return size_; }
   size_t pieces() const { return pieces_.size(); }
   void read(size_t piece, const std::function<void(const CodeRows&)>& visit) const;
+  // For a piece that was added as blocks.
+  const CodeRows& blocks(size_t piece) const { return pieces_[piece]; }
   void release(size_t piece) { pieces_[piece] = CodeRows(width_); }
 
  private:

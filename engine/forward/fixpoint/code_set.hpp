@@ -28,11 +28,13 @@ class CodeSet {
     if (block->number != number_of(code)) block = &add_block(number_of(code));
     return std::exchange(block->bits, block->bits | bits);
   }
-  bool contains(Code code) const {
+  bool contains(Code code) const { return (bits_at(code) & bit_of(code)) != 0; }
+  // Those of the block that holds `code`.
+  uint32_t bits_at(Code code) const {
     const Block& block = blocks()[slot_of(number_of(code))];
-    const uint32_t bits = block.number == number_of(code) ? block.bits : 0;
-    return (bits & bit_of(code)) != 0;
+    return block.number == number_of(code) ? block.bits : 0;
   }
+  static uint32_t bit_of(Code code) { return 1U << (code % kBlockCodes); }
   // Visits the first code of each block, and its bits.
   template <typename Visit>
   void each_block(Visit visit) const {
@@ -48,7 +50,6 @@ class CodeSet {
   };
 
   static uint32_t number_of(Code code) { return code / kBlockCodes + 1; }
-  static uint32_t bit_of(Code code) { return 1U << (code % kBlockCodes); }
   Block* blocks() { return mask_ == 0 ? &one_ : many_; }
   const Block* blocks() const { return mask_ == 0 ? &one_ : many_; }
   // Where the block is, or else would go. The golden ratio spreads consecutive numbers with hardly a collision.

@@ -31,34 +31,42 @@ DerivedRows::DerivedRows(DerivedRelation relation, std::vector<size_t> order, co
     : relation_(std::move(relation)), order_(std::move(order)), dictionary_(dictionary), symbols_(symbols) {}
 
 // Most rows that a non-linear rule derives are known, which takes no lock to see.
-size_t DerivedRows::find_new(Columns columns, size_t count, uint32_t* rows) const {
+void DerivedRows::insert_new(Columns columns, size_t count) {
+  const size_t width = relation_.width;
   std::array<const CodeSet*, kJoinRows> sets;
-  if (columns.size() == 2) {
+  if (width == 2) {
     const DistinctShard* const* shards = open_shards_.data();
     const Code* firsts = columns[0];
     for (size_t row = 0; row < count; ++row)
       __builtin_prefetch(sets[row] = shards[shard_of(firsts[row])]->find_for_pair(firsts[row]));
   } else {
-    std::vector<Code> key(columns.size());
+    std::vector<Code> key(width);
     for (size_t row = 0; row < count; ++row) {
       for (size_t i = 0; i < key.size(); ++i) key[i] = columns[i][row];
       sets[row] = find_set(key.data());
     }
   }
-  const Code* lasts = columns.back();
+  const Code* lasts = columns[width - 1];
+  const Code* given_bits = columns.size() > width ? columns[width] : nullptr;
+  std::array<uint32_t, kJoinRows> bits;
+  std::array<uint32_t, kJoinRows> rows;
   size_t found = 0;
   for (uint32_t row = 0; row < count; ++row) {
+    const uint32_t known = sets[row] != nullptr ? sets[row]->bits_at(lasts[row]) : 0;
+    bits[row] = (given_bits != nullptr ? given_bits[row] : CodeSet::bit_of(lasts[row])) & ~known;
     rows[found] = row;
-    found += sets[row] != nullptr && sets[row]->contains(lasts[row]) ? 0 : 1;
+    found += bits[row] != 0 ? 1 : 0;
   }
-  return found;
+  std::vector<const Code*> blocks(width + 1, bits.data());
+  std::copy_n(columns.begin(), width, blocks.begin());
+  distribute(blocks, std::span(rows).first(found));
 }
 
 void DerivedRows::insert(Columns columns, size_t count) {
-  std::array<uint32_t, kJoinRows> fresh;
-  const auto rows = open_shards_.empty()
-                        ? std::span<const uint32_t>(kEveryRow).first(count)
-                        : std::span<const uint32_t>(fresh.data(), find_new(columns, count, fresh.data()));
+  is_open() ? insert_new(columns, count) : distribute(columns, std::span(kEveryRow).first(count));
+}
+
+void DerivedRows::distribute(Columns columns, std::span<const uint32_t> rows) {
   if (rows.empty()) return;
   if (!is_sharded()) return insert_into(0, columns, rows);
   const Code* home = columns[0];

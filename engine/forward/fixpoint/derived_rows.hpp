@@ -25,7 +25,7 @@ class DerivedRows {
   // The operands of an atom or a head, in the order of the stored columns.
   std::vector<Value> stored(std::span<const Value> operands) const { return operands_at(operands, order_); }
 
-  // At most kJoinRows.
+  // At most kJoinRows. An open relation also takes blocks, whose bits are one more column.
   void insert(Columns columns, size_t count);
   // These end a round, one after the other: what it inserted becomes the change. Threads may share the parts, and the
   // indexes.
@@ -38,14 +38,15 @@ class DerivedRows {
   size_t change_size() const { return change_size_; }
   Shards changed_shards() const { return changed_; }
   Change& change(size_t shard) const { return shards_[shard].rows->change(); }
-  // After open_sets_for(): the last column's values, for these of the others.
+  bool is_open() const { return !open_shards_.empty(); }
+  // If it is open: the last column's values, for these of the others.
   const CodeSet* find_set(const Code* leading) const {
     if (relation_.width == 2) return open_shards_[shard_of(*leading)]->find_for_pair(*leading);
     return open_shards_[is_sharded() ? shard_of(*leading) : 0]->find(leading);
   }
 
   // These are for between rounds.
-  // Whether its own sets are an index on these columns. They do not tell the latest change from what came before.
+  // Opens it, if its own sets are an index on these columns. They do not tell the latest change from what came before.
   bool open_sets_for(const std::vector<size_t>& columns);
   const CodeIndex& index(const std::vector<size_t>& columns);
   bool each(const CodeSink& sink) const { return each(false, sink); }
@@ -66,7 +67,8 @@ class DerivedRows {
   };
 
   bool is_sharded() const { return relation_.width > 1; }
-  size_t find_new(Columns columns, size_t count, uint32_t* rows) const;
+  void insert_new(Columns columns, size_t count);
+  void distribute(Columns columns, std::span<const uint32_t> rows);
   void insert_into(size_t shard, Columns columns, std::span<const uint32_t> rows);
   bool each(bool exactly_before, const CodeSink& sink) const;
   void fill(Index& index) const;

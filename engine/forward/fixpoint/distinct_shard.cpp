@@ -57,7 +57,9 @@ void DistinctShard::insert_later(Columns columns, std::span<const uint32_t> rows
   const Code* const lasts = columns[width - 1];
   for (const uint32_t row : rows) {
     if (waiting_.size() * 3 >= waiting_slots_.size() * 2) {
-      waiting_slots_.assign(std::max<size_t>(16, waiting_slots_.size() * 2), kAbsent);
+      // A round is much like the one before it, which spares most of the growing.
+      waiting_slots_.assign(std::max({size_t{16}, waiting_slots_.size() * 2, std::bit_ceil(last_waiting_)}), kAbsent);
+      if (waiting_.empty()) waiting_.room_for(last_waiting_ * 2 / 3);
       for (uint32_t old = 0; old < waiting_.size(); ++old) waiting_slot<Width>(waiting_[old]) = old;
     }
     Code* cells = waiting_.room_for(1);
@@ -69,11 +71,12 @@ void DistinctShard::insert_later(Columns columns, std::span<const uint32_t> rows
       number = static_cast<uint32_t>(waiting_.size());
       waiting_.keep(1);
     }
-    waiting_[number][width] |= 1U << (lasts[row] % CodeSet::kBlockCodes);
+    waiting_[number][width] |= columns[width][row];
   }
 }
 
 size_t DistinctShard::advance() {
+  last_waiting_ = waiting_.size();
   if (waiting_.empty()) return Shard::advance();
   waiting_slots_ = std::vector<uint32_t>();
   for (size_t number = 0; number < waiting_.size(); ++number) {

@@ -12,8 +12,8 @@ class DistinctShard : public Shard {
  public:
   explicit DistinctShard(size_t width) : Shard(width), width_(width), leading_(width - 1, true), waiting_(width + 1) {}
 
-  // From now on it is given only rows that it lacks, and they wait until the round ends. Meanwhile any thread may read
-  // the sets as an index.
+  // From now on it is given blocks, with only the bits that it lacks in one more column, and they wait until the round
+  // ends. Meanwhile any thread may read the sets as an index.
   void open_for_reading() { is_read_ = true; }
   // It may be empty, or null.
   const CodeSet* find(const Code* leading) const { return at(place_of(leading)); }
@@ -51,6 +51,7 @@ class DistinctShard : public Shard {
   bool is_read_ = false;
   alignas(kCacheLine) CodeRows waiting_;  // blocks, as a Change holds them
   std::vector<uint32_t> waiting_slots_;
+  size_t last_waiting_ = 0;
 };
 
 }  // namespace dbcall

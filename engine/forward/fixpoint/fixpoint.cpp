@@ -15,7 +15,7 @@ Fixpoint::Fixpoint(const RuleSet& rules, Runtime& runtime, double spent)
     : rules_(rules),
       runtime_(runtime),
       facts_(std::make_shared<DerivedFacts>(rules, runtime.symbols)),
-      planner_(facts_->relations, facts_->dictionary, runtime),
+      planner_(rules, facts_->relations, facts_->dictionary, runtime),
       queues_(runtime.workers.size()) {
   planner_.spend(spent);
   for (const Rule& rule : rules.rules) {
@@ -134,9 +134,13 @@ void Fixpoint::run_round() {
 size_t Fixpoint::run_task(const Task& task, size_t thread, bool is_alone) {
   size_t deferred = 0;
   for (size_t piece = task.begin; piece < task.end; ++piece) {
-    task.change->read(piece, [&](const CodeRows& rows) {
-      for (Join* join : *task.joins) deferred += join->run(rows, thread, is_alone);
-    });
+    const auto run_joins = [&](const CodeRows& rows, bool are_blocks) {
+      for (Join* join : *task.joins)
+        deferred += join->takes_blocks == are_blocks ? join->run(rows, thread, is_alone) : 0;
+    };
+    run_joins(task.change->blocks(piece), true);
+    if (!std::ranges::all_of(*task.joins, &Join::takes_blocks))
+      task.change->read(piece, [&](const CodeRows& rows) { run_joins(rows, false); });
     task.change->release(piece);
   }
   return deferred;

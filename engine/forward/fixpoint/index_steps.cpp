@@ -55,7 +55,8 @@ class IndexStep : public JoinStep {
   std::vector<size_t> keys_;
 };
 
-// The key is all the leading columns of a relation's sets, and perhaps the last as well.
+// The key is all the leading columns of a relation's sets, and perhaps the last as well. If it adds two columns, they
+// are whole blocks of the last.
 class SetStep : public JoinStep {
  public:
   SetStep(const DerivedRows& rows, std::vector<size_t> key_columns) : rows_(rows), keys_(std::move(key_columns)) {}
@@ -63,6 +64,7 @@ class SetStep : public JoinStep {
   void run(Columns columns, size_t count, StepOutput& output) const override {
     Code* const from = output.from.data();
     Code* const added = output.added.empty() ? nullptr : output.added[0].data();
+    Code* const added_bits = output.added.size() == 2 ? output.added[1].data() : nullptr;
     size_t made = 0;
     each_key(columns, count, keys_, [&](uint32_t row, const Code* key) {
       const CodeSet* set = rows_.find_set(key);
@@ -74,6 +76,12 @@ class SetStep : public JoinStep {
       }
       set->each_block([&](Code first, uint32_t bits) {
         if (made + CodeSet::kBlockCodes > kJoinRows) output.flush(std::exchange(made, 0));
+        if (added_bits != nullptr) {
+          from[made] = row;
+          added[made] = first;
+          added_bits[made++] = bits;
+          return;
+        }
         size_t end = made;
         for (; bits != 0; bits &= bits - 1, ++end) {
           from[end] = row;

@@ -20,6 +20,9 @@ class Join {
   Join(std::vector<size_t> loaded, std::vector<Stage> stages, DerivedRows& head, size_t threads, const Limits& limits);
   ~Join();
 
+  // Whether it reads the change as blocks, and not as rows.
+  bool takes_blocks = false;
+
   // Returns how many rows had to be deferred.
   size_t run(const CodeRows& rows, size_t thread, bool is_alone);
   // Takes the deferred rows to the end. No other thread may run.

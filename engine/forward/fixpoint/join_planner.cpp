@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "metaeval/recursion/passengers.hpp"
 #include "metaeval/recursion/site.hpp"
 #include "metaeval/recursion/step_order.hpp"
 
@@ -15,6 +16,17 @@ double rows_read_by(const Node& step) {
     return rows += facts != nullptr && facts->rows ? static_cast<double>(facts->rows->size()) : 0, false;
   });
   return rows;
+}
+
+// Whether the last column of the atom's sets goes unseen into the last of the head's, so that 32 values go as one.
+bool carries_blocks(const op::Facts& atom, const Rule& rule, const std::deque<DerivedRows>& relations) {
+  const DerivedRows& from = relations[*atom.relation];
+  const DerivedRows& to = relations[rule.relation];
+  const auto has_sets = [](const DerivedRows& rows) {
+    return rows.relation().keeps == DerivedRelation::Keeps::Distinct && rows.relation().width > 1;
+  };
+  return has_sets(from) && has_sets(to) && from.stored(atom.operands).back() == to.stored(rule.head).back() &&
+         is_passenger(from.stored(atom.operands).back(), atom, rule);
 }
 
 }  // namespace
@@ -33,12 +45,14 @@ class JoinPlanner::Builder {
     for (size_t i = order.size(); i-- > 1;) live[i - 1] = live[i] | mentions(rule_.steps()[order[i]]);
     for (size_t i = 0; i < order.size(); ++i) {
       add(order[i], live[i]);
-      keep((VarSet(layout_) & live[i]).list());
+      keep((VarSet(layout_) & live[i]).list() + bits_);
     }
     DerivedRows& head = planner_.relations_[rule_.relation];
-    keep(as_variables(head.stored(rule_.head)));
-    return std::make_unique<Join>(std::move(loaded_), std::move(stages_), head, planner_.runtime_.workers.size(),
-                                  planner_.runtime_.limits);
+    keep(as_variables(head.stored(rule_.head)) + bits_);
+    auto join = std::make_unique<Join>(std::move(loaded_), std::move(stages_), head, planner_.runtime_.workers.size(),
+                                       planner_.runtime_.limits);
+    join->takes_blocks = takes_blocks_;
+    return join;
   }
 
  private:
@@ -107,6 +121,12 @@ class JoinPlanner::Builder {
         to_test.emplace_back(added.emplace_back(next_spare_++), operand);
       }
     }
+    const bool reads_sets = moment == Moment::Change || keys.size() + 1 == operands.size();
+    if (reads_sets && planner_.passes_blocks(atom, rule_)) {
+      bits_ = {next_spare_++};
+      added = added + bits_;
+      takes_blocks_ = moment == Moment::Change;
+    }
     if (moment == Moment::Change) {
       layout_ = added;
       loaded_ = other_columns(added.size(), {});
@@ -147,9 +167,29 @@ class JoinPlanner::Builder {
   const Rule& rule_;
   Var next_spare_;
   Layout layout_;
+  Layout bits_;  // the column of a block's bits, once there is one
+  bool takes_blocks_ = false;
   std::vector<size_t> loaded_;
   std::vector<Join::Stage> stages_;
 };
+
+JoinPlanner::JoinPlanner(const RuleSet& rules, std::deque<DerivedRows>& relations, Dictionary& dictionary,
+                         Runtime& runtime)
+    : relations_(relations), dictionary_(dictionary), runtime_(runtime), has_blocks_(relations.size()) {
+  // Blocks are dearer to insert than rows, which pays only where two atoms multiply them.
+  for (const Rule& rule : rules.rules) {
+    const std::vector<const op::Facts*> atoms = atoms_of(rule);
+    for (const auto* atom : atoms) {
+      if (atoms.size() < 2 || !carries_blocks(*atom, rule, relations)) continue;
+      for (const size_t relation : {*atom->relation, rule.relation})
+        has_blocks_[relation] = relations[relation].open_sets_for(other_columns(rules.relations[relation].width, {}));
+    }
+  }
+}
+
+bool JoinPlanner::passes_blocks(const op::Facts& atom, const Rule& rule) const {
+  return has_blocks_[*atom.relation] && has_blocks_[rule.relation] && carries_blocks(atom, rule, relations_);
+}
 
 // With nothing known of the values, each free column is taken to account for an equal share of the rows.
 double JoinPlanner::fan_out(const Node& step, const VarSet& bound) const {
