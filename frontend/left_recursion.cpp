@@ -45,10 +45,19 @@ std::vector<size_t> still_callees(const Clause& clause, const Members& members) 
   return callees;
 }
 
-bool only_calls_and_computes(const Clause& clause) {
-  std::vector<Term> goals = conjuncts_of(clause.body);
-  std::erase_if(goals, [](Term goal) { return goal.is("is"_atom, 2); });
-  return goals.size() == 1 && !is_control(goals[0].key());
+// Whether nothing but `is` looks at what its one recursive call gives, so that no answer can be the last.
+bool only_calls_and_computes(const Clause& clause, const Members& members) {
+  const std::vector<Term> goals = conjuncts_of(clause.body);
+  TermArena scratch;
+  const auto recurses = [&](Term goal) { return members.find(without_call(goal, scratch).key()).has_value(); };
+  if (std::ranges::count_if(goals, recurses) != 1) return false;
+  VariableSet flowing(clause.variable_count);
+  add_variables(*std::ranges::find_if(goals, recurses), flowing);
+  return std::ranges::all_of(goals, [&](Term goal) {
+    const bool looks = std::ranges::any_of(variables_of(goal), [&](uint32_t v) -> bool { return flowing[v]; });
+    if (looks && goal.is("is"_atom, 2)) add_variables(goal[0], flowing);
+    return !looks || goal.is("is"_atom, 2) || recurses(goal);
+  });
 }
 
 }  // namespace
@@ -61,7 +70,8 @@ LeftRecursion find_left_recursion(const Members& members) {
       if (clause.body.is("true"_atom, 0)) continue;
       const std::vector<size_t> callees = still_callees(clause, members);
       still[caller].insert(still[caller].end(), callees.begin(), callees.end());
-      if (only_calls_and_computes(clause)) bare[caller].insert(bare[caller].end(), callees.begin(), callees.end());
+      if (only_calls_and_computes(clause, members))
+        bare[caller].insert(bare[caller].end(), callees.begin(), callees.end());
     }
   }
   return {has_cycle(still), has_cycle(bare)};

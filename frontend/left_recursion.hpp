@@ -6,7 +6,7 @@ namespace dbcall {
 
 struct LeftRecursion {
   bool exists = false;
-  // Some cycle of it has nothing but calls and `is`, so it yields numbers for ever.
+  // In some cycle of it, only `is` looks at what the calls give, so it yields numbers for ever.
   bool is_generator = false;
 };
 

@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "frontend/goal_shapes.hpp"
+#include "frontend/writer.hpp"
 
 namespace dbcall {
 namespace {
@@ -185,6 +186,11 @@ std::vector<Problem> in_order(std::vector<Problem> problems) {
 std::vector<Problem> lint(const Resolver& resolver, CallGraph& graph) {
   std::vector<Problem> problems;
   for (const Predicate& predicate : resolver.program().predicates()) {
+    if (predicate.tabling && predicate.clauses.empty() && !graph.is_dynamic(predicate.key)) {
+      problems.push_back({write_key(predicate.key, resolver.symbols()) + " is declared, but has no clauses",
+                          predicate.tabling->position, "Check its name and its number of arguments.",
+                          Problem::Severity::Warning});
+    }
     for (const Clause& clause : predicate.clauses) {
       if (clause.variable_count == 0) continue;
       ClauseLint checker(resolver, &graph, clause, problems);

@@ -80,7 +80,9 @@ struct Derivation {
   // The optimiser restricts `rules` to what a call asks for, and fills in the rest.
   RuleSet in_memory = {};  // the same relations and some more, with rules fit for the forward engine
   std::shared_ptr<const Derivation> unfactored = {};
-  std::vector<std::string_view> passes = {};  // those that changed it
+  std::shared_ptr<const Derivation> if_rare = {};  // better while it is called for only a few values
+  std::vector<size_t> unused = {};                 // columns that are null, since the call ignores them
+  std::vector<std::string_view> passes = {};       // those that changed it
   Site site = Site::Memory;
   bool may_leave_source = false;
   Catalog* source = nullptr;  // if one statement can compute it

@@ -112,6 +112,7 @@ Request request_for(const Query& query) {
 
 size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink) {
   const Reach reach = context.checked_reach(query);
+  context.culprit = culprit_of(reach, workspace.symbols);
   AnswerStream answers(query, workspace.cells, sink);
   bool answered = false;
   try {
@@ -121,7 +122,7 @@ size_t answer(Workspace& workspace, GoalContext& context, const Query& query, An
     throw;
   } catch (const Stopped&) {
     if (!workspace.limits.should_stop()) throw;
-    workspace.limits.stop(culprit_of(reach, workspace.symbols));
+    workspace.limits.stop(context.culprit);
   }
   if (!answered) {
     const PredicateKey goal = top_down_goal(context, query, reach, answers.variables());

@@ -26,6 +26,13 @@ std::string place_of(Position position, const Workspace& workspace) {
   return fmt::format("{}:{}", place.file, place.line);
 }
 
+// Where a step of a fixpoint stands if it is read whole, and not a frontier at a time.
+Scope as_bulk_read(const Node& step, const Scope& scope) {
+  const VarSet keys = inputs_of(step, scope.bound);
+  if (!std::ranges::all_of(keys.list(), [&](Var v) { return generates(step, v); })) return scope;
+  return {{}, scope.live | keys, scope.counts};
+}
+
 // The statements of a plan, as the source's own shell can run them.
 class StatementPrinter {
  public:
@@ -36,6 +43,7 @@ class StatementPrinter {
     if (statements_.empty()) return comment("No statement is needed: the goal is answered without reading a table.");
     std::string text;
     if (!is_whole_) text = comment("dbcall does the rest of this goal in memory: see `dbcall explain`.");
+    if (has_local_fixpoint_) text += comment("A fixpoint asks a large table for only the keys that it has reached.");
     for (const std::string& statement : statements_) text += statement;
     return text;
   }
@@ -47,6 +55,7 @@ class StatementPrinter {
       const Derivation& derivation = *facts->derivation;
       if (derivation.site != Derivation::Site::Source || !add(around(op::Sql{derivation.source}, node), scope))
         visit(derivation.in_memory);
+      has_local_fixpoint_ |= derivation.site == Derivation::Site::Memory && !derivation.is_shared_rule;
     }
     if (is_statement(node)) {
       if (!add(node, scope) && node.is<op::Sql>()) visit(split_statement(node), scope);
@@ -60,7 +69,8 @@ class StatementPrinter {
     for (const Rule& rule : set.rules) {
       const Plan* caller = std::exchange(current_, &rule.body);
       const bool counts = set.relations[rule.relation].keeps == DerivedRelation::Keeps::Proofs;
-      visit(rule.body.root, {{}, variables_in(rule.head), counts});
+      const std::vector<Scope> scopes = child_scopes(rule.body.root, {{}, variables_in(rule.head), counts});
+      for (size_t i = 0; i < scopes.size(); ++i) visit(rule.steps()[i], as_bulk_read(rule.steps()[i], scopes[i]));
       current_ = caller;
     }
   }
@@ -94,6 +104,7 @@ class StatementPrinter {
   Workspace& workspace_;
   std::vector<std::string> statements_;
   bool is_whole_ = false;
+  bool has_local_fixpoint_ = false;
 };
 
 void add_scans(const TableGoal& goal, Plan& plan) {

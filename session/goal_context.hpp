@@ -44,6 +44,8 @@ class GoalContext {
   void becomes_dynamic(PredicateKey key);
   void abolish_tables();
 
+  std::string culprit;  // what to name at a limit, if nothing nearer is known
+
  private:
   struct Analysis {
     Analysis(GoalContext& context, std::vector<Catalog*> catalogs);

@@ -101,6 +101,10 @@ void Workspace::abolish_tables() {
 
 std::optional<PredicateKey> Workspace::stand_in(Term goal) { return running->stand_in(goal); }
 
+std::string Workspace::running_goal() const {
+  return running != nullptr && !running->culprit.empty() ? running->culprit : Host::running_goal();
+}
+
 Problem Workspace::unknown(Term goal) { return running->unknown(goal); }
 
 void Workspace::added(const Clause& clause) {

@@ -52,6 +52,7 @@ class Workspace : private Host, private LoadListener {
   std::optional<PredicateKey> stand_in(Term goal) override;
   Problem unknown(Term goal) override;
   bool evaluates_atoms() const override { return sources.empty(); }
+  std::string running_goal() const override;
   bool makes_dynamic(PredicateKey key) override;
   void abolish_tables() override;
 

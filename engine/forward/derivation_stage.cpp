@@ -7,6 +7,8 @@
 namespace dbcall {
 namespace {
 
+constexpr size_t kMostRareKeys = 32;
+
 class DerivationCall : public Stage {
  public:
   DerivationCall(const op::Facts& call, const Layout& outputs, const Setting& setting)
@@ -14,6 +16,7 @@ class DerivationCall : public Stage {
         call_(call),
         runtime_(setting.runtime),
         lazy_(setting.mode.lazy),
+        counts_(setting.counts),
         width_(outputs.size()) {
     const auto first_column_of = [&](Value operand) -> size_t {
       return std::ranges::find(call.operands, operand) - call.operands.begin();
@@ -28,36 +31,55 @@ class DerivationCall : public Stage {
         wanted_.insert(wanted_.end(), {first_column_of(operand), column});
       }
     }
-    for (const size_t column : call.inputs) seed_columns_.push_back(std::ranges::find(given_, column) - given_.begin());
   }
 
   bool run(const Relation& rows, const RowSink& sink) override {
     Relation given(given_.size());
-    RowSet seeds(seed_columns_.size());
-    std::vector<Value> picked;
     for (size_t row = 0; row < rows.size(); ++row) {
       std::ranges::transform(given_values_, given.add(),
                              [&](const Expression& value) { return value.evaluate(rows[row], runtime_.symbols); });
-      seeds.insert(pick(given[row], seed_columns_, picked));
     }
-    std::shared_ptr<DerivedAnswers>& answers = runtime_.derived[call_.derivation];
-    if (!answers) answers = std::make_shared<DerivedAnswers>(call_.derivation, runtime_);
+    const RowIndex keys(given, other_columns(given.width(), {}));
+    const bool is_rare = (keys_so_far_ += keys.keys().size()) <= kMostRareKeys && call_.derivation->if_rare;
+    const auto& derivation = is_rare ? call_.derivation->if_rare : call_.derivation;
+    std::shared_ptr<DerivedAnswers>& answers = runtime_.derived[derivation];
+    if (!answers) answers = std::make_shared<DerivedAnswers>(derivation, runtime_);
+    const Relation seeds = seeds_among(keys.keys(), derivation->answer());
     Projection::Output output(projection_, sink);
-    if (RelationRef found = answers->rows_for(seeds.rows(), lazy_))
+    if (RelationRef found = answers->rows_for(seeds, lazy_))
       return join(rows, given, std::move(found), output) && output.flush();
 
-    answers->derive(seeds.rows(), lazy_);
-    const RowIndex keys(given, other_columns(given.width(), {}));
+    const bool wants_one = wanted_.empty() && !counts_ && !derivation->answer().keeps_best();
+    const DerivedAnswers::Found found = answers->derive(seeds, lazy_, wants_one ? proves_all(keys.keys()) : nullptr);
     for (size_t key = 0; key < keys.keys().size(); ++key) {
-      const auto add_to_each = [&](const Relation& found) {
-        return std::ranges::all_of(keys.rows_of(key), [&](uint32_t row) { return add_all(rows[row], found, output); });
+      const auto add_to_each = [&](const Relation& some) {
+        return std::ranges::all_of(keys.rows_of(key), [&](uint32_t row) { return add_all(rows[row], some, output); });
       };
-      if (!answers->select(given_, keys.keys()[key], wanted_, add_to_each)) return false;
+      const Row values = keys.keys()[key];
+      if (!(wants_one ? !found.facts->has(found.relation, given_, values) || add_to_each(one_empty_row())
+                      : found.facts->select(found.relation, given_, values, wanted_, add_to_each)))
+        return false;
     }
     return output.flush();
   }
 
  private:
+  Relation seeds_among(const Relation& keys, const DerivedRelation& answer) const {
+    std::vector<size_t> columns;
+    for (const size_t column : answer.given) columns.push_back(std::ranges::find(given_, column) - given_.begin());
+    RowSet seeds(columns.size());
+    std::vector<Value> picked;
+    for (size_t key = 0; key < keys.size(); ++key) seeds.insert(pick(keys[key], columns, picked));
+    return std::move(seeds).release();
+  }
+
+  DerivedAnswers::Suffices proves_all(const Relation& keys) const {
+    return [this, &keys, proved = size_t{0}](DerivedFacts& facts, size_t relation) mutable {
+      while (proved < keys.size() && facts.has(relation, given_, keys[proved])) ++proved;
+      return proved == keys.size();
+    };
+  }
+
   bool add_all(Row input, const Relation& found, Projection::Output& output) const {
     for (size_t row = 0; row < found.size(); ++row) {
       if (repeats_agree(found[row]) && !output.add(input, found[row])) return false;
@@ -87,11 +109,12 @@ class DerivationCall : public Stage {
   const op::Facts& call_;
   Runtime& runtime_;
   bool lazy_;
+  bool counts_;
+  size_t keys_so_far_ = 0;
   size_t width_;
   std::vector<size_t> given_;
   std::vector<Expression> given_values_;
-  std::vector<size_t> seed_columns_;  // among the given
-  std::vector<size_t> wanted_;        // the outputs, and then pairs of columns that hold the same variable
+  std::vector<size_t> wanted_;  // the outputs, and then pairs of columns that hold the same variable
   RelationRef rows_;
   std::optional<RowIndex> index_;
 };

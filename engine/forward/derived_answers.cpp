@@ -28,13 +28,14 @@ RelationRef DerivedAnswers::rows_for(const Relation& seeds, bool lazy) {
   if (whole_ || facts_) return whole_;
   if (derivation_->forward) whole_ = runtime_.conclusions.find(*derivation_->forward);
   if (whole_ || derivation_->site != Derivation::Site::Source || has_left_source_) return whole_;
+  const auto started = std::chrono::steady_clock::now();
   RelationRef rows;
   try {
     rows = ask_source(seeds, lazy);
   } catch (const NeedsTopDown&) {
     rows = nullptr;  // The source gave up part of the way, and none of its rows has been passed on.
-  } catch (const Stopped&) {
-    rethrow_in(derivation_->answer().predicate);
+  } catch (const Stopped& stopped) {
+    rethrow_naming(derivation_->answer().predicate, stopped, runtime_.limits, started);
   }
   has_left_source_ = rows == nullptr;
   if (rows && !derivation_->rules.seeds) {
@@ -87,46 +88,48 @@ bool DerivedAnswers::is_wasteful(const DerivedFacts& facts, size_t rounds) const
   return rounds > 2 * rows || (repeats && rows > kMostRowsIfLazy + kRowsPerResult * results);
 }
 
-void DerivedAnswers::derive(const Relation& seeds, bool lazy) {
-  if (facts_ && !course_->in_memory.seeds) return;
+DerivedAnswers::Found DerivedAnswers::derive(const Relation& seeds, bool lazy, const Suffices& suffices) {
+  if (is_finished_) return {facts_, course_->in_memory.answer};
   if (course_->unfactored && !seeds_) seeds_.emplace(seeds.width());
   for (size_t seed = 0; course_->unfactored && seed < seeds.size(); ++seed) seeds_->insert(seeds[seed]);
-  if (!run_fixpoint(seeds, lazy)) {
+  End end = run_fixpoint(seeds, lazy, suffices);
+  if (end == End::Wasteful) {
     course_ = course_->unfactored.get();
-    run_fixpoint(seeds_->rows(), lazy);
+    end = run_fixpoint(seeds_->rows(), lazy, {});
   }
-  if (course_->in_memory.seeds) return;
-  fixpoint_.reset();
-  for (DerivedRows& relation : facts_->relations) relation.drop_indexes();
-  keep_conclusions();
+  // The work that is left may have no end, and later calls must not have to finish it.
+  if (end == End::Sufficient && course_->makes_values) {
+    fixpoint_.reset();
+    seeds_.reset();
+  }
+  if (end == End::Complete && !course_->in_memory.seeds) {
+    is_finished_ = true;
+    fixpoint_.reset();
+    for (DerivedRows& relation : facts_->relations) relation.drop_indexes();
+    keep_conclusions();
+  }
+  return {facts_, course_->in_memory.answer};
 }
 
-// False if it proves wasteful. The fixpoint is kept only if it gets to its end.
-bool DerivedAnswers::run_fixpoint(const Relation& seeds, bool lazy) {
-  const size_t most_rows =
-      lazy && course_->prolog_can_run ? (facts_ ? rows_in(*facts_) : 0) + kMostRowsIfLazy : SIZE_MAX;
-  size_t rounds = 0;
-  const auto goes_on = [&](const DerivedFacts& facts) {
-    if (rows_in(facts) > most_rows) throw NeedsTopDown{};
-    return !course_->unfactored || !is_wasteful(facts, ++rounds);
-  };
-  facts_.reset();
+DerivedAnswers::End DerivedAnswers::run_fixpoint(const Relation& seeds, bool lazy, const Suffices& suffices) {
+  const auto started = std::chrono::steady_clock::now();
   auto running = fixpoint_ ? std::move(fixpoint_) : std::make_unique<Fixpoint>(course_->in_memory, runtime_, spent_);
-  try {
-    if (!running->run(seeds, goes_on)) return false;
-  } catch (const Stopped&) {
-    rethrow_in(running->growing_predicate());
-  }
   facts_ = running->facts();
-  fixpoint_ = std::move(running);
-  return true;
-}
-
-bool DerivedAnswers::select(std::span<const size_t> given, Row values, std::span<const size_t> wanted,
-                            const RowSink& sink) {
-  // The sink may call the derivation again, and change its course.
-  const std::shared_ptr<DerivedFacts> facts = facts_;
-  return facts->select(course_->in_memory.answer, given, values, wanted, sink);
+  const size_t most_rows = lazy && course_->prolog_can_run ? rows_in(*facts_) + kMostRowsIfLazy : SIZE_MAX;
+  size_t rounds = 0;
+  End end = End::Complete;
+  try {
+    running->run(seeds, [&](DerivedFacts& facts) {
+      if (course_->unfactored && is_wasteful(facts, ++rounds)) end = End::Wasteful;
+      if (suffices && !course_->forward && suffices(facts, course_->in_memory.answer)) end = End::Sufficient;
+      if (end != End::Sufficient && rows_in(facts) > most_rows) throw NeedsTopDown{};
+      return end == End::Complete;
+    });
+  } catch (const Stopped& stopped) {
+    rethrow_naming(running->growing_predicate(), stopped, runtime_.limits, started);
+  }
+  if (end != End::Wasteful) fixpoint_ = std::move(running);
+  return end;
 }
 
 void DerivedAnswers::keep_conclusions() {
@@ -140,22 +143,6 @@ void DerivedAnswers::keep_conclusions() {
     return rows;
   };
   runtime_.conclusions.keep(*derivation_->forward, decode, derivation_->tables, derivation_->dynamic_reads);
-}
-
-// Throws the Stopped that is being handled again, naming the predicate unless a lower stratum has named its own.
-void DerivedAnswers::rethrow_in(const std::string& predicate) const {
-  try {
-    throw;
-  } catch (const StoppedInFixpoint&) {
-    throw;
-  } catch (const Stopped&) {
-    try {
-      runtime_.limits.check(predicate);
-    } catch (const Stopped& named) {
-      throw StoppedInFixpoint(named.problem());
-    }
-    throw;
-  }
 }
 
 }  // namespace dbcall

@@ -7,6 +7,12 @@ namespace dbcall {
 // What one goal has found of a derivation, for all its calls. It changes course when a way proves too dear.
 class DerivedAnswers {
  public:
+  struct Found {
+    std::shared_ptr<DerivedFacts> facts;
+    size_t relation = 0;
+  };
+  using Suffices = std::function<bool(DerivedFacts& facts, size_t relation)>;
+
   DerivedAnswers(std::shared_ptr<const Derivation> derivation, Runtime& runtime)
       : derivation_(std::move(derivation)), course_(derivation_.get()), runtime_(runtime) {}
 
@@ -16,22 +22,22 @@ class DerivedAnswers {
   // All the answers to the seeds as plain rows: kept conclusions, or from the source. Null if they must be derived
   // here.
   RelationRef rows_for(const Relation& seeds, bool lazy);
-  void derive(const Relation& seeds, bool lazy);
-  // See DerivedFacts::select.
-  bool select(std::span<const size_t> given, Row values, std::span<const size_t> wanted, const RowSink& sink);
+  // If it is given, `suffices` is asked after each round, and may end the work before all the answers are there.
+  Found derive(const Relation& seeds, bool lazy, const Suffices& suffices);
 
  private:
   RelationRef ask_source(const Relation& seeds, bool lazy);
-  bool run_fixpoint(const Relation& seeds, bool lazy);
+  enum class End : uint8_t { Complete, Sufficient, Wasteful };
+  End run_fixpoint(const Relation& seeds, bool lazy, const Suffices& suffices);
   bool is_wasteful(const DerivedFacts& facts, size_t rounds) const;
   void keep_conclusions();
-  [[noreturn]] void rethrow_in(const std::string& predicate) const;
 
   std::shared_ptr<const Derivation> derivation_;
   const Derivation* course_;  // it, or its unfactored form
   Runtime& runtime_;
   std::unique_ptr<Fixpoint> fixpoint_;
   std::shared_ptr<DerivedFacts> facts_;
+  bool is_finished_ = false;     // it takes no seeds, and has all its facts
   std::optional<RowSet> seeds_;  // all so far, while it may yet start again unfactored
   RelationRef whole_;
   double spent_ = 0;

@@ -7,6 +7,7 @@
 #include "cache/fetcher.hpp"
 #include "engine/forward/fixpoint/workers.hpp"
 #include "engine/forward/scratch_predicates.hpp"
+#include "engine/forward/stopping.hpp"
 #include "metaeval/plan.hpp"
 
 namespace dbcall {
@@ -29,12 +30,6 @@ struct Runtime {
 // The plan met what only top-down Prolog can judge: an error, which Prolog's order might never reach; a value that is
 // not ground; or a goal whose solutions may have no end. A plan has no side effects, so its goal can start again.
 struct NeedsTopDown {};
-
-// A Stopped that already names the predicate that was growing.
-class StoppedInFixpoint : public Stopped {
- public:
-  using Stopped::Stopped;
-};
 
 struct ExecutionMode {
   bool keeps_results = true;

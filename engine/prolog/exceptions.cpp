@@ -34,7 +34,7 @@ std::string Engine::culprit() const {
     }
     return owners.size() < kSampled;
   });
-  if (owners.empty()) return "the goal";
+  if (owners.empty()) return host_.running_goal();
   if (owners.size() < kSampled) return write_key(owners.front()->key, symbols_);
   const auto frequency = [&](const Procedure* owner) { return std::ranges::count(owners, owner); };
   return write_key((*std::ranges::max_element(owners, {}, frequency))->key, symbols_);

@@ -54,6 +54,8 @@ class Host {
   // Whether an atom such as pi counts as a number inside an expression that was built at run time. It does not
   // once a source is open, since the atom may have come from a row.
   virtual bool evaluates_atoms() const = 0;
+  // What to name if a limit is reached between two calls of the user's predicates.
+  virtual std::string running_goal() const { return "the goal"; }
   // Asked before an assert or a retract on a static predicate is refused. If true, the predicate becomes dynamic.
   virtual bool makes_dynamic(PredicateKey /*key*/) { return false; }
   virtual void abolish_tables() {}

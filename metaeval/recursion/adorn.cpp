@@ -24,6 +24,15 @@ bool has_constant(const Node& step) {
   });
 }
 
+// Whether the steps before an atom have yet to run, and work on what the call asks for. If none of them does, the
+// atom is the only way by which the call's arguments can reach them.
+bool skips_a_guard(const Rule& rule, size_t atom, const VarSet& bound, const Columns& head_given) {
+  const VarSet asked = variables_in(operands_at(rule.head, head_given));
+  const std::span<const Node> before = std::span(rule.steps()).first(atom);
+  return std::ranges::any_of(before, [&](const Node& step) { return !(binds(step) - bound).empty(); }) &&
+         std::ranges::any_of(before, [&](const Node& step) { return !inputs_of(step, asked).empty(); });
+}
+
 class Adorner {
  public:
   explicit Adorner(const Derivation& derivation) : written_(derivation.rules), makes_values_(derivation.makes_values) {}
@@ -59,11 +68,13 @@ class Adorner {
   }
 
   // Lower is sooner: tests, then what the bound variables lead to, and last what would be read whole.
-  double cost(const Node& step, const VarSet& bound, const Columns& head_given) const {
+  double cost(const Rule& rule, size_t number, const VarSet& bound, const Columns& head_given) const {
+    const Node& step = rule.steps()[number];
     const auto* atom = as_atom(step);
     if (atom == nullptr && (binds(step) - bound).empty()) return 0;
-    if (inputs_of(step, bound).empty() && !is_deterministic(step)) return has_constant(step) ? 4 : 5;
     // Where there may be no end, Prolog's order is the one that the user has made sure of.
+    if (atom != nullptr && makes_values_ && skips_a_guard(rule, number, bound, head_given)) return 6;
+    if (inputs_of(step, bound).empty() && !is_deterministic(step)) return has_constant(step) && !makes_values_ ? 4 : 5;
     if (atom == nullptr || makes_values_) return 2;
     const bool asks_alike = std::ranges::all_of(head_given, [&](size_t column) {
       return column < atom->operands.size() && is_bound(atom->operands[column], bound);
@@ -95,9 +106,7 @@ class Adorner {
     if (head.demand) adorned.steps().push_back(result_.atom(*head.demand, asked));
 
     VarSet bound = variables_in(asked);
-    const auto step_cost = [&](size_t step, const VarSet& known) {
-      return cost(rule.steps()[step], known, head.given);
-    };
+    const auto step_cost = [&](size_t step, const VarSet& known) { return cost(rule, step, known, head.given); };
     const StepOrder order(rule.steps(), VarSet(rule.body.inputs));
     for (const size_t next : order.cheapest(bound, std::nullopt, step_cost)) {
       const Node& step = rule.steps()[next];
@@ -151,8 +160,12 @@ std::vector<size_t> columns_to_pass(const Derivation& derivation, const CallPatt
   // Given both ends of many paths, a search for each pair would go over the same ground again and again.
   const auto [moving, carried] = moving_and_carried(derivation.rules, columns);
   const auto constant = [&](const Columns& some) { return std::ranges::includes(call.constant, some); };
-  if (moving.empty() || carried.empty() || (constant(carried) && !answer.keeps_best())) return columns;
-  const bool starts_from_moving = !answer.keeps_best() && (constant(moving) || moving[0] < carried[0]);
+  if (moving.empty() || carried.empty()) return columns;
+  // A few pairs are best searched as Prolog would, from the first end. Many share the search from a constant end.
+  const bool moving_is_first = moving[0] < carried[0];
+  if (constant(carried) && !answer.keeps_best() && (moving_is_first || !constant(moving))) return columns;
+  const bool shares_moving = constant(moving) && !constant(carried) && !call.is_rare;
+  const bool starts_from_moving = !answer.keeps_best() && (shares_moving || moving_is_first);
   for (const size_t column : starts_from_moving ? carried : moving) std::erase(columns, column);
   return columns;
 }

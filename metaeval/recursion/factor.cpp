@@ -38,11 +38,10 @@ class Factorer {
     sums_.assign(sums.begin(), sums.end());
   }
 
-  // With no free column, magic sets have no answers to repeat, and share their work among the seeds.
   bool applies() const {
     const auto any_is = [&](Shape shape) { return std::ranges::count(shapes_, shape) > 0; };
     const bool is_plain = sums_.empty() && asked_.keeps == Keeps::Distinct;
-    return asked_.given.size() < asked_.width && any_is(Shape::Steps) && !any_is(Shape::Other) &&
+    return any_is(Shape::Steps) && !any_is(Shape::Other) &&
            (is_plain || (!any_is(Shape::Extends) && (set_.relations.size() == 2 || !asked_.keeps_best())));
   }
 

@@ -29,7 +29,10 @@ bool lacks_index(const Rule& rule) {
     const auto* scan = node.as<op::Scan>();
     if (scan == nullptr || scan->table->catalog->dialect() == DialectKind::Sqlite) return false;
     const bool is_led_into = std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
-      return scan->table->columns[cell.column].indexed && cell.operand.is_variable() && bound.has(cell.operand.index());
+      const Column& column = scan->table->columns[cell.column];
+      // These are compared in another form than their index holds.
+      const bool is_converted = column.type == ColumnType::Real || column.type == ColumnType::Other;
+      return column.indexed && !is_converted && cell.operand.is_variable() && bound.has(cell.operand.index());
     });
     bound |= binds(node);
     return !is_led_into && scan->table->catalog->estimated_rows(*scan->table) > kRowsPerRound;

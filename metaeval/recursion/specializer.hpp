@@ -12,7 +12,8 @@ inline constexpr PassInfo kLinearize{"linearize", "compute a closure link by lin
 inline constexpr PassInfo kMagicSets{"magic-sets", "pass bound arguments into recursion"};
 inline constexpr PassInfo kFactorLinear{"factor-linear", "turn linear recursion from bound arguments into a search"};
 
-// Gives each call of a derivation one that suits it: for its bound arguments, and for whether its proofs count.
+// Gives each call of a derivation one that suits it: for its bound and its ignored arguments, and for whether its
+// proofs count.
 class Specializer {
  public:
   using PlanStep = std::function<void(Plan&)>;
@@ -26,17 +27,18 @@ class Specializer {
  private:
   using Ref = std::shared_ptr<const Derivation>;
 
-  const Derivation& simplified(const Ref& written, bool counts);
+  const Derivation& simplified(const Ref& written, bool counts, const std::vector<size_t>& unused);
+  void specialize(op::Facts& call, const Scope& scope);
   void simplify(Rule& rule, bool counts) const;
-  Ref specialized(const Derivation& general, const std::vector<size_t>& given);
+  Ref specialized(const Derivation& general, const std::vector<size_t>& given, const Ref& if_rare);
   std::shared_ptr<Derivation> finished(const Derivation& general, const RuleSet& rules) const;
   bool runs(const PassInfo& pass) const { return !settings_.disabled_passes.contains(pass.name); }
 
   const OptimizerSettings& settings_;
   PlanStep rewrite_;
   PlanStep optimize_;
-  std::map<std::pair<Ref, bool>, Derivation> simplified_;
-  std::map<std::pair<const Derivation*, std::vector<size_t>>, Ref> specialized_;
+  std::map<std::tuple<Ref, bool, std::vector<size_t>>, Derivation> simplified_;
+  std::map<std::tuple<const Derivation*, std::vector<size_t>, Ref>, Ref> specialized_;
 };
 
 }  // namespace dbcall

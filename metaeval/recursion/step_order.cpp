@@ -1,21 +1,26 @@
 #include "metaeval/recursion/step_order.hpp"
 
 #include "metaeval/analysis.hpp"
+#include "metaeval/derivation.hpp"
 
 namespace dbcall {
 
-bool is_fence(const Node& step) { return may_raise(step) || contains<op::Prolog>(step); }
+bool is_fence(const Node& step) {
+  return may_raise(step) || contains(step, [](const Node& node) {
+           const auto* facts = node.as<op::Facts>();
+           return node.is<op::Prolog>() || (facts != nullptr && facts->derivation && facts->derivation->makes_values);
+         });
+}
 
 StepOrder::StepOrder(std::span<const Node> steps, VarSet given) {
   VarSet bound = std::move(given);
-  VarSet rigid;  // first bound by a step that would mean something else if they were bound before it
   for (const Node& node : steps) {
     Step& step = steps_.emplace_back(Step{{}, binds(node), is_fence(node)});
     for (const Var v : inputs_of(node, bound).list()) {
-      if (rigid.has(v) || !generates(node, v)) step.needs.add(v);
+      if (rigid_.has(v) || !generates(node, v)) step.needs.add(v);
     }
     for (const Var v : (step.binds - bound).list()) {
-      if (!generates(node, v)) rigid.add(v);
+      if (!generates(node, v)) rigid_.add(v);
     }
     bound |= step.binds;
   }

@@ -17,6 +17,8 @@ class StepOrder {
   // `given` is bound before the steps as they are written.
   StepOrder(std::span<const Node> steps, VarSet given);
 
+  // The variables whose step would mean something else if they were bound before it.
+  const VarSet& rigid() const { return rigid_; }
   // Takes `first`, if there is one, and then always the cheapest step that may come next; of equals, the earliest.
   std::vector<size_t> cheapest(VarSet bound, std::optional<size_t> first, const Cost& cost) const;
 
@@ -27,6 +29,7 @@ class StepOrder {
     bool is_fence = false;
   };
   std::vector<Step> steps_;
+  VarSet rigid_;
 };
 
 }  // namespace dbcall

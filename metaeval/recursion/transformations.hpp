@@ -2,18 +2,26 @@
 
 #include <functional>
 
+#include "metaeval/analysis.hpp"
 #include "metaeval/derivation.hpp"
 
 namespace dbcall {
 
 // The steps from a stratum's rules, as they were unfolded, to those that are run for one call. Each has a file.
 
+// Moves a goal with few rows ahead of a recursive call to which it would give its first binding.
+void bind_first(std::vector<Node>& steps, const Scope& scope);
+
 // Rewrites `p(X, Z) :- p(X, Y), p(Y, Z)` with the other rules of p in place of its second call. Says whether it did.
 bool linearize(RuleSet& set);
+
+// Makes these columns null in every row, if no rule needs them for the others. Says whether it did.
+bool project(RuleSet& set, const std::vector<size_t>& unused, const std::function<void(Rule&)>& simplify);
 
 struct CallPattern {
   std::vector<size_t> bound;
   std::vector<size_t> constant;  // among those
+  bool is_rare = false;          // it is made for only a few values
 };
 // Which of a call's bound columns are worth passing into the recursion.
 std::vector<size_t> columns_to_pass(const Derivation& derivation, const CallPattern& call);

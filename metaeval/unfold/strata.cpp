@@ -33,6 +33,10 @@ DerivedRelation relation_for(const Predicate& predicate, Evaluation evaluation, 
   return relation;
 }
 
+bool builds_term(const Node& node) {
+  return node.is<op::Compute>() && node.as<op::Compute>()->value.kind == Expr::Kind::Build;
+}
+
 }  // namespace
 
 // The rules of one stratum, as they are being unfolded.
@@ -71,6 +75,9 @@ void Unfolder::add_rules(OpenStratum& open, size_t relation, std::vector<Predica
   alone.open_ = &open;
   alone.defined_ = &predicate;
   Unfolded result = alone.run();
+  // A bound argument would take such a term apart, where with none the rule builds ever larger ones.
+  if (head.binding == Binding::Selects && contains(result.plan.root, builds_term))
+    throw Obstacle{head.predicate + " builds terms"};
   std::vector<Value> operands;
   auto input = result.plan.inputs.begin();
   for (size_t column = 0; column < head.width; ++column) {

@@ -90,7 +90,7 @@ TEST_CASE("a fixpoint without end stops at a limit, and names the predicate that
   )";
   for (const Coupling coupling : {Coupling::Tight, Coupling::Naive}) {
     Client client({.coupling = coupling, .timeout_seconds = 0.3}, rules);
-    CHECK(has(client.error("start(_)"), "was reached in up/1"));
+    CHECK(has(client.error("start(X)"), "was reached in up/1"));
     CHECK(has(client.error("deeper(a)"), "was reached in deeper/1"));
     CHECK(has(client.error("counter(_)"), "was reached in counter/1"));
     CHECK(has(client.error("more(0)"), "was reached in more/1"));

@@ -90,6 +90,44 @@ TEST_CASE("many pairs of ends share one search") {
   }
 }
 
+TEST_CASE("a test for some answer does not find them all") {
+  const auto database = chain(DatabaseKind::Sqlite, 100'000);
+  Options options = options_for(*database, Place::Auto);
+  options.timeout_seconds = 60;
+  Client client(options, std::string(kRules) + "up(N, N).  up(N, M) :- link(0, _), succ(N, K), up(K, M).");
+  for (const std::string name : {"left", "right", "odd"}) {
+    CHECK(client.answers(count_of("(link(_, X), \\+ " + name + "(X, _))")) == "N = 1");
+    CHECK(client.answers(count_of("(link(X, Y), once(" + name + "(X, Y)))")) == "N = 100000");
+    CHECK(client.answers("once(" + name + "(_, _))") == "true");
+  }
+  CHECK(client.answers("once(up(1, 3)), once(up(5, 9))") == "true");
+}
+
+TEST_CASE("bindings reach a recursion from a later goal, and few pairs start from their first end") {
+  const auto database = chain(DatabaseKind::Sqlite, 30'000);
+  for (const std::string name : {"left", "right"}) {
+    Client client(options_for(*database, Place::Auto), kRules);
+    CHECK(client.answers(name + "(_X, Y), link(_X, 29999)") == "Y = 29999; Y = 30000");
+    CHECK(client.stats.rows_fetched < 10);
+    CHECK(client.answers(name + "(X, Y), (X = 29999 ; X = 30000)") == "X = 29999, Y = 30000");
+    CHECK(client.stats.rows_fetched < 10);
+    CHECK(client.answers("link(X, 29996), " + name + "(X, 29998), " + name + "(29990, 29992)") == "X = 29995");
+    CHECK(client.stats.rows_fetched < 40);
+  }
+}
+
+TEST_CASE("a limit names the endless predicate, not a lower one that it keeps calling") {
+  Client client({.timeout_seconds = 0.2},
+                ":- table up/1, next/2.  next(M, N) :- N is M + 1.  up(0).  up(N) :- up(M), next(M, N).");
+  for (int attempt = 0; attempt < 3; ++attempt) CHECK(has(client.error("up(N)"), "in up/1"));
+}
+
+TEST_CASE("check warns of a declaration that no clause matches") {
+  const auto diagnostics = Client(Options{}, ":- table p/3.  p(1, 2).").session.check({});
+  REQUIRE(diagnostics.size() == 1);
+  CHECK(has(diagnostics[0].message, "p/3 is declared"));
+}
+
 TEST_CASE("searches from many seeds that find little give way to shared work") {
   const auto database = chain(DatabaseKind::Sqlite, 60'000);
   Options options = options_for(*database, Place::Auto);

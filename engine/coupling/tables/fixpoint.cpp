@@ -62,7 +62,6 @@ void Fixpoint::work() {
 }
 
 void Fixpoint::run(const TaskRef& task, Row arguments) {
-  tables_.step_started = std::chrono::steady_clock::now();
   run_.step = task->step;
   run_.owner = task->owner;
   run_.rank = task->rank;

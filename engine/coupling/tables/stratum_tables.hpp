@@ -1,6 +1,5 @@
 #pragma once
 
-#include <chrono>
 #include <unordered_set>
 
 #include "engine/coupling/tables/fact_set.hpp"
@@ -32,9 +31,8 @@ struct StratumTables {
   // A call ahead of a cut has come back to itself, so it is no use to complete such calls one by one.
   bool loops_through_cut = false;
 
-  // These tell what to blame at a limit.
+  // This tells what to blame at a limit.
   std::vector<size_t> growth;  // calls and answers, for each member
-  std::chrono::steady_clock::time_point step_started;
 };
 
 }  // namespace dbcall::tabling

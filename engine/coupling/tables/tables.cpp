@@ -238,19 +238,12 @@ void Tables::naming_limits(StratumTables& tables, const std::function<void()>& e
   const auto started = std::chrono::steady_clock::now();
   if (innermost(tables) == nullptr) tables.growth.assign(tables.code.members.size(), 0);
   try {
-    return evaluate();
-  } catch (const StoppedInFixpoint&) {
-    if (std::chrono::steady_clock::now() - tables.step_started > tables.step_started - started) throw;
-  } catch (const Stopped&) {
-    if (!runtime_.limits.should_stop()) throw;
-  }
-  const Member& grown = *std::ranges::max_element(tables.code.members, {}, [&](const Member& member) {
-    return std::pair(member.kind != Member::Kind::Helper, tables.growth[member.index]);
-  });
-  try {
-    runtime_.limits.stop(write_key(grown.key, runtime_.symbols));
+    evaluate();
   } catch (const Stopped& stopped) {
-    throw StoppedInFixpoint(stopped.problem());
+    const Member& grown = *std::ranges::max_element(tables.code.members, {}, [&](const Member& member) {
+      return std::pair(member.kind != Member::Kind::Helper, tables.growth[member.index]);
+    });
+    rethrow_naming(write_key(grown.key, runtime_.symbols), stopped, runtime_.limits, started);
   }
 }
 

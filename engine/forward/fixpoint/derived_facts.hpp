@@ -21,6 +21,9 @@ class DerivedFacts {
   // fixpoint further, unless nothing is given.
   bool select(size_t relation, std::span<const size_t> given, Row values, std::span<const size_t> wanted,
               const RowSink& sink);
+  bool has(size_t relation, std::span<const size_t> given, Row values) {
+    return !select(relation, given, values, {}, [](const Relation& rows) { return rows.empty(); });
+  }
 
   Dictionary dictionary;
   std::deque<DerivedRows> relations;

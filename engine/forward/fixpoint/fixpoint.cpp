@@ -30,6 +30,7 @@ bool Fixpoint::run(const Relation& seeds, const GoesOn& goes_on) {
       if (atoms_of(rule).empty()) start(rule);
     }
   }
+  if (changed_rows_ > 0) run_round();
   if (rules_.seeds) facts_->insert(*rules_.seeds, free_arguments(seeds.width()), seeds);
   while (advance()) {
     if (!goes_on(*facts_)) return false;

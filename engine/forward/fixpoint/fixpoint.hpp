@@ -9,12 +9,12 @@ namespace dbcall {
 class Fixpoint {
  public:
   // Asked after each round.
-  using GoesOn = std::function<bool(const DerivedFacts&)>;
+  using GoesOn = std::function<bool(DerivedFacts&)>;
 
   // The rules must outlive it. `spent` is what earlier attempts at the same answers have cost, in rows read.
   Fixpoint(const RuleSet& rules, Runtime& runtime, double spent);
 
-  // False if `goes_on` stopped it. After that, or an exception, it is of no more use.
+  // False if `goes_on` stopped it; the next run goes on from there. After an exception it is of no more use.
   bool run(const Relation& seeds, const GoesOn& goes_on);
   const std::shared_ptr<DerivedFacts>& facts() const { return facts_; }
   // The one that has grown the most of late.
