@@ -12,10 +12,30 @@ int64_t day_number() {
 
 }  // namespace
 
+Conclusions::Firing::Firing(Conclusions& conclusions) : conclusions_(conclusions) {
+  std::erase_if(conclusions.entries_, [&](const auto& item) { return conclusions.is_outdated(item.second); });
+  ++conclusions.firing_;
+}
+
+Conclusions::Firing::~Firing() {
+  if (--conclusions_.firing_ > 0) return;
+  for (auto& item : conclusions_.entries_) {
+    for (Read& read : item.second.reads)
+      read.version = read.is_note ? conclusions_.version_of_(read.key) : read.version;
+  }
+}
+
+bool Conclusions::is_outdated(const Entry& entry) const {
+  return std::ranges::any_of(entry.reads, [&](const Read& read) {
+    return !(read.is_note && firing_ > 0) && version_of_(read.key) != read.version;
+  });
+}
+
 void Conclusions::keep(PredicateKey key, Facts facts, std::vector<TableRef> tables,
-                       std::span<const PredicateKey> dynamic_reads) {
+                       std::span<const PredicateKey> dynamic_reads, std::span<const PredicateKey> notes) {
   Entry entry{std::move(facts), nullptr, std::move(tables), {}, day_number()};
-  for (const PredicateKey read : dynamic_reads) entry.versions.emplace_back(read, version_of_(read));
+  for (const PredicateKey read : dynamic_reads)
+    entry.reads.push_back({read, version_of_(read), std::ranges::count(notes, read) > 0});
   entries_[key] = std::move(entry);
 }
 
@@ -23,7 +43,7 @@ RelationRef Conclusions::find(PredicateKey key) {
   const auto found = entries_.find(key);
   if (found == entries_.end()) return nullptr;
   Entry& entry = found->second;
-  if (std::ranges::any_of(entry.versions, [&](const auto& read) { return version_of_(read.first) != read.second; })) {
+  if (is_outdated(entry)) {
     entries_.erase(found);
     return nullptr;
   }

@@ -18,8 +18,22 @@ class Conclusions {
 
   explicit Conclusions(VersionOf version_of) : version_of_(std::move(version_of)) {}
 
+  // Lasts while forward rules fire.
+  class Firing {
+   public:
+    explicit Firing(Conclusions& conclusions);
+    ~Firing();
+    Firing(const Firing&) = delete;
+    Firing& operator=(const Firing&) = delete;
+
+   private:
+    Conclusions& conclusions_;
+  };
+
   // The dynamic predicates are taken as they are now, so the rules' own asserts do not outdate their conclusions.
-  void keep(PredicateKey key, Facts facts, std::vector<TableRef> tables, std::span<const PredicateKey> dynamic_reads);
+  // `notes` are those among them that the rules changed. What other rules write there does not outdate them either.
+  void keep(PredicateKey key, Facts facts, std::vector<TableRef> tables, std::span<const PredicateKey> dynamic_reads,
+            std::span<const PredicateKey> notes = {});
   // Null if they must be derived. The same object for as long as they hold.
   RelationRef find(PredicateKey key);
 
@@ -30,15 +44,23 @@ class Conclusions {
   void clear() { entries_.clear(); }
 
  private:
+  struct Read {
+    PredicateKey key;
+    uint64_t version = 0;
+    bool is_note = false;
+  };
   struct Entry {
     Facts facts;
     RelationRef rows;
     std::vector<TableRef> tables;
-    std::vector<std::pair<PredicateKey, uint64_t>> versions;
+    std::vector<Read> reads;
     int64_t day = 0;
   };
 
+  bool is_outdated(const Entry& entry) const;
+
   VersionOf version_of_;
+  size_t firing_ = 0;
   std::unordered_map<PredicateKey, Entry> entries_;
 };
 

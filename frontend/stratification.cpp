@@ -46,7 +46,9 @@ Problem describe(const Members& members, size_t caller, size_t callee, const Dir
   return {
       fmt::format("the rules are not stratified: {} depends on itself through {}: {}", name(back.back()), how, cycle),
       call.goal.position,
-      fmt::format("This goal needs every answer of {} before it is complete. {}", name(callee),
+      fmt::format("This goal needs every answer of {} before it is complete. {} Without a declaration, the rules run "
+                  "as plain Prolog.",
+                  name(callee),
                   negates || construct == "->"_atom
                       ? "Test a predicate that does not depend on this rule."
                       : "Move it out of the recursion, or use a min or max mode or a merge.")};

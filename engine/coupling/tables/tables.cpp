@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/coupling/tables/hidden_reads.hpp"
 #include "engine/coupling/tables/merging.hpp"
 #include "frontend/writer.hpp"
 
@@ -137,6 +138,11 @@ void Tables::find_reads(StratumTables& tables) {
                            return definition && definition->has_asserted_rules;
                          });
   tables.dynamic_reads = tables.calls_unknown ? runtime_.machine.dynamic_predicates() : traits.dynamic_predicates;
+  if (traits.has_effects || traits.calls_unknown) {
+    const Reach reach = splitting_.graph.reach(open_call(tables.code.members.front().key, arena));
+    for (const PredicateKey key : hidden_reads(reach, runtime_.machine, runtime_.symbols))
+      add_once(tables.dynamic_reads, key);
+  }
   if (newly_dynamic_.empty()) return;
   for (const Predicate* predicate : reach_of(tables).predicates) {
     if (std::ranges::count(newly_dynamic_, predicate->key) > 0) add_once(tables.dynamic_reads, predicate->key);
@@ -193,6 +199,9 @@ RelationRef Tables::solve(StratumTables& tables, const Member& member, Row call,
 FactSets Tables::conclusions(StratumTables& tables, bool& is_provisional) {
   if (find_conclusions(tables)) return tables.facts;
   drop_tables(tables);
+  const Conclusions::Firing firing(runtime_.conclusions);
+  std::unordered_map<PredicateKey, uint64_t> before;
+  for (const PredicateKey key : tables.dynamic_reads) before[key] = version_of(runtime_.machine, key);
   Derived derived;
   naming_limits(tables, [&] {
     if (tables.code.has_merge) {
@@ -208,13 +217,15 @@ FactSets Tables::conclusions(StratumTables& tables, bool& is_provisional) {
   std::vector<TableRef> read = tables.calls_unknown ? run_time_tables_ : std::vector<TableRef>();
   for (const TableGoal& goal : reach_of(tables).table_goals) add_tables(goal, read);
   note_versions(tables);
+  std::vector<PredicateKey> notes = tables.dynamic_reads;
+  std::erase_if(notes, [&](PredicateKey key) { return before[key] == version_of(runtime_.machine, key); });
   for (const Member& member : tables.code.members) {
     if (member.kind != Member::Kind::Forward) continue;
     const RelationRef rows = sorted(derived.facts[member.index]->rows(), runtime_.symbols);
     derived.facts[member.index] = std::make_shared<FactSet>(rows);
     if (is_provisional) continue;
     runtime_.conclusions.keep(
-        member.key, [rows] { return rows; }, read, tables.dynamic_reads);
+        member.key, [rows] { return rows; }, read, tables.dynamic_reads, notes);
     tables.concluded[member.key] = rows;
   }
   if (!is_provisional) tables.facts = derived.facts;
