@@ -68,6 +68,8 @@ struct Derivation {
   };
 
   RuleSet rules;
+  // The same for the derivations of one request, whose relations of the same name have the same rows.
+  std::shared_ptr<const void> origin = {};
   std::vector<TableRef> tables = {};
   std::vector<PredicateKey> dynamic_reads = {};
   std::optional<PredicateKey> forward = {};  // its rows are kept as this predicate's conclusions

@@ -88,8 +88,25 @@ bool DerivedAnswers::is_wasteful(const DerivedFacts& facts, size_t rounds) const
   return rounds > 2 * rows || (repeats && rows > kMostRowsIfLazy + kRowsPerResult * results);
 }
 
+// Mutually recursive predicates are derived together, whichever of them is called first.
+std::optional<DerivedAnswers::Found> DerivedAnswers::finished_elsewhere() const {
+  const DerivedRelation& wanted = derivation_->answer();
+  if (!wanted.given.empty() || !derivation_->origin || derivation_->forward) return std::nullopt;
+  for (const auto& [other, answers] : runtime_.derived) {
+    if (other->origin != derivation_->origin || !other->unused.empty() || !answers->finished_) continue;
+    const std::deque<DerivedRows>& relations = answers->finished_->facts->relations;
+    for (size_t i = 0; i < relations.size(); ++i) {
+      const DerivedRelation& held = relations[i].relation();
+      if (held.name == wanted.name && held.predicate == wanted.predicate && held.keeps == wanted.keeps)
+        return Found{answers->finished_->facts, i};
+    }
+  }
+  return std::nullopt;
+}
+
 DerivedAnswers::Found DerivedAnswers::derive(const Relation& seeds, bool lazy, const Suffices& suffices) {
-  if (is_finished_) return {facts_, course_->in_memory.answer};
+  if (!finished_) finished_ = finished_elsewhere();
+  if (finished_) return *finished_;
   if (course_->unfactored && !seeds_) seeds_.emplace(seeds.width());
   for (size_t seed = 0; course_->unfactored && seed < seeds.size(); ++seed) seeds_->insert(seeds[seed]);
   End end = run_fixpoint(seeds, lazy, suffices);
@@ -103,7 +120,7 @@ DerivedAnswers::Found DerivedAnswers::derive(const Relation& seeds, bool lazy, c
     seeds_.reset();
   }
   if (end == End::Complete && !course_->in_memory.seeds) {
-    is_finished_ = true;
+    finished_ = Found{facts_, course_->in_memory.answer};
     fixpoint_.reset();
     for (DerivedRows& relation : facts_->relations) relation.drop_indexes();
     keep_conclusions();

@@ -27,6 +27,7 @@ class DerivedAnswers {
 
  private:
   RelationRef ask_source(const Relation& seeds, bool lazy);
+  std::optional<Found> finished_elsewhere() const;
   enum class End : uint8_t { Complete, Sufficient, Wasteful };
   End run_fixpoint(const Relation& seeds, bool lazy, const Suffices& suffices);
   bool is_wasteful(const DerivedFacts& facts, size_t rounds) const;
@@ -37,8 +38,8 @@ class DerivedAnswers {
   Runtime& runtime_;
   std::unique_ptr<Fixpoint> fixpoint_;
   std::shared_ptr<DerivedFacts> facts_;
-  bool is_finished_ = false;     // it takes no seeds, and has all its facts
-  std::optional<RowSet> seeds_;  // all so far, while it may yet start again unfactored
+  std::optional<Found> finished_;  // if it takes no seeds, and has all its facts
+  std::optional<RowSet> seeds_;    // all so far, while it may yet start again unfactored
   RelationRef whole_;
   double spent_ = 0;
   bool has_left_source_ = false;

@@ -100,6 +100,7 @@ std::shared_ptr<const Derivation> Unfolder::unfold_stratum(PredicateKey key, con
   std::vector<PredicateKey> dynamic_reads;
   for (size_t relation = 0; relation < open.keys.size(); ++relation) add_rules(open, relation, dynamic_reads);
   auto made = std::make_shared<Derivation>(derivation_of(std::move(open.set), std::move(dynamic_reads)));
+  made->origin = derivations_.origin;
   const Evaluation evaluation = rules_.graph.evaluation(key);
   if (evaluation == Evaluation::Forward) made->forward = key;
   made->prolog_can_run = evaluation == Evaluation::Counted && !open.stratum->is_left_recursive;

@@ -20,6 +20,7 @@ class Unfolder {
   struct Derivations {
     using Attempt = std::variant<std::shared_ptr<const Derivation>, Obstacle>;
     bool shares = false;
+    std::shared_ptr<const void> origin = std::make_shared<char>();
     std::unordered_map<PredicateKey, std::shared_ptr<const Derivation>> shared = {};
     // By whether any argument may be bound, and else by those that are.
     std::unordered_map<PredicateKey, std::map<std::pair<bool, std::vector<size_t>>, Attempt>> strata = {};
