@@ -6,6 +6,7 @@
 
 #include "core/limits.hpp"
 #include "core/schema.hpp"
+#include "core/source_setting.hpp"
 #include "core/statement.hpp"
 #include "core/symbols.hpp"
 
@@ -49,6 +50,7 @@ struct SourceAddress {
   std::string name;
   std::string address;      // an SQLite file or a postgresql:// URI
   std::string schema = {};  // PostgreSQL; by default the search path
+  std::vector<SourceSetting> settings = {};
 };
 
 // Connects, read-only.

@@ -6,6 +6,7 @@
 
 #include "cli/formats/printer.hpp"
 #include "cli/interruption.hpp"
+#include "cli/questions.hpp"
 #include "cli/schema_text.hpp"
 
 namespace dbcall::cli {
@@ -50,7 +51,10 @@ class Execution {
     }
     switch (invocation_.command) {
       case Command::Sql: describe(&Session::sql); break;
-      case Command::Explain: describe(&Session::explain); break;
+      case Command::Explain:
+        describe(invocation_.format == Format::Dot ? &Session::draw_plan : &Session::explain);
+        break;
+      case Command::Why: why(); break;
       case Command::Schema: schema(); break;
       case Command::Snapshot: session_.snapshot(invocation_.snapshot_path, goals()); break;
       default: run();
@@ -70,6 +74,10 @@ class Execution {
       console_.print(text);
     };
     options.on_error_output = [this](std::string_view text) { console_.print_error(text); };
+    options.on_question = [this](const Question& question) {
+      return put_question(question, console_,
+                          [this](const std::string& prompt) { return read_plain_line(console_, prompt); });
+    };
     return options;
   }
 
@@ -93,6 +101,17 @@ class Execution {
       if (invocation_.stats) console_.print_error_line(stats_line(stats));
     }
     stop_if_interrupted();
+  }
+
+  void why() {
+    const std::vector<Goal> all = required_goals();
+    session_.expect(all);
+    const Notation notation = invocation_.format == Format::Dot ? Notation::Dot : Notation::Text;
+    for (const Goal& goal : all) {
+      const Stats stats = session_.why(goal, notation, [&](std::string_view lines) { console_.print(lines); });
+      console_.flush();
+      if (invocation_.stats) console_.print_error_line(stats_line(stats));
+    }
   }
 
   void describe(std::string (Session::*description)(const Goal&)) {

@@ -7,20 +7,25 @@
 #include <optional>
 
 #include "cli/option_values.hpp"
+#include "cli/questions.hpp"
 
 namespace dbcall::cli {
 namespace {
 
-constexpr std::array<Choice<Command>, 6> kCommands{{{"run", Command::Run},
+constexpr std::array<Choice<Command>, 7> kCommands{{{"run", Command::Run},
                                                     {"sql", Command::Sql},
                                                     {"explain", Command::Explain},
                                                     {"schema", Command::Schema},
                                                     {"check", Command::Check},
-                                                    {"snapshot", Command::Snapshot}}};
+                                                    {"snapshot", Command::Snapshot},
+                                                    {"why", Command::Why}}};
 constexpr std::array<Choice<Coupling>, 3> kCouplings{
     {{"tight", Coupling::Tight}, {"loose", Coupling::Loose}, {"naive", Coupling::Naive}}};
-constexpr std::array<Choice<Format>, 4> kFormats{
-    {{"table", Format::Table}, {"csv", Format::Csv}, {"jsonl", Format::Jsonl}, {"prolog", Format::Prolog}}};
+constexpr std::array<Choice<Format>, 5> kFormats{{{"table", Format::Table},
+                                                  {"csv", Format::Csv},
+                                                  {"jsonl", Format::Jsonl},
+                                                  {"prolog", Format::Prolog},
+                                                  {"dot", Format::Dot}}};
 constexpr std::array<Choice<Place>, 3> kPlaces{
     {{"auto", Place::Auto}, {"local", Place::Local}, {"database", Place::Database}}};
 
@@ -49,6 +54,7 @@ struct Words {
   std::vector<std::string> sources;
   std::vector<std::string> goals;
   std::vector<std::string> disabled_passes;
+  std::vector<std::string> answers;
   std::optional<std::string> coupling;
   std::optional<std::string> format;
   std::optional<std::string> place;
@@ -81,6 +87,7 @@ void declare(CLI::App& app, Words& words) {
   app.add_flag("--version", words.version, "Print the version and exit");
   repeatable("--db", "[NAME=]SOURCE", words.sources, "An SQLite file or a postgresql:// URI; repeatable");
   repeatable("-q,--query", "GOAL", words.goals, "A goal; repeatable. Default: the `?- Goal.` lines of the rules");
+  repeatable("--answer", "KEY=VALUE", words.answers, "Answer a question of ask/4 ahead of time; repeatable");
   single("--coupling", "MODE", words.coupling,
          "tight: SQL on demand (default); loose: one snapshot at the start;\n"
          "naive: one statement for each call of a table");
@@ -110,6 +117,7 @@ Options session_options(const Words& words) {
   Options options;
   options.sources = parse_sources(words.sources);
   options.disabled_passes = parse_passes(words.disabled_passes);
+  options.answers = parse_answers(words.answers);
   if (words.coupling) options.coupling = choose("--coupling", *words.coupling, kCouplings);
   if (words.timeout) options.timeout_seconds = parse_seconds("--timeout", *words.timeout);
   if (words.max_memory) options.max_memory = parse_size("--max-memory", *words.max_memory);

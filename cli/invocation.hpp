@@ -9,8 +9,8 @@
 
 namespace dbcall::cli {
 
-enum class Command : uint8_t { Inform, Run, Sql, Explain, Schema, Check, Snapshot };
-enum class Format : uint8_t { Automatic, Table, Csv, Jsonl, Prolog };
+enum class Command : uint8_t { Inform, Run, Sql, Explain, Schema, Check, Snapshot, Why };
+enum class Format : uint8_t { Automatic, Table, Csv, Jsonl, Prolog, Dot };
 enum class Status : uint8_t { Ran = 0, Failed = 1, WrongUsage = 2 };
 
 // What the command line asks for.

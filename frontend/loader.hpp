@@ -6,6 +6,7 @@
 #include <unordered_set>
 #include <vector>
 
+#include "core/source_setting.hpp"
 #include "frontend/library.hpp"
 #include "frontend/operators.hpp"
 #include "frontend/program.hpp"
@@ -25,6 +26,7 @@ struct SourceDirective {
   std::string environment_variable;  // for env(Name), in place of the address
   std::string schema;
   Position position = kNowhere;
+  std::vector<SourceSetting> settings = {};  // its other options
 };
 
 // What a rule file asks for, in the order that it asks.

@@ -1,7 +1,5 @@
 #include "session/loose_coupling.hpp"
 
-#include "session/answering.hpp"
-
 namespace dbcall {
 
 Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goal>& goals) {
@@ -28,7 +26,7 @@ Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goa
   return needs;
 }
 
-size_t LooseCoupling::answer(GoalContext& context, const Query& query, AnswerSink& sink) {
+size_t LooseCoupling::answer(GoalContext& context, const Query& query, const std::function<size_t()>& work) {
   const bool refreshes =
       conjuncts_of(query.goal)[0].is("refresh"_atom, 0) && workspace_.program.find({"refresh"_atom, 0}) == nullptr;
   if (refreshes || !serves(context, query)) prepare(context, query, refreshes);
@@ -37,7 +35,7 @@ size_t LooseCoupling::answer(GoalContext& context, const Query& query, AnswerSin
   FetchCounts& counts = workspace_.fetcher.counts();
   const FetchCounts copying = counts;
   workspace_.refresh_requested = false;
-  const size_t answers = dbcall::answer(workspace_, context, query, sink);
+  const size_t answers = work();
   counts = {copying.statements, copying.rows, counts.cache_hits};
   if (workspace_.refresh_requested && !refreshes) take_snapshots(context, {});
   return answers;

@@ -13,7 +13,8 @@ class LooseCoupling {
   explicit LooseCoupling(Workspace& workspace) : workspace_(workspace) {}
 
   void expect(std::vector<Goal> goals) { expected_ = std::move(goals); }
-  size_t answer(GoalContext& context, const Query& query, AnswerSink& sink);
+  // Has `work` answer the query from copies that serve it, and returns its number of answers.
+  size_t answer(GoalContext& context, const Query& query, const std::function<size_t()>& work);
 
  private:
   bool serves(GoalContext& context, const Query& query);

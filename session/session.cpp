@@ -7,6 +7,7 @@
 #include "session/describing.hpp"
 #include "session/loose_coupling.hpp"
 #include "session/schema_listing.hpp"
+#include "session/why/why.hpp"
 
 namespace dbcall {
 
@@ -30,6 +31,21 @@ struct Session::State {
     return guarded([&] {
       GoalContext context(workspace, purpose);
       return work(context);
+    });
+  }
+
+  // `work` returns the number of answers.
+  Stats answering(const Goal& goal, const std::function<size_t(GoalContext&, const Query&)>& work) {
+    return guarded([&] {
+      const auto start = std::chrono::steady_clock::now();
+      const Query query = workspace.read_goal(goal);
+      FetchCounts& counts = workspace.fetcher.counts() = {};
+      GoalContext context(workspace, GoalContext::Purpose::Answer);
+      const auto run = [&] { return work(context, query); };
+      const bool is_loose = workspace.options.coupling == Coupling::Loose && !workspace.sources.empty();
+      const size_t answers = is_loose ? loose.answer(context, query, run) : run();
+      const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
+      return Stats{counts.statements, counts.rows, counts.cache_hits, 0, answers, elapsed.count()};
     });
   }
 
@@ -71,17 +87,20 @@ std::vector<Goal> Session::file_goals() const {
 void Session::expect(const std::vector<Goal>& goals) { state_->loose.expect(goals); }
 
 Stats Session::run(const Goal& goal, AnswerSink& sink) {
-  return state_->guarded([&] {
-    const auto start = std::chrono::steady_clock::now();
-    Workspace& workspace = state_->workspace;
-    const Query query = workspace.read_goal(goal);
-    FetchCounts& counts = workspace.fetcher.counts() = {};
-    GoalContext context(workspace, GoalContext::Purpose::Answer);
-    const bool loose = workspace.options.coupling == Coupling::Loose && !workspace.sources.empty();
-    const size_t answers = loose ? state_->loose.answer(context, query, sink) : answer(workspace, context, query, sink);
-    const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
-    return Stats{counts.statements, counts.rows, counts.cache_hits, 0, answers, elapsed.count()};
+  return state_->answering(
+      goal, [&](GoalContext& context, const Query& query) { return answer(state_->workspace, context, query, sink); });
+}
+
+Stats Session::why(const Goal& goal, Notation notation, const std::function<void(std::string_view)>& write) {
+  return state_->answering(goal, [&](GoalContext& context, const Query& query) {
+    return explain_answers(state_->workspace, context, query, notation, write);
   });
+}
+
+std::string Session::draw_plan(const Goal& goal) {
+  Workspace& workspace = state_->workspace;
+  return state_->describing(
+      [&](GoalContext& context) { return plan_drawing(workspace, context, workspace.read_goal(goal)); });
 }
 
 std::string Session::sql(const Goal& goal) {

@@ -37,8 +37,9 @@ void Sources::declare(const SourceDirective& directive) {
   SourceDirective& known = same->declared;
   if (same->from_option) {
     if (!same->live && known.address.find("://") != std::string::npos) known.schema = directive.schema;
+    if (!same->live && known.address.find("://") == std::string::npos) known.settings = directive.settings;
   } else if (known.address != directive.address || known.environment_variable != directive.environment_variable ||
-             known.schema != directive.schema) {
+             known.schema != directive.schema || known.settings != directive.settings) {
     throw Failure(fmt::format("the source '{}' is declared twice", directive.name), directive.position,
                   "Give one of them another name.");
   }
@@ -55,7 +56,7 @@ void Sources::connect(Entry& entry) {
     }
     entry.address = value;
   }
-  auto source = open_source({declared.name, entry.address, declared.schema}, symbols_, limits_);
+  auto source = open_source({declared.name, entry.address, declared.schema, declared.settings}, symbols_, limits_);
   const std::scoped_lock lock(mutex_);
   entry.live = std::move(source);
 }

@@ -7,6 +7,7 @@
 #include "dbcall/session.hpp"
 #include "engine/coupling/top_down.hpp"
 #include "session/cell_context.hpp"
+#include "session/questions.hpp"
 #include "session/sources.hpp"
 
 namespace dbcall {
@@ -41,6 +42,7 @@ class Workspace : private Host, private LoadListener {
   Fetcher fetcher{limits};
   AnswerCache answers;
   Conclusions conclusions{[this](PredicateKey key) { return version_of(machine, key); }};
+  Questions questions{*this};
 
   GoalContext* running = nullptr;  // the innermost goal
   bool refresh_requested = false;

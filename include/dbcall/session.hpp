@@ -4,12 +4,15 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "dbcall/answer.hpp"
 #include "dbcall/error.hpp"
+#include "dbcall/question.hpp"
+#include "dbcall/table_description.hpp"
 
 namespace dbcall {
 
@@ -18,9 +21,12 @@ enum class Coupling : uint8_t { Tight, Loose, Naive };
 // Where recursion runs. Database is in the source wherever it can, and the rest in memory.
 enum class Place : uint8_t { Auto, Local, Database };
 
+// How a proof is written: for people, or for Graphviz.
+enum class Notation : uint8_t { Text, Dot };
+
 struct SourceOption {
   std::string name;     // if empty: `db` for the first source, then the file's stem or the database's name
-  std::string address;  // an SQLite file or a postgresql:// URI
+  std::string address;  // an SQLite file, a postgresql:// URI, a CSV or TSV file, or a folder of them
 };
 
 struct Options {
@@ -34,6 +40,9 @@ struct Options {
   std::function<void(std::string_view)> on_error_output = {};  // what they print to user_error
   Place place = Place::Auto;
   size_t threads = 0;  // the most that a goal uses; 0 is one for each core
+  std::vector<PresetAnswer> answers = {};
+  // Returns what the user typed, or nothing at the end of input.
+  std::function<std::optional<std::string>(const Question&)> on_question = {};
 };
 
 // A goal as text, without its full stop, or one of Session::file_goals().
@@ -50,22 +59,6 @@ struct Stats {
   size_t constraint_checks = 0;
   size_t answers = 0;
   double milliseconds = 0;
-};
-
-// A table as a rule would write it. Names are quoted where a rule must quote them.
-struct TableDescription {
-  struct Column {
-    std::string name;
-    std::string type;  // as the source declares it
-    bool nullable = true;
-    bool in_primary_key = false;
-    std::string references;  // the table that its foreign key leads to, if any
-  };
-  std::string source;
-  std::string name;
-  bool needs_label = false;  // another source has it too
-  bool is_view = false;
-  std::vector<Column> columns;
 };
 
 // Rules, their sources, and the facts gathered so far. Methods throw Error; none prints or exits.
@@ -94,6 +87,10 @@ class Session {
   // Statements that end in semicolons, and comments. Reads no rows.
   std::string sql(const Goal& goal);
   std::string explain(const Goal& goal);
+  // The plan that would run, for Graphviz.
+  std::string draw_plan(const Goal& goal);
+  // Writes a proof of each answer or, if there is none, why not; in whole lines.
+  Stats why(const Goal& goal, Notation notation, const std::function<void(std::string_view)>& write);
   std::vector<TableDescription> schema();
   // The errors and warnings, in the rules and in these goals, that loading alone does not find.
   std::vector<Diagnostic> check(const std::vector<Goal>& goals);
