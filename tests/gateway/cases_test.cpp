@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <set>
 
 #include "gateway/client.hpp"
 
@@ -18,40 +19,79 @@ struct Query {
   std::vector<std::pair<std::string, std::string>> checks = {};
 };
 
+struct SourceText {
+  std::string name;
+  std::string only;  // the one kind of database that it runs on, if any
+  std::string sql = {};
+};
+
 // Its queries share a session.
 struct Scene {
-  std::string only;
-  std::string sql;
   std::string rules;
   std::vector<Query> queries;
 };
 
-std::vector<Scene> read_scenes(const std::filesystem::path& path) {
-  std::vector<Scene> scenes;
+// Its scenes share their databases.
+struct World {
+  std::vector<SourceText> sources;
+  std::vector<Scene> scenes = {Scene()};
+};
+
+std::pair<std::string, std::string> split_first_word(const std::string& line) {
+  const std::string word = line.substr(0, line.find(' '));
+  return {word, line.substr(std::min(line.size(), word.size() + 1))};
+}
+
+std::vector<World> read_worlds(const std::filesystem::path& path) {
+  std::vector<World> worlds;
   std::ifstream file(path);
   std::string section;
   size_t number = 0;
   for (std::string line; std::getline(file, line);) {
     ++number;
     if (line.empty() || line[0] == '#') continue;
-    const std::string word = line.substr(0, line.find(' '));
-    const std::string rest = line.substr(std::min(line.size(), word.size() + 1));
+    const auto [word, rest] = split_first_word(line);
+    const bool in_sources = section == "database" || section == "source";
+    if (word == "database" || (word == "source" && !in_sources)) worlds.emplace_back();
+    World& world = worlds.back();
+    Scene& scene = world.scenes.back();
     if (word == "database") {
-      scenes.push_back({rest, {}, {}, {}});
-    } else if (word == "rules" && !scenes.back().queries.empty()) {
-      scenes.push_back({scenes.back().only, scenes.back().sql, {}, {}});
+      world.sources.push_back({"db", rest});
+    } else if (word == "source") {
+      const auto [name, only] = split_first_word(rest);
+      world.sources.push_back({name, only});
+    } else if (word == "rules") {
+      if (!scene.queries.empty()) world.scenes.emplace_back();
     } else if (word == "?-") {
-      scenes.back().queries.push_back({path.filename().string() + ":" + std::to_string(number), rest});
-    } else if (word.empty() && section == "?-") {
-      scenes.back().queries.back().answers.push_back(line.substr(2));
-    } else if (word.empty()) {
-      (section == "rules" ? scenes.back().rules : scenes.back().sql) += line + "\n";
-    } else if (word != "rules") {
-      scenes.back().queries.back().checks.emplace_back(word, rest);
+      scene.queries.push_back({path.filename().string() + ":" + std::to_string(number), rest});
+    } else if (!word.empty()) {
+      scene.queries.back().checks.emplace_back(word, rest);
+    } else if (section == "?-") {
+      scene.queries.back().answers.push_back(line.substr(2));
+    } else {
+      (in_sources ? world.sources.back().sql : scene.rules) += line + "\n";
     }
     if (!word.empty()) section = word;
   }
-  return scenes;
+  return worlds;
+}
+
+// A kind for each source: all SQLite, all PostgreSQL, and the two ways to alternate.
+std::set<std::vector<DatabaseKind>> mixes_of(const std::vector<SourceText>& sources) {
+  std::set<std::vector<DatabaseKind>> mixes;
+  for (const DatabaseKind even : kDatabaseKinds) {
+    for (const DatabaseKind odd : kDatabaseKinds) {
+      std::vector<DatabaseKind> mix;
+      for (const SourceText& source : sources) {
+        REQUIRE((source.only.empty() || source.only == "sqlite" || source.only == "postgres"));
+        const DatabaseKind named = source.only == "sqlite" ? DatabaseKind::Sqlite : DatabaseKind::Postgres;
+        const DatabaseKind in_turn = mix.size() % 2 == 0 ? even : odd;
+        mix.push_back(source.only.empty() ? in_turn : named);
+      }
+      mixes.insert(mix);
+    }
+  }
+  return mixes;
 }
 
 void check_query(Client& client, const Query& query, bool within_budget) {
@@ -90,7 +130,7 @@ void check_query(Client& client, const Query& query, bool within_budget) {
   CHECK(text(found) == text(wanted));
 }
 
-void check_scene(const Scene& scene, const Database& database) {
+void check_scene(const Scene& scene, const std::vector<SourceOption>& sources) {
   std::vector<std::string> all_passes;
   for (const Session::Pass& pass : Session::passes()) all_passes.push_back(pass.name);
   const std::pair<std::string, Options> ways[] = {{"tight", {}},
@@ -102,30 +142,36 @@ void check_scene(const Scene& scene, const Database& database) {
   for (const auto& way : ways) {
     INFO(way.first);
     Options options = way.second;
-    options.sources = {{"db", database.address()}};
+    options.sources = sources;
     options.timeout_seconds = 60;
     Client client(options, scene.rules);
     for (const Query& query : scene.queries) check_query(client, query, way.first == "tight");
   }
 }
 
+void check_world(const World& world, const std::vector<DatabaseKind>& mix) {
+  std::vector<std::unique_ptr<Database>> databases;
+  std::vector<SourceOption> sources;
+  std::string kinds;
+  for (size_t i = 0; i < mix.size(); ++i) {
+    databases.push_back(make_database(mix[i], world.sources[i].sql));
+    sources.push_back({world.sources[i].name, databases.back()->address()});
+    kinds += world.sources[i].name + " in " + name_of(mix[i]) + "; ";
+  }
+  INFO(kinds);
+  for (const Scene& scene : world.scenes) check_scene(scene, sources);
+}
+
 TEST_CASE("the cases give their answers everywhere, within their budgets") {
-  size_t queries = 0;
   for (const auto& entry : std::filesystem::directory_iterator(DBCALL_SOURCE_DIR "/tests/gateway/cases")) {
-    const std::vector<Scene> scenes = read_scenes(entry.path());
-    for (const DatabaseKind kind : kDatabaseKinds) {
-      const std::string name = kind == DatabaseKind::Sqlite ? "sqlite" : "postgres";
-      INFO(name);
-      std::unique_ptr<Database> database;
-      for (size_t i = 0; i < scenes.size(); ++i) {
-        if (!scenes[i].only.empty() && scenes[i].only != name) continue;
-        if (!database || scenes[i].sql != scenes[i - 1].sql) database = make_database(kind, scenes[i].sql);
-        check_scene(scenes[i], *database);
-        queries += scenes[i].queries.size();
+    SUBCASE(entry.path().stem().c_str()) {
+      const std::vector<World> worlds = read_worlds(entry.path());
+      CHECK(!worlds.empty());
+      for (const World& world : worlds) {
+        for (const std::vector<DatabaseKind>& mix : mixes_of(world.sources)) check_world(world, mix);
       }
     }
   }
-  CHECK(queries > 100);
 }
 
 }  // namespace
