@@ -25,6 +25,18 @@ std::string key_of(const Source& source, const Statement& statement) {
   return key;
 }
 
+// In steps, so that the rows of a slow statement show as progress.
+bool fill(Relation& batch, Cursor& cursor, ProgressCounts& progress) {
+  constexpr size_t kSteps = 16;
+  bool more = true;
+  for (size_t step = 0; more && step < kSteps; ++step) {
+    const size_t before = batch.size();
+    more = cursor.fetch(batch, kBatchRows / kSteps);
+    progress.rows_read += batch.size() - before;
+  }
+  return more;
+}
+
 }  // namespace
 
 Fetcher::Fetcher(Limits& limits) : limits_(limits), results_(cache_capacity(limits)) {}
@@ -42,7 +54,7 @@ bool Fetcher::fetch(Source& source, const Statement& statement, Keep keep, const
   Relation batch(statement.width);
   for (bool more = true; more;) {
     batch.clear();
-    more = cursor->fetch(batch, kBatchRows);
+    more = fill(batch, *cursor, limits_.progress());
     counts_.rows += batch.size();
     recording.add(batch);
     if (const RelationRef rows = recording.rows(); !more && rows && keep != Keep::Never) {
@@ -56,6 +68,10 @@ bool Fetcher::fetch(Source& source, const Statement& statement, Keep keep, const
 
 void Fetcher::source_changed(const Source& source) {
   results_.erase_if([&](const Result& result) { return result.source == &source; });
+}
+
+void Fetcher::clear() {
+  results_.erase_if([](const Result& /*result*/) { return true; });
 }
 
 void Fetcher::goal_ended() {

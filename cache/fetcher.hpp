@@ -30,6 +30,7 @@ class Fetcher {
   bool fetch(Source& source, const Statement& statement, Keep keep, const RowSink& sink);
 
   void source_changed(const Source& source);
+  void clear();
   void goal_ended();
   FetchCounts& counts() { return counts_; }
 

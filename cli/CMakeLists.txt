@@ -1,4 +1,6 @@
 find_package(CLI11 REQUIRED)
+# Only its header: shell/libedit.cpp loads the library on first use.
+find_path(LIBEDIT_INCLUDE_DIR histedit.h REQUIRED)
 
 # As for a layer, the include path holds a link to this folder alone, so the command sees only the public API.
 set(root ${PROJECT_BINARY_DIR}/layers/cli)
@@ -8,9 +10,11 @@ file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/cli SYMBOLIC)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(dbcall ${sources})
 target_include_directories(dbcall PRIVATE ${root})
-target_link_libraries(dbcall PRIVATE dbcall_library CLI11::CLI11 static_runtime)
+target_include_directories(dbcall SYSTEM PRIVATE ${LIBEDIT_INCLUDE_DIR})
+target_link_libraries(dbcall PRIVATE dbcall_library CLI11::CLI11 static_runtime Threads::Threads ${CMAKE_DL_LIBS})
 target_link_options(dbcall PRIVATE LINKER:--gc-sections $<$<BOOL:${HAVE_MOLD}>:LINKER:--icf=safe>)
-set_source_files_properties(invocation.cpp PROPERTIES COMPILE_DEFINITIONS DBCALL_VERSION="${PROJECT_VERSION}"
-                            COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
+set_source_files_properties(invocation.cpp PROPERTIES COMPILE_DEFINITIONS DBCALL_VERSION="${PROJECT_VERSION}")
+file(GLOB shell_sources CONFIGURE_DEPENDS shell/*.cpp)
+set_source_files_properties(invocation.cpp ${shell_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
 set_target_properties(dbcall PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS dbcall)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <string_view>
+#include <utility>
 
 #include "cli/passwords.hpp"
 #include "cli/text.hpp"
@@ -14,11 +15,11 @@ constexpr std::string_view kEllipsis = "...";
 constexpr size_t kWindow = 160;     // the most characters of a line that are shown
 constexpr size_t kLeadingUp = 100;  // of them, those before the caret where the line is cut on both sides
 
-std::string_view label(Diagnostic::Severity severity) {
+std::pair<std::string_view, Style> label(Diagnostic::Severity severity) {
   switch (severity) {
-    case Diagnostic::Severity::Warning: return "warning";
-    case Diagnostic::Severity::Note: return "note";
-    default: return "error";
+    case Diagnostic::Severity::Warning: return {"warning: ", Style::Warning};
+    case Diagnostic::Severity::Note: return {"note: ", Style::Note};
+    default: return {"error: ", Style::Error};
   }
 }
 
@@ -47,6 +48,7 @@ std::string append_keeping_tabs(std::string& out, std::string_view text) {
   }
 }
 
+// Ends where the caret goes.
 std::string excerpt(const Diagnostic& diagnostic) {
   size_t caret = bytes_in(diagnostic.line_text, std::max<size_t>(diagnostic.column, 1) - 1);
   const std::string line = hide_passwords(diagnostic.line_text, caret);
@@ -64,19 +66,22 @@ std::string excerpt(const Diagnostic& diagnostic) {
   blanks += append_keeping_tabs(out, before.substr(bytes_in(before, count_before - kept_before)));
   append_keeping_tabs(out, after.substr(0, bytes_in(after, kept_after)));
   if (kept_after < count_after) out += kEllipsis;
-  return out + '\n' + blanks + "^\n";
+  return out + '\n' + blanks;
 }
 
 std::string shown(const std::string& text) { return visible(hide_passwords(text)); }
 
 }  // namespace
 
-std::string diagnostic_text(const Diagnostic& diagnostic) {
+std::string diagnostic_text(const Diagnostic& diagnostic, const Terminal& terminal) {
+  const auto [severity, style] = label(diagnostic.severity);
+  const std::string_view colour = terminal.code(style);
+  const std::string_view plain = terminal.code(Style::Plain);
   std::string out = diagnostic.file.empty() ? "dbcall" : shown(diagnostic.file);
   const bool has_place = !diagnostic.file.empty() && diagnostic.line > 0;
   if (has_place) out += ':' + std::to_string(diagnostic.line) + ':' + std::to_string(diagnostic.column);
-  out.append(": ").append(label(diagnostic.severity)).append(": ").append(shown(diagnostic.message)) += '\n';
-  if (has_place) out += excerpt(diagnostic);
+  out.append(": ").append(colour).append(severity).append(plain).append(shown(diagnostic.message)) += '\n';
+  if (has_place) out.append(excerpt(diagnostic)).append(colour).append("^").append(plain) += '\n';
   if (!diagnostic.hint.empty()) out.append(kIndent).append(shown(diagnostic.hint)) += '\n';
   return out;
 }

@@ -18,12 +18,16 @@ constexpr int kSecondsOfPatience = 5;
 // NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
 std::atomic<Session*> cancellable = nullptr;
 std::atomic<int> cancellations = 0;
+std::atomic<bool> survives = false;
+std::atomic<bool> ctrl_c_pressed = false;
+std::atomic<bool> disturbed = false;
 // NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
 
 // Without SA_RESTART, so that a write to a pipe that nobody reads returns.
-void set_handler(int signal, void (*handler)(int)) {
+void set_handler(int signal, void (*handler)(int), int flags = 0) {
   struct sigaction action = {};
   action.sa_handler = handler;
+  action.sa_flags = flags;
   sigemptyset(&action.sa_mask);
   sigaction(signal, &action, nullptr);
 }
@@ -43,13 +47,20 @@ bool is_ignored(int signal) {
 void cancel(int /*signal*/) {
   const int saved_errno = errno;
   Session* const session = cancellable.load();
-  if (session == nullptr || ++cancellations > kSecondsOfPatience) end_at_once();
-  session->cancel();
+  if ((session == nullptr && !survives) || ++cancellations > kSecondsOfPatience) end_at_once();
+  if (session != nullptr) session->cancel();
   set_handler(SIGINT, SIG_DFL);
   set_handler(SIGALRM, cancel);
   alarm(1);
   errno = saved_errno;
 }
+
+void cancel_goal(int /*signal*/) {
+  ctrl_c_pressed = true;
+  if (Session* const session = cancellable.load()) session->cancel();
+}
+
+void note_disturbance(int /*signal*/) { disturbed = true; }
 
 }  // namespace
 
@@ -61,6 +72,18 @@ void handle_signals() {
   set_handler(SIGXFSZ, SIG_IGN);
 }
 
+void survive_interrupts() {
+  survives = true;
+  set_handler(SIGINT, cancel_goal);
+  set_handler(SIGWINCH, note_disturbance, SA_RESTART);
+  set_handler(SIGCONT, note_disturbance, SA_RESTART);
+}
+
+bool resume() {
+  ctrl_c_pressed = false;
+  return cancellations == 0;
+}
+
 CancelOnSignal::CancelOnSignal(Session& session) { cancellable = &session; }
 
 CancelOnSignal::~CancelOnSignal() {
@@ -68,6 +91,8 @@ CancelOnSignal::~CancelOnSignal() {
   cancellable = nullptr;
 }
 
-bool interrupted() { return cancellations > 0; }
+bool interrupted() { return cancellations > 0 || ctrl_c_pressed; }
+
+bool terminal_was_disturbed() { return disturbed.exchange(false); }
 
 }  // namespace dbcall::cli

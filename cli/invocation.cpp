@@ -3,7 +3,9 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
 #include <array>
+#include <filesystem>
 #include <optional>
 
 #include "cli/option_values.hpp"
@@ -12,20 +14,14 @@
 namespace dbcall::cli {
 namespace {
 
-constexpr std::array<Choice<Command>, 7> kCommands{{{"run", Command::Run},
+constexpr std::array<Choice<Command>, 8> kCommands{{{"run", Command::Run},
                                                     {"sql", Command::Sql},
                                                     {"explain", Command::Explain},
                                                     {"schema", Command::Schema},
                                                     {"check", Command::Check},
                                                     {"snapshot", Command::Snapshot},
+                                                    {"shell", Command::Shell},
                                                     {"why", Command::Why}}};
-constexpr std::array<Choice<Coupling>, 3> kCouplings{
-    {{"tight", Coupling::Tight}, {"loose", Coupling::Loose}, {"naive", Coupling::Naive}}};
-constexpr std::array<Choice<Format>, 5> kFormats{{{"table", Format::Table},
-                                                  {"csv", Format::Csv},
-                                                  {"jsonl", Format::Jsonl},
-                                                  {"prolog", Format::Prolog},
-                                                  {"dot", Format::Dot}}};
 constexpr std::array<Choice<Place>, 3> kPlaces{
     {{"auto", Place::Auto}, {"local", Place::Local}, {"database", Place::Database}}};
 
@@ -43,6 +39,10 @@ Commands:
               dbcall check shop.pl --db shop.db
   snapshot  Write what the rules need as an SQLite file that serves as --db.
               dbcall snapshot shop.pl --db postgresql:///shop -o copy.db
+  shell     Type goals and see their answers; also dbcall with no command. There, \help lists what it can do.
+              dbcall shell shop.pl --db shop.db
+  why       Print a proof of each answer or, where there is none, why not.
+              dbcall why shop.pl --db shop.db -q 'unsold(scales)'
 
 Exit status: 0 it ran, with or without answers; 1 an error in rules, goal or source; 2 wrong usage.
 )";
@@ -82,16 +82,19 @@ void declare(CLI::App& app, Words& words) {
     };
     app.add_option(name, keep, help)->type_name(value)->take_last();
   };
-  app.add_option("COMMAND", words.command, "One of the commands below")->type_name("");
+  app.add_option("COMMAND", words.command, "One of the commands below. Default: shell")->type_name("");
   app.add_option("RULES", words.rule_files, "Prolog files, loaded in order")->type_name("");
   app.add_flag("--version", words.version, "Print the version and exit");
-  repeatable("--db", "[NAME=]SOURCE", words.sources, "An SQLite file or a postgresql:// URI; repeatable");
+  repeatable("--db", "[NAME=]SOURCE", words.sources,
+             "An SQLite file, a postgresql:// URI, a CSV or TSV file,\nor a folder of them; repeatable");
   repeatable("-q,--query", "GOAL", words.goals, "A goal; repeatable. Default: the `?- Goal.` lines of the rules");
   repeatable("--answer", "KEY=VALUE", words.answers, "Answer a question of ask/4 ahead of time; repeatable");
   single("--coupling", "MODE", words.coupling,
          "tight: SQL on demand (default); loose: one snapshot at the start;\n"
          "naive: one statement for each call of a table");
-  single("--format", "FORMAT", words.format, "table, csv, jsonl or prolog. Default: table on a terminal, else csv");
+  single("--format", "FORMAT", words.format,
+         "table, csv, jsonl, prolog or excel; for why and explain, dot.\n"
+         "Default: table on a terminal, else csv");
   app.add_flag("--stats", words.stats, "After each goal, print one JSON line of counts on stderr");
   single("--timeout", "SECONDS", words.timeout, "Stop a goal that runs longer, with an error");
   single("--max-memory", "SIZE", words.max_memory, "Stop a goal that needs more, such as 512M or 1.5GiB");
@@ -126,16 +129,35 @@ Options session_options(const Words& words) {
   return options;
 }
 
+// In `dbcall shop.pl`, the first word is no mistyped command.
+bool is_rule_file(const std::string& word) {
+  std::error_code ignored;
+  return std::ranges::count(kCommands, word, &Choice<Command>::name) == 0 &&
+         (word.ends_with(".pl") || std::filesystem::is_regular_file(word, ignored));
+}
+
+Format choose_format(const std::string& word, Command command) {
+  if (word != "dot") return choose("--format", word, kAnswerFormats);
+  if (command != Command::Why && command != Command::Explain)
+    throw UsageError("only why and explain take --format dot");
+  return Format::Dot;
+}
+
 Invocation interpret(const Words& words) {
   Invocation invocation;
-  invocation.command = choose("the command", words.command, kCommands);
+  invocation.command = Command::Shell;
   invocation.rule_files = words.rule_files;
+  if (is_rule_file(words.command)) {
+    invocation.rule_files.insert(invocation.rule_files.begin(), words.command);
+  } else if (!words.command.empty()) {
+    invocation.command = choose("the command", words.command, kCommands);
+  }
   for (const std::string& text : words.goals) {
     const size_t number = invocation.goals.size() + 1;
     invocation.goals.push_back({text, number == 1 ? "goal" : "goal " + std::to_string(number)});
   }
   invocation.options = session_options(words);
-  if (words.format) invocation.format = choose("--format", *words.format, kFormats);
+  if (words.format) invocation.format = choose_format(*words.format, invocation.command);
   invocation.stats = words.stats;
   invocation.snapshot_path = words.output.value_or("");
   if (invocation.command == Command::Snapshot) {
@@ -155,7 +177,7 @@ Invocation inform(std::string text) {
 }  // namespace
 
 Invocation parse_arguments(int argc, const char* const* argv) {
-  CLI::App app("Answers Prolog goals over SQLite and PostgreSQL, with few SQL statements.", "dbcall");
+  CLI::App app("Answers Prolog goals over SQLite, PostgreSQL and CSV files, with few SQL statements.", "dbcall");
   Words words;
   declare(app, words);
   try {

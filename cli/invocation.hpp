@@ -1,17 +1,27 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "cli/option_values.hpp"
 #include "dbcall/session.hpp"
 
 namespace dbcall::cli {
 
-enum class Command : uint8_t { Inform, Run, Sql, Explain, Schema, Check, Snapshot, Why };
-enum class Format : uint8_t { Automatic, Table, Csv, Jsonl, Prolog, Dot };
+enum class Command : uint8_t { Inform, Run, Sql, Explain, Schema, Check, Snapshot, Why, Shell };
+enum class Format : uint8_t { Automatic, Table, Csv, Jsonl, Prolog, Excel, Dot };
 enum class Status : uint8_t { Ran = 0, Failed = 1, WrongUsage = 2 };
+
+inline constexpr std::array<Choice<Coupling>, 3> kCouplings{
+    {{"tight", Coupling::Tight}, {"loose", Coupling::Loose}, {"naive", Coupling::Naive}}};
+inline constexpr std::array<Choice<Format>, 5> kAnswerFormats{{{"table", Format::Table},
+                                                               {"csv", Format::Csv},
+                                                               {"jsonl", Format::Jsonl},
+                                                               {"prolog", Format::Prolog},
+                                                               {"excel", Format::Excel}}};
 
 // What the command line asks for.
 struct Invocation {

@@ -15,7 +15,7 @@ Status execute_and_report(int argc, const char* const* argv, Console& console) {
     console.report({.message = error.what(), .hint = "See dbcall --help."});
     return Status::WrongUsage;
   } catch (const Error& error) {
-    for (const Diagnostic& diagnostic : error.diagnostics()) console.report(diagnostic);
+    console.report(error);
   } catch (const std::bad_alloc&) {
     console.report({.message = "out of memory"});
   } catch (const std::exception& error) {

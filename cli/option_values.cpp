@@ -49,7 +49,7 @@ SourceOption parse_source(const std::string& word) {
   const bool named =
       sign != std::string::npos && is_source_name(word.substr(0, sign)) && access(word.c_str(), F_OK) != 0;
   SourceOption source = named ? SourceOption{word.substr(0, sign), word.substr(sign + 1)} : SourceOption{"", word};
-  if (source.address.empty()) refuse("--db", "[NAME=]SOURCE, with an SQLite file or a postgresql:// URI", word);
+  if (source.address.empty()) refuse("--db", "[NAME=]SOURCE, with a file, a folder or a postgresql:// URI", word);
   return source;
 }
 

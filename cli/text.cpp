@@ -7,14 +7,13 @@
 namespace dbcall::cli {
 namespace {
 
-// Output is UTF-8 whatever the user's locale. Loading one is slow, so it waits for the first character past ASCII.
-size_t columns_of(char32_t code) {
-  static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  if (utf8 == nullptr) return 1;
-  const locale_t previous = uselocale(utf8);
-  const int width = wcwidth(static_cast<wchar_t>(code));
-  uselocale(previous);
-  return width < 0 ? 1 : width;
+// Loading a locale is slow, so it waits for the first use. Null if the system has none for UTF-8.
+locale_t utf8_locale() {
+  static const locale_t utf8 = [] {
+    const locale_t neutral = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+    return neutral != nullptr ? neutral : newlocale(LC_CTYPE_MASK, "en_US.UTF-8", nullptr);
+  }();
+  return utf8;
 }
 
 // C0 and C1 controls, the line and paragraph separators, and the marks that reorder what follows them.
@@ -79,6 +78,26 @@ std::string visible(std::string_view text) {
   append_visible(out, text);
   return out;
 }
+
+std::string visible_lines(std::string_view text) {
+  std::string out;
+  while (true) {
+    const size_t end = text.find_first_of("\n\t");
+    append_visible(out, text.substr(0, end));
+    if (end == std::string_view::npos) return out;
+    out += text[end];
+    text.remove_prefix(end + 1);
+  }
+}
+
+size_t columns_of(char32_t code) {
+  if (code < 0x80) return 1;
+  const Utf8Locale locale;
+  const int width = wcwidth(static_cast<wchar_t>(code));
+  return width < 0 ? 1 : width;
+}
+
+Utf8Locale::Utf8Locale() : previous_(uselocale(utf8_locale())) {}
 
 void append_hex(std::string& out, char32_t code, int digits) {
   constexpr std::string_view kDigits = "0123456789abcdef";

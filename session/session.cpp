@@ -6,51 +6,92 @@
 #include "session/answering.hpp"
 #include "session/describing.hpp"
 #include "session/loose_coupling.hpp"
+#include "session/name_listing.hpp"
+#include "session/reloading.hpp"
 #include "session/schema_listing.hpp"
 #include "session/why/why.hpp"
 
 namespace dbcall {
 
+namespace {
+
+// Brackets one method of a Session.
+class Call {
+ public:
+  explicit Call(Workspace& workspace) : limits_(workspace.running == nullptr ? &workspace.limits : nullptr) {
+    if (limits_ == nullptr) return;
+    ProgressCounts& progress = limits_->progress();
+    progress.rows_read = progress.round = progress.facts_derived = 0;
+  }
+  // A cancellation that came too late for this call must not stop the next.
+  ~Call() {
+    if (limits_ != nullptr) limits_->finish();
+  }
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+
+ private:
+  Limits* limits_;  // null if a callback of another call made this one
+};
+
+}  // namespace
+
 struct Session::State {
-  explicit State(Options options) : workspace(std::move(options)) {}
+  explicit State(Options options) : limits(options.timeout_seconds, options.max_memory) { start(std::move(options)); }
+
+  void start(Options options) {
+    loose.reset();
+    workspace.emplace(std::move(options), limits);
+    loose.emplace(*workspace);
+  }
 
   // Failures leave the library as Errors, with their places spelt out.
   template <typename Work>
   auto guarded(Work work) {
+    const Call call(*workspace);
     try {
       return work();
     } catch (const Failure& failure) {
-      throw workspace.error({failure.problem()});
+      throw workspace->error({failure.problem()});
     } catch (const std::bad_alloc&) {
-      throw workspace.error({{"the machine is out of memory"}});
+      throw workspace->error({{"the machine is out of memory"}});
     }
   }
 
   template <typename Work>
   auto describing(Work work, GoalContext::Purpose purpose = GoalContext::Purpose::Describe) {
     return guarded([&] {
-      GoalContext context(workspace, purpose);
+      GoalContext context(*workspace, purpose);
       return work(context);
     });
   }
 
   // `work` returns the number of answers.
   Stats answering(const Goal& goal, const std::function<size_t(GoalContext&, const Query&)>& work) {
-    return guarded([&] {
-      const auto start = std::chrono::steady_clock::now();
-      const Query query = workspace.read_goal(goal);
-      FetchCounts& counts = workspace.fetcher.counts() = {};
-      GoalContext context(workspace, GoalContext::Purpose::Answer);
-      const auto run = [&] { return work(context, query); };
-      const bool is_loose = workspace.options.coupling == Coupling::Loose && !workspace.sources.empty();
-      const size_t answers = is_loose ? loose.answer(context, query, run) : run();
-      const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
-      return Stats{counts.statements, counts.rows, counts.cache_hits, 0, answers, elapsed.count()};
-    });
+    const auto started = std::chrono::steady_clock::now();
+    const FetchCounts& counts = workspace->fetcher.counts() = {};
+    const auto record = [&](size_t answers) {
+      const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - started;
+      return last_stats = {counts.statements, counts.rows, counts.cache_hits, 0, answers, elapsed.count()};
+    };
+    try {
+      return guarded([&] {
+        const Query query = workspace->read_goal(goal);
+        GoalContext context(*workspace, GoalContext::Purpose::Answer);
+        const auto run = [&] { return work(context, query); };
+        const bool is_loose = workspace->options.coupling == Coupling::Loose && !workspace->sources.empty();
+        return record(is_loose ? loose->answer(context, query, run) : run());
+      });
+    } catch (...) {
+      record(0);
+      throw;
+    }
   }
 
-  Workspace workspace;
-  LooseCoupling loose{workspace};
+  Limits limits;  // outlives each workspace, since other threads reach it
+  std::optional<Workspace> workspace;
+  std::optional<LooseCoupling> loose;
+  Stats last_stats;
 };
 
 Session::Session(Options options) try : state_(std::make_unique<State>(std::move(options))) {
@@ -67,16 +108,24 @@ std::vector<Session::Pass> Session::passes() {
 }
 
 void Session::consult_file(const std::string& path) {
-  state_->guarded([&] { state_->workspace.load([&](Loader& loader) { loader.load_file(path); }); });
+  state_->guarded([&] { state_->workspace->load({path}); });
 }
 
 void Session::consult_text(const std::string& name, const std::string& text) {
-  state_->guarded([&] { state_->workspace.load([&](Loader& loader) { loader.load_text(name, text); }); });
+  state_->guarded([&] { state_->workspace->load({name, text}); });
+}
+
+void Session::reload() {
+  state_->guarded([&] {
+    const Reloading reloading(*state_->workspace);
+    state_->start(state_->workspace->options);
+    reloading.fill(*state_->workspace);
+  });
 }
 
 std::vector<Goal> Session::file_goals() const {
   std::vector<Goal> goals;
-  const Workspace& workspace = state_->workspace;
+  const Workspace& workspace = *state_->workspace;
   for (const Query& query : workspace.file_goals()) {
     goals.push_back(
         {std::string(query.text), std::string(workspace.texts.place(query.goal.position).file), goals.size() + 1});
@@ -84,45 +133,52 @@ std::vector<Goal> Session::file_goals() const {
   return goals;
 }
 
-void Session::expect(const std::vector<Goal>& goals) { state_->loose.expect(goals); }
+void Session::expect(const std::vector<Goal>& goals) { state_->loose->expect(goals); }
 
 Stats Session::run(const Goal& goal, AnswerSink& sink) {
   return state_->answering(
-      goal, [&](GoalContext& context, const Query& query) { return answer(state_->workspace, context, query, sink); });
+      goal, [&](GoalContext& context, const Query& query) { return answer(*state_->workspace, context, query, sink); });
 }
+
+Stats Session::last_stats() const { return state_->last_stats; }
 
 Stats Session::why(const Goal& goal, Notation notation, const std::function<void(std::string_view)>& write) {
   return state_->answering(goal, [&](GoalContext& context, const Query& query) {
-    return explain_answers(state_->workspace, context, query, notation, write);
+    return explain_answers(*state_->workspace, context, query, notation, write);
   });
 }
 
 std::string Session::draw_plan(const Goal& goal) {
-  Workspace& workspace = state_->workspace;
+  Workspace& workspace = *state_->workspace;
   return state_->describing(
       [&](GoalContext& context) { return plan_drawing(workspace, context, workspace.read_goal(goal)); });
 }
 
 std::string Session::sql(const Goal& goal) {
-  Workspace& workspace = state_->workspace;
+  Workspace& workspace = *state_->workspace;
   return state_->describing(
       [&](GoalContext& context) { return sql_text(workspace, context, workspace.read_goal(goal)); },
       GoalContext::Purpose::PrintSql);
 }
 
 std::string Session::explain(const Goal& goal) {
-  Workspace& workspace = state_->workspace;
+  Workspace& workspace = *state_->workspace;
   return state_->describing(
       [&](GoalContext& context) { return explanation(workspace, context, workspace.read_goal(goal)); });
 }
 
 std::vector<TableDescription> Session::schema() {
   return state_->describing(
-      [&](GoalContext& context) { return list_tables(context.resolver().catalogs(), state_->workspace.symbols); });
+      [&](GoalContext& context) { return list_tables(context.resolver().catalogs(), state_->workspace->symbols); });
+}
+
+std::vector<Name> Session::names(Name::Kind kind, const std::string& label, const std::string& table) {
+  return state_->describing(
+      [&](GoalContext& context) { return list_names(*state_->workspace, context, kind, label, table); });
 }
 
 std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
-  Workspace& workspace = state_->workspace;
+  Workspace& workspace = *state_->workspace;
   return state_->describing([&](GoalContext& context) {
     std::vector<Problem> problems = context.graph().reach_of_all_rules().errors;
     const auto add = [&](const std::vector<Problem>& more) {
@@ -149,7 +205,7 @@ std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
 }
 
 void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) {
-  Workspace& workspace = state_->workspace;
+  Workspace& workspace = *state_->workspace;
   state_->describing([&](GoalContext& context) {
     const Reach rules = context.graph().reach_of_all_rules();
     if (!rules.errors.empty()) throw workspace.error(rules.errors);
@@ -158,6 +214,27 @@ void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) 
   });
 }
 
-void Session::cancel() noexcept { state_->workspace.limits.cancel(); }
+void Session::set_coupling(Coupling coupling) {
+  Workspace& workspace = *state_->workspace;
+  if (std::exchange(workspace.options.coupling, coupling) == coupling) return;
+  workspace.fetcher.clear();
+  workspace.answers.clear();
+  workspace.conclusions.clear();
+  state_->loose.emplace(workspace);
+}
+
+void Session::forget_answers() {
+  state_->workspace->questions.forget();
+  // These may rest on the old answers.
+  state_->workspace->answers.clear();
+  state_->workspace->conclusions.clear();
+}
+
+Progress Session::progress() const noexcept {
+  const ProgressCounts& counts = state_->limits.progress();
+  return {counts.rows_read, counts.round, counts.facts_derived};
+}
+
+void Session::cancel() noexcept { state_->limits.cancel(); }
 
 }  // namespace dbcall

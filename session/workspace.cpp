@@ -12,9 +12,9 @@ constexpr PredicateKey kRefresh{"refresh"_atom, 0};
 
 }  // namespace
 
-Workspace::Workspace(Options session_options)
+Workspace::Workspace(Options session_options, Limits& session_limits)
     : options(std::move(session_options)),
-      limits(options.timeout_seconds, options.max_memory),
+      limits(session_limits),
       sources(options.sources, symbols, limits),
       answers(limits, [this](PredicateKey key) { return version_of(machine, key); }) {
   for (const std::string& name : options.disabled_passes) {
@@ -27,11 +27,12 @@ Workspace::Workspace(Options session_options)
   });
 }
 
-void Workspace::load(const std::function<void(Loader&)>& read) {
+void Workspace::load(const RuleText& rules) {
   std::vector<Problem> outer = std::exchange(load_errors_, {});
   answers.clear();
   conclusions.clear();
-  read(loader_);
+  history.record(rules,
+                 [&] { rules.text ? loader_.load_text(rules.name, *rules.text) : loader_.load_file(rules.name); });
   const std::vector<Problem> errors = std::exchange(load_errors_, std::move(outer));
   if (!errors.empty()) throw error(errors);
 }
@@ -81,7 +82,7 @@ void Workspace::write_error(std::string_view text) {
 void Workspace::consult(std::string_view path) {
   // The goal goes on with the rules as they now are, which neither its call graph nor its sites know.
   running->rules_will_change();
-  load([&](Loader& loader) { loader.load_file(path); });
+  load({std::string(path)});
   running->rules_changed();
 }
 

@@ -7,6 +7,7 @@
 #include "dbcall/session.hpp"
 #include "engine/coupling/top_down.hpp"
 #include "session/cell_context.hpp"
+#include "session/load_history.hpp"
 #include "session/questions.hpp"
 #include "session/sources.hpp"
 
@@ -17,10 +18,10 @@ class GoalContext;
 // What a session holds from one goal to the next. It loads rule files, and is the Prolog engine's host.
 class Workspace : private Host, private LoadListener {
  public:
-  explicit Workspace(Options session_options);
+  Workspace(Options session_options, Limits& session_limits);
 
-  // Throws Error with all of the file's errors.
-  void load(const std::function<void(Loader&)>& read);
+  // Throws Error with all of the file's errors, or Failure if it cannot be read.
+  void load(const RuleText& rules);
   Query read_goal(const Goal& goal);
   const std::vector<Query>& file_goals() const { return file_goals_; }
 
@@ -30,12 +31,12 @@ class Workspace : private Host, private LoadListener {
   void warn(const Problem& problem);
   void forget_source(const Source& source);
 
-  const Options options;
+  Options options;
   Symbols symbols;
   Operators operators{symbols};
   const detail::CellContext cells{symbols, operators};
   SourceMap texts;
-  Limits limits;
+  Limits& limits;
   Program program;
   Machine machine{symbols, operators, limits, *this};
   Sources sources;
@@ -43,6 +44,7 @@ class Workspace : private Host, private LoadListener {
   AnswerCache answers;
   Conclusions conclusions{[this](PredicateKey key) { return version_of(machine, key); }};
   Questions questions{*this};
+  LoadHistory history{machine};
 
   GoalContext* running = nullptr;  // the innermost goal
   bool refresh_requested = false;

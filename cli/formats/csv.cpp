@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "cli/formats/printer.hpp"
+#include "cli/text.hpp"
 
 namespace dbcall::cli {
 namespace {
@@ -19,17 +20,18 @@ void quote_from(std::string& out, size_t start) {
   out += '"';
 }
 
-void append_field(std::string& out, const Cell& cell) {
-  const Cell::Kind kind = cell.kind();
-  if (kind == Cell::Kind::Null || kind == Cell::Kind::Unbound) return;
-  const size_t start = out.size();
-  cell.append_text(out);
-  if (kind != Cell::Kind::Number && needs_quotes(std::string_view(out).substr(start))) quote_from(out, start);
+// Spreadsheets skip blanks before a formula, and some take the full-width signs too.
+bool looks_like_formula(std::string_view field) {
+  if (field.starts_with('\t') || field.starts_with('\r')) return true;
+  const size_t first = field.find_first_not_of(" \t\r\n");
+  if (first == std::string_view::npos) return false;
+  return std::u32string_view(U"=+-@\uff1d\uff0b\uff0d\uff20").find(first_character(field.substr(first)).code) !=
+         std::u32string_view::npos;
 }
 
 class CsvPrinter : public Printer {
  public:
-  explicit CsvPrinter(Console& console) : console_(console) {}
+  CsvPrinter(Console& console, bool for_spreadsheet) : console_(console), for_spreadsheet_(for_spreadsheet) {}
 
   void columns(const std::vector<std::string>& names) override {
     has_columns_ = !names.empty();
@@ -57,13 +59,30 @@ class CsvPrinter : public Printer {
   }
 
  private:
+  void append_field(std::string& out, const Cell& cell) const {
+    const Cell::Kind kind = cell.kind();
+    if (kind == Cell::Kind::Null || kind == Cell::Kind::Unbound) return;
+    const size_t start = out.size();
+    cell.append_text(out);
+    if (kind == Cell::Kind::Number && out.back() <= '9') return;  // -Infinity goes on, as text
+    const auto field = [&] { return std::string_view(out).substr(start); };
+    if (for_spreadsheet_ && looks_like_formula(field())) out.insert(start, 1, '\'');
+    if (console_.is_terminal()) out.replace(start, std::string::npos, visible(field()));
+    // Where a spreadsheet splits at these, what follows one could be a formula.
+    if (needs_quotes(field()) || (for_spreadsheet_ && field().find_first_of(";\t") != std::string_view::npos))
+      quote_from(out, start);
+  }
+
   Console& console_;
+  bool for_spreadsheet_;
   bool has_columns_ = false;
   bool answered_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Printer> csv_printer(Console& console) { return std::make_unique<CsvPrinter>(console); }
+std::unique_ptr<Printer> csv_printer(Console& console) { return std::make_unique<CsvPrinter>(console, false); }
+
+std::unique_ptr<Printer> excel_printer(Console& console) { return std::make_unique<CsvPrinter>(console, true); }
 
 }  // namespace dbcall::cli

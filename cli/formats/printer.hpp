@@ -18,6 +18,7 @@ class Printer : public AnswerSink {
 
 std::unique_ptr<Printer> table_printer(Console& console);
 std::unique_ptr<Printer> csv_printer(Console& console);
+std::unique_ptr<Printer> excel_printer(Console& console);
 std::unique_ptr<Printer> jsonl_printer(Console& console);
 std::unique_ptr<Printer> prolog_printer(Console& console);
 

@@ -11,7 +11,7 @@ namespace detail {
 struct CellContext;
 }
 
-// One value of an answer. It is valid while its session lives.
+// One value of an answer. It is valid until its session ends or reloads.
 class Cell {
  public:
   enum class Kind : uint8_t { Unbound, Null, Boolean, Number, Text, List, Term };

@@ -61,6 +61,21 @@ struct Stats {
   double milliseconds = 0;
 };
 
+// How far the work has come, in the method that is running or that ran last.
+struct Progress {
+  size_t rows_read = 0;
+  size_t round = 0;  // of all its recursions together
+  size_t facts_derived = 0;
+};
+
+// Something that a goal can name.
+struct Name {
+  enum class Kind : uint8_t { Label, Rule, Library, Table, Column };
+
+  std::string text;  // as a rule would write it
+  size_t arity = 0;  // of a Rule or a Library predicate
+};
+
 // Rules, their sources, and the facts gathered so far. Methods throw Error; none prints or exits.
 class Session {
  public:
@@ -78,12 +93,17 @@ class Session {
   // The Error holds every error of the file; the clauses without one are loaded.
   void consult_file(const std::string& path);
   void consult_text(const std::string& name, const std::string& text);
+  // Starts again from all that was consulted, by goals too, as the files are now. Clauses that goals added are kept,
+  // unless a directive fills their predicate or a goal retracted one of its written clauses. Cells do not outlive it.
+  void reload();
   // The `?- Goal.` lines read so far.
   std::vector<Goal> file_goals() const;
 
   // Announces the goals to come, so that loose coupling takes one snapshot for them all.
   void expect(const std::vector<Goal>& goals);
   Stats run(const Goal& goal, AnswerSink& sink);
+  // Of the latest run() or why(), even one that threw.
+  Stats last_stats() const;
   // Statements that end in semicolons, and comments. Reads no rows.
   std::string sql(const Goal& goal);
   std::string explain(const Goal& goal);
@@ -92,11 +112,20 @@ class Session {
   // Writes a proof of each answer or, if there is none, why not; in whole lines.
   Stats why(const Goal& goal, Notation notation, const std::function<void(std::string_view)>& write);
   std::vector<TableDescription> schema();
+  // The names of one kind: those under a label if one is given, and the Columns of one table. Reads no rows.
+  std::vector<Name> names(Name::Kind kind, const std::string& label = {}, const std::string& table = {});
   // The errors and warnings, in the rules and in these goals, that loading alone does not find.
   std::vector<Diagnostic> check(const std::vector<Goal>& goals);
   // Writes what the rules and these goals need as an SQLite file, whole or not at all.
   void snapshot(const std::string& path, const std::vector<Goal>& goals);
 
+  // Keeps the rules and the asserted facts, and drops the caches and the snapshot.
+  void set_coupling(Coupling coupling);
+  // ask/4 will put each question again, unless Options::answers has its answer.
+  void forget_answers();
+
+  // Safe from any thread.
+  Progress progress() const noexcept;
   // Ends the running goal with an Error, in its source too. Safe in a signal handler, and from any thread.
   void cancel() noexcept;
 

@@ -8,7 +8,7 @@ namespace {
 TEST_CASE_FIXTURE(Shop, "help has an example of each command") {
   const Result result = dbcall({"--help"});
   CHECK(result.status == 0);
-  for (const std::string name : {"run", "sql", "explain", "schema", "check", "snapshot"}) {
+  for (const std::string name : {"run", "sql", "explain", "schema", "check", "snapshot", "shell", "why"}) {
     CHECK(contains(result.out, "  dbcall " + name + ' '));
   }
   CHECK(dbcall({"run", "-h"}).out == result.out);
@@ -17,7 +17,8 @@ TEST_CASE_FIXTURE(Shop, "help has an example of each command") {
 
 TEST_CASE_FIXTURE(Shop, "wrong usage is status 2, and names the cause") {
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"", "run, sql, explain"},
+      {"run -q true --format dot", "only why and explain"},
+      {"--format dot", "only why and explain"},
       {"walk", "'walk'"},
       {"run", "no goal"},
       {"sql shop.pl --db shop.db", "no goal"},

@@ -47,8 +47,17 @@ void Fixpoint::keep_tables() {
 }
 
 void Fixpoint::work() {
+  ProgressCounts& progress = setting_.runtime.limits.progress();
+  size_t counted_facts = 0;
+  const auto count_round = [&] {
+    size_t facts = 0;
+    for (const Calls& calls : calls_) facts += calls.facts ? calls.facts->size() : 0;
+    progress.facts_derived += facts - std::exchange(counted_facts, facts);
+    ++progress.round;
+  };
   do {
     for (wake_readers(); !agenda_.empty(); wake_readers()) {
+      count_round();
       for (const Agenda::Batch& batch : agenda_.take(symbols_)) {
         for (size_t row = 0; row < batch.tasks.size(); ++row) {
           setting_.lookahead.note(&setting_.stack, {batch.arguments, row, batch.tasks.size()});
@@ -58,6 +67,7 @@ void Fixpoint::work() {
       add_stored_facts();
     }
   } while (end_round() || wake_watchers());
+  count_round();
   run_ = {};
 }
 
@@ -205,6 +215,8 @@ Subgoal& Fixpoint::start(const Member& member, Row call) {
 void Fixpoint::add_answer(Subgoal& subgoal, Row answer) {
   if (!subgoal.answers.add(answer, setting_.runtime)) return;
   ++tables_.growth[subgoal.member->index];
+  // The tables of a forward predicate are only views of its facts.
+  if (subgoal.member->kind != Member::Kind::Forward) ++setting_.runtime.limits.progress().facts_derived;
   has_news_ = true;
   if (!std::exchange(subgoal.has_grown, true)) grown_.push_back(&subgoal);
 }

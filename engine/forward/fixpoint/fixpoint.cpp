@@ -71,6 +71,9 @@ bool Fixpoint::advance() {
     rows.sum_up();
     changed_rows_ += rows.change_size();
   }
+  ProgressCounts& progress = runtime_.limits.progress();
+  ++progress.round;
+  progress.facts_derived += changed_rows_;
   share(has_index, [&](size_t thread, size_t threads) {
     size_t counted = 0;
     for (DerivedRows& rows : facts_->relations) {

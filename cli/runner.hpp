@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "cli/formats/printer.hpp"
+#include "cli/input.hpp"
+#include "cli/interruption.hpp"
+#include "cli/invocation.hpp"
+#include "cli/progress_display.hpp"
+
+namespace dbcall::cli {
+
+// A session that is connected to the console: what the commands and the shell have in common.
+class Runner {
+ public:
+  Runner(const Invocation& invocation, Console& console, ReadLine read_line);
+
+  Session& session() { return session_; }
+  // Never Automatic.
+  Format format() const { return format_; }
+  void set_format(Format format);
+
+  // Gives the session to `work`, with progress on show. A signal cancels it.
+  template <typename Work>
+  auto with_session(Work work) {
+    const ProgressDisplay::Phase working(progress_, true);
+    const CancelOnSignal cancellable(session_);
+    stop_if_interrupted();
+    return work(session_);
+  }
+
+  // Each of these prints its result, and flushes.
+  void answer(const Goal& goal);
+  void why(const Goal& goal);
+  void sql(const Goal& goal, std::string_view separator = "");
+  void explain(const Goal& goal, std::string_view separator = "");
+  void print_schema(const std::vector<TableDescription>& tables);
+  // Returns whether any was an error.
+  bool report(const std::vector<Diagnostic>& diagnostics);
+  // Of the latest answer() or why(), if --stats asks for them.
+  void print_stats(bool failed = false);
+
+  // A signal may come while no goal is running, or too late to stop one.
+  static void stop_if_interrupted();
+
+ private:
+  Options connected_options();
+  void describe(std::string (Session::*description)(const Goal&), const Goal& goal, std::string_view separator);
+  void print_rule_output(std::string_view text);
+
+  const Invocation& invocation_;
+  Console& console_;
+  ReadLine read_line_;
+  Format format_ = Format::Automatic;
+  std::unique_ptr<Printer> printer_;  // while a goal is being answered
+  Session session_;
+  ProgressDisplay progress_{session_, console_};
+};
+
+std::string milliseconds_text(double milliseconds);
+
+}  // namespace dbcall::cli
