@@ -19,6 +19,12 @@ class StatementRefused : public Failure {
   using Failure::Failure;
 };
 
+// One table cannot be read, such as a broken file in a folder. The source's other tables are not affected.
+class UnreadableTable : public Failure {
+ public:
+  using Failure::Failure;
+};
+
 // The rows of one statement. Several cursors of a source may be open at once; none outlives end_read().
 class Cursor {
  public:
@@ -48,9 +54,9 @@ class Source : public Catalog {
 
 struct SourceAddress {
   std::string name;
-  std::string address;      // an SQLite file or a postgresql:// URI
-  std::string schema = {};  // PostgreSQL; by default the search path
-  std::vector<SourceSetting> settings = {};
+  std::string address;                       // an SQLite file, a postgresql:// URI, a CSV file or a folder of them
+  std::string schema = {};                   // PostgreSQL; by default the search path
+  std::vector<SourceSetting> settings = {};  // for CSV files; a database that stands in for them needs none
 };
 
 // Connects, read-only.

@@ -41,6 +41,7 @@ struct Column {
   bool strict = false;          // holds only its type: always in PostgreSQL; a rowid or a STRICT table in SQLite
   bool exact_equality = false;  // its collation calls two texts equal only if they are the same
   bool indexed = false;         // it is the first column of an index, or the rowid
+  std::string remark = {};      // how a file spells it, for people to read
 };
 
 struct ForeignKey {
@@ -59,7 +60,9 @@ struct Table {
   std::vector<std::vector<size_t>> keys;  // the primary key too; each holds for all rows without a null in it
   std::vector<ForeignKey> foreign_keys;
   bool is_view = false;
-  bool is_volatile = false;  // may change while its source's version does not
+  bool is_volatile = false;        // may change while its source's version does not
+  bool indexes_on_demand = false;  // its columns count as indexed, though nobody asked for those indexes
+  std::string remark = {};         // how its file was read, for people to read
 };
 
 using TableRef = std::shared_ptr<const Table>;

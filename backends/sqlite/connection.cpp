@@ -4,6 +4,7 @@
 #include <array>
 #include <system_error>
 #include <thread>
+#include <utility>
 
 #include "backends/sqlite/functions.hpp"
 #include "backends/sqlite/values.hpp"
@@ -78,6 +79,7 @@ int Connection::on_busy(void* self, int attempts) {
 }
 
 void Connection::fail(int code) const {
+  if (deferred_) std::rethrow_exception(std::exchange(deferred_, nullptr));
   limits_.check(names_.subject);
   const std::string message = sqlite3_errcode(handle()) == SQLITE_OK ? sqlite3_errstr(code) : sqlite3_errmsg(handle());
   if (code == SQLITE_TOOBIG || (code == SQLITE_ERROR && is_refusal(message))) {

@@ -3,6 +3,7 @@
 #include <sqlite3.h>
 
 #include <chrono>
+#include <exception>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -60,6 +61,8 @@ class Connection {
     if (code != SQLITE_OK) fail(code);
   }
   [[noreturn]] void fail(int code) const;
+  // No exception may pass through SQLite's frames. A callback leaves it here and returns an error; fail() throws it.
+  void defer(std::exception_ptr failure) noexcept { deferred_ = std::move(failure); }
 
  private:
   friend class Query;
@@ -75,6 +78,7 @@ class Connection {
 
   Names names_;
   Limits& limits_;
+  mutable std::exception_ptr deferred_;
   bool rolling_back_ = false;
   std::chrono::steady_clock::time_point busy_since_;
   std::unique_ptr<sqlite3, Release> handle_;

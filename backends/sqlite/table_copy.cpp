@@ -170,7 +170,7 @@ class TableCopy {
       if (keeps_constraints(index_statement("UNIQUE INDEX", key))) indexed.insert(key[0]);
     }
     for (const size_t column : columns_) {
-      if (table_.columns[column].indexed && !indexed.contains(column)) {
+      if (table_.columns[column].indexed && !table_.indexes_on_demand && !indexed.contains(column)) {
         connection_.execute(index_statement("INDEX", {column}));
       }
     }
