@@ -20,18 +20,19 @@ std::string listed(const Items& items, Text text) {
 
 class Printer {
  public:
-  Printer(const Plan& plan, Symbols& symbols, const Operators& operators, const NodeNote& note)
-      : plan_(plan), symbols_(symbols), operators_(operators), note_(note) {}
+  Printer(const Plan& plan, Symbols& symbols, const Operators& operators)
+      : plan_(plan), symbols_(symbols), operators_(operators) {}
 
-  std::string print() {
-    out_ = fmt::format("{} {}{}\n", plan_.distinct ? "distinct" : "all",
-                       plan_.outputs.empty() ? "proofs" : variables(plan_.outputs), order(plan_.order));
+  std::vector<PlanLine> print() {
+    out_.push_back({nullptr, 0,
+                    fmt::format("{} {}{}", plan_.distinct ? "distinct" : "all",
+                                plan_.outputs.empty() ? "proofs" : variables(plan_.outputs), order(plan_.order))});
     print(plan_.root, 1);
     return std::move(out_);
   }
 
-  std::string print_rule(const std::string& relation, std::span<const Value> head) {
-    out_ = atom(relation, head) + (plan_.root.children.empty() ? "\n" : " if\n");
+  std::vector<PlanLine> print_rule(const std::string& relation, std::span<const Value> head) {
+    out_.push_back({nullptr, 0, atom(relation, head) + (plan_.root.children.empty() ? "" : " if")});
     for (const Node& step : plan_.root.children)
       print(step.is<op::And>() && step.children.size() == 1 ? step.children[0] : step, 1);
     return std::move(out_);
@@ -79,10 +80,7 @@ class Printer {
 
  private:
   void print(const Node& node, size_t depth) {
-    out_.append(2 * depth, ' ');
-    out_ += node.is_true() ? "true" : node.is_false() ? "false" : std::visit(*this, node.op);
-    if (const std::string note = note_ ? note_(node) : ""; !note.empty()) out_ += "   % " + note;
-    out_ += '\n';
+    out_.push_back({&node, depth, node.is_true() ? "true" : node.is_false() ? "false" : std::visit(*this, node.op)});
     for (const Node& child : node.children) print(child, depth + 1);
   }
 
@@ -125,23 +123,40 @@ class Printer {
   const Plan& plan_;
   Symbols& symbols_;
   const Operators& operators_;
-  const NodeNote& note_;
   TermArena arena_;
   std::unordered_map<Var, std::string> names_;
   std::map<std::string, size_t> uses_;
-  std::string out_;
+  std::vector<PlanLine> out_;
 };
+
+std::string indented(const std::vector<PlanLine>& lines, const NodeNote& note) {
+  std::string out;
+  for (const PlanLine& line : lines) {
+    out.append(2 * line.depth, ' ').append(line.text);
+    if (const std::string words = note && line.node != nullptr ? note(*line.node) : ""; !words.empty())
+      out += "   % " + words;
+    out += '\n';
+  }
+  return out;
+}
 
 }  // namespace
 
+std::vector<PlanLine> plan_lines(const Plan& plan, Symbols& symbols, const Operators& operators) {
+  return Printer(plan, symbols, operators).print();
+}
+
+std::vector<PlanLine> rule_lines(const RuleSet& set, const Rule& rule, Symbols& symbols, const Operators& operators) {
+  return Printer(rule.body, symbols, operators).print_rule(set.relations[rule.relation].name, rule.head);
+}
+
 std::string plan_text(const Plan& plan, Symbols& symbols, const Operators& operators, const NodeNote& note) {
-  return Printer(plan, symbols, operators, note).print();
+  return indented(plan_lines(plan, symbols, operators), note);
 }
 
 std::string rules_text(const RuleSet& set, Symbols& symbols, const Operators& operators, const NodeNote& note) {
   std::string text;
-  for (const Rule& rule : set.rules)
-    text += Printer(rule.body, symbols, operators, note).print_rule(set.relations[rule.relation].name, rule.head);
+  for (const Rule& rule : set.rules) text += indented(rule_lines(set, rule, symbols, operators), note);
   return text;
 }
 

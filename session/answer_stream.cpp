@@ -59,6 +59,7 @@ void AnswerStream::send(Row solution) {
   cells_.clear();
   for (const size_t column : columns_) cells_.emplace_back(solution[column].bits(), context_);
   sink_.row(cells_);
+  if (observer_) observer_(solution);
   ++sent_;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,9 @@ class AnswerStream {
  public:
   AnswerStream(const Query& query, const detail::CellContext& context, AnswerSink& sink);
 
+  // Also passes on each answer as it is, with a cell for each variable.
+  void observe(std::function<void(Row)> observer) { observer_ = std::move(observer); }
+
   const std::vector<uint32_t>& variables() const { return variables_; }
   // Says ahead of the rows which variables they bind.
   void expect(std::vector<bool> bound) { expected_ = std::move(bound); }
@@ -35,6 +39,7 @@ class AnswerStream {
   const Query& query_;
   const detail::CellContext& context_;
   AnswerSink& sink_;
+  std::function<void(Row)> observer_;
   std::vector<uint32_t> variables_;
   std::vector<bool> bound_;
   std::vector<bool> expected_;

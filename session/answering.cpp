@@ -99,21 +99,9 @@ PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach
   return top_down.define(query.goal, variables, query.variable_names, culprit_of(reach, runtime.symbols));
 }
 
-}  // namespace
-
-Request request_for(const Query& query) {
-  Request request{.goal = query.goal,
-                  .roles = {query.variable_names.size(), Request::Role::Ignored},
-                  .names = query.variable_names,
-                  .distinct = true};
-  for (const uint32_t v : answer_variables(query)) request.roles[v] = Request::Role::Wanted;
-  return request;
-}
-
-size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink) {
+size_t stream_answers(Workspace& workspace, GoalContext& context, const Query& query, AnswerStream& answers) {
   const Reach reach = context.checked_reach(query);
   context.culprit = culprit_of(reach, workspace.symbols);
-  AnswerStream answers(query, workspace.cells, sink);
   bool answered = false;
   try {
     answered = may_have_plan(context, context.graph().traits(query.goal)) &&
@@ -130,6 +118,41 @@ size_t answer(Workspace& workspace, GoalContext& context, const Query& query, An
                             [&](Row solution) { return answers.add(solution), true; });
   }
   return answers.finish();
+}
+
+}  // namespace
+
+Request request_for(const Query& query) {
+  Request request{.goal = query.goal,
+                  .roles = {query.variable_names.size(), Request::Role::Ignored},
+                  .names = query.variable_names,
+                  .distinct = true};
+  for (const uint32_t v : answer_variables(query)) request.roles[v] = Request::Role::Wanted;
+  return request;
+}
+
+size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink) {
+  AnswerStream answers(query, workspace.cells, sink);
+  return stream_answers(workspace, context, query, answers);
+}
+
+void each_answer(Workspace& workspace, GoalContext& context, const Query& query, std::function<void(Row)> use) {
+  struct : AnswerSink {
+    void columns(const std::vector<std::string>& /*names*/) override {}
+    void row(std::span<const Cell> /*cells*/) override {}
+  } nowhere;
+  AnswerStream answers(query, workspace.cells, nowhere);
+  answers.observe(std::move(use));
+  stream_answers(workspace, context, query, answers);
+}
+
+void couple_rules(GoalContext& context, const Query& query, const Reach& reach) {
+  Runtime& runtime = context.runtime();
+  const Traits traits = context.graph().traits(query.goal);
+  const bool may_call_any = traits.calls_unknown || may_run_asserted_rules(runtime.machine, traits);
+  context.culprit = culprit_of(reach, runtime.symbols);
+  context.top_down(traits.has_effects || traits.calls_unknown)
+      .couple(may_call_any ? context.graph().reach_of_all_rules().predicates : reach.predicates);
 }
 
 bool run_directive(Workspace& workspace, const Query& query) {

@@ -35,6 +35,11 @@ std::string placement(const Derivation& derivation) {
 
 }  // namespace
 
+std::string derivation_heading(const Derivation& derivation) {
+  return fmt::format("{} of {}\n{}", derivation.is_shared_rule ? "Rows" : "Fixpoint", derivation.answer().predicate,
+                     placement(derivation));
+}
+
 std::string derivations_text(const Plan& plan, Symbols& symbols, const Operators& operators) {
   std::vector<const Derivation*> derivations;
   collect(plan.root, derivations);
@@ -42,8 +47,7 @@ std::string derivations_text(const Plan& plan, Symbols& symbols, const Operators
   for (size_t i = 0; i < derivations.size(); ++i) {
     const Derivation& derivation = *derivations[i];
     const RuleSet& set = derivation.site == Derivation::Site::Memory ? derivation.in_memory : derivation.rules;
-    text += fmt::format("== {} of {}\n{}", derivation.is_shared_rule ? "Rows" : "Fixpoint",
-                        derivation.answer().predicate, placement(derivation));
+    text += "== " + derivation_heading(derivation);
     for (size_t pass = 0; pass < derivation.passes.size(); ++pass) {
       text += fmt::format("{}{}{}", pass == 0 ? "Rewritten by " : ", ", derivation.passes[pass],
                           pass + 1 == derivation.passes.size() ? ".\n" : "");

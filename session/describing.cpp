@@ -48,8 +48,14 @@ class StatementPrinter {
     return text;
   }
 
+  auto by_node() && {
+    visit(plan_.root, root_scope(plan_));
+    return std::move(by_node_);
+  }
+
  private:
   void visit(const Node& node, const Scope& scope) {
+    if (!is_split_) owner_ = &node;
     const auto* facts = node.as<op::Facts>();
     if (facts != nullptr && facts->derivation && derivations_.insert(facts->derivation.get()).second) {
       const Derivation& derivation = *facts->derivation;
@@ -58,7 +64,10 @@ class StatementPrinter {
       has_local_fixpoint_ |= derivation.site == Derivation::Site::Memory && !derivation.is_shared_rule;
     }
     if (is_statement(node)) {
-      if (!add(node, scope) && node.is<op::Sql>()) visit(split_statement(node), scope);
+      if (add(node, scope) || !node.is<op::Sql>()) return;
+      const bool was_split = std::exchange(is_split_, true);
+      visit(split_statement(node), scope);
+      is_split_ = was_split;
       return;
     }
     const std::vector<Scope> scopes = child_scopes(node, scope);
@@ -94,6 +103,7 @@ class StatementPrinter {
     if (translation->approximate)
       text += comment("SQLite computes this in floating point, so it may round differently from dbcall.");
     text += translation->statement.text + ";\n";
+    by_node_[owner_].push_back({&source, translation->statement.text});
     is_whole_ = whole;
     return true;
   }
@@ -103,6 +113,9 @@ class StatementPrinter {
   std::set<const Derivation*> derivations_;
   Workspace& workspace_;
   std::vector<std::string> statements_;
+  std::map<const Node*, std::vector<Outline::Statement>> by_node_;
+  const Node* owner_ = nullptr;  // the nearest node that is the plan's own, and no part of a split statement
+  bool is_split_ = false;
   bool is_whole_ = false;
   bool has_local_fixpoint_ = false;
 };
@@ -121,9 +134,14 @@ void add_scans(const TableGoal& goal, Plan& plan) {
 }
 
 // Which statements a top-down goal sends depends on the rows, so these are the widest that it could.
-std::string widest_statements(const Reach& reach, Workspace& workspace) {
+Plan widest_plan(const Reach& reach) {
   Plan plan{false_node(), {}, {}, {}, false, {}, {}};
   for (const TableGoal& goal : reach.table_goals) add_scans(goal, plan);
+  return plan;
+}
+
+std::string widest_statements(const Reach& reach, Workspace& workspace) {
+  const Plan plan = widest_plan(reach);
   return StatementPrinter(plan, workspace).print();
 }
 
@@ -193,6 +211,21 @@ std::string sql_text(Workspace& workspace, GoalContext& context, const Query& qu
   Plan& plan = std::get<Unfolded>(result).plan;
   context.planner().optimize(plan);
   return StatementPrinter(plan, workspace).print();
+}
+
+Outline outline_of(Workspace& workspace, GoalContext& context, const Query& query) {
+  const Reach reach = checked_reach(workspace, context, query);
+  auto result = unfold(context, query);
+  Outline outline;
+  if (const auto* obstacle = std::get_if<Obstacle>(&result)) {
+    outline.plan = std::make_unique<Plan>(widest_plan(reach));
+    outline.obstacle = why_top_down(*obstacle, workspace);
+  } else {
+    outline.plan = std::make_unique<Plan>(std::move(std::get<Unfolded>(result).plan));
+    context.planner().optimize(*outline.plan);
+  }
+  outline.statements = StatementPrinter(*outline.plan, workspace).by_node();
+  return outline;
 }
 
 std::string explanation(Workspace& workspace, GoalContext& context, const Query& query) {

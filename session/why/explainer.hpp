@@ -1,0 +1,118 @@
+#pragma once
+
+#include <memory>
+
+#include "session/why/merges.hpp"
+#include "session/why/proof.hpp"
+#include "session/why/wording.hpp"
+
+namespace dbcall::why {
+
+// Builds the steps that explain answers and failures. It never waits for a source: it leaves each question with what
+// to do about the solutions, and finish() asks all that are alike at once, level by level.
+class Explainer {
+ public:
+  Explainer(Workspace& workspace, GoalContext& context, Rulebook& rules, Derivations derivations);
+
+  // `answer` is an instance of the goal's head. `solution` is the goal's instance, if that is known.
+  void explain_answer(const Body& goal, Value answer, const Bindings* solution);
+  void explain_failure(const Body& goal);
+  Proof finish() &&;
+
+ private:
+  using Use = std::function<void(std::vector<Bindings>)>;
+  struct Batch {
+    Term goal;
+    std::vector<Bindings> starts;
+    std::vector<Use> uses;
+  };
+  // A goal that holds, and the call that found it.
+  struct Claim {
+    StepId step;
+    Value goal;
+    Value call;
+  };
+  // A walk along the parts of an instance.
+  struct Walk {
+    Instance instance;
+    std::vector<bool> is_bound;  // for each variable, whether it had its value by this point
+    bool is_shallow = false;     // rules are named, and not proved
+  };
+  // Parts of a body that have no solution.
+  struct Dead {
+    StepId step;
+    Instance start;
+    std::span<const Part> parts;
+    size_t patience;                      // how many more recursive calls are worth following
+    std::function<void()> if_uncut = {};  // to run unless it got past a cut
+  };
+
+  // explainer.cpp
+  StepId add(StepId parent, Step step);
+  StepId add_root(Step step);
+  void ask(Term goal, Bindings start, Use use);
+  // At most `most` solutions, and how many there are in all.
+  void sample(Term goal, Bindings start, size_t most, std::function<void(std::vector<Bindings>, size_t)> use);
+  Search& search_in(const Stratum* stratum);
+  void ask_batches();
+  Term wrapped(Value name, Term goal) { return rules_.arena().make(name, {goal}, goal.position); }
+
+  // proofs.cpp
+  void add_proof(StepId parent, Value goal, Value call);
+  void prove(const Claim& claim);
+  void prove_by_search(const Stratum* stratum, const std::vector<Claim>& claims);
+  bool prove_by_merge(const Claim& claim, const Stratum& stratum);
+  void prove_by_modes(const Claim& claim);
+  void try_clauses(const Claim& claim, std::shared_ptr<const std::vector<Instance>> starts, size_t first);
+  void find_instance(const Instance& start, Value answer, bool is_certain, std::function<void(const Bindings*)> use);
+  void conclude(const Claim& claim, const Instance& instance);
+  void add_instance(StepId parent, const Instance& instance);
+
+  // premises.cpp
+  Walk walk_from(const Instance& instance, const Bindings& at_start) const;
+  Instance at_call(const Walk& walk) const;
+  void add_premises(StepId parent, Walk& walk, std::span<const Part> parts);
+  void add_choice(StepId parent, Walk& walk, const Part& part);
+  void add_goal(StepId parent, const Walk& walk, Term goal, Term written);
+  void add_absence(StepId parent, const Instance& instance, std::span<const Part> parts, Term goal,
+                   const std::string& remark);
+  void add_inputs(StepId step, Term goal, const Instance& instance);
+  Instance inner(Term goal, const Instance& outer);
+  std::string unless_same(const std::string& text, Term written, const Body& body) const;
+
+  // failures.cpp
+  StepId failure_of(Value goal, size_t patience, bool is_negated);
+  void fail_clauses(StepId step, Value goal, size_t patience);
+  void fail_clause(StepId step, std::shared_ptr<const std::vector<Instance>> starts, size_t index, size_t patience);
+  void find_furthest(const Dead& dead, size_t length);
+  void report_furthest(const Dead& dead, size_t length, const std::vector<Bindings>& solutions, size_t count);
+  void add_failure(StepId parent, const Instance& instance, const Part& part, size_t patience);
+  void add_failed_goal(StepId parent, const Instance& instance, const Part& part, size_t patience);
+  void add_missing_row(StepId parent, const Instance& instance, const Part& part);
+  void add_first_solution(StepId parent, Term goal, const Instance& instance, const std::string& heading);
+
+  GoalContext& context_;
+  Symbols& symbols_;
+  Rulebook& rules_;
+  Wording words_;
+  Inquiry inquiry_;
+  Derivations derivations_;
+  std::unordered_map<const Stratum*, std::unique_ptr<Search>> searches_;
+  std::unordered_map<const Stratum*, std::unique_ptr<MergeHistory>> histories_;
+  std::map<std::pair<const Body*, uint64_t>, const Body*> inner_bodies_;
+
+  Proof proof_;
+  std::unordered_map<Value, StepId> proofs_;
+  std::unordered_map<Value, StepId> failures_;
+  std::unordered_map<Value, StepId> absences_;
+
+  std::deque<std::function<void()>> tasks_;
+  std::vector<Batch> batches_;
+  std::unordered_map<Value, size_t> batch_of_goal_;
+  std::vector<std::pair<const Stratum*, std::vector<Claim>>> recursive_claims_;
+};
+
+// How many recursive calls in a row the explanation of a failure follows.
+inline constexpr size_t kPatience = 24;
+
+}  // namespace dbcall::why

@@ -1,0 +1,189 @@
+// The part of the Explainer that finds the instance of a rule behind a goal that holds.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "session/why/explainer.hpp"
+
+namespace dbcall::why {
+namespace {
+
+constexpr size_t kMostInputs = 20;
+
+}  // namespace
+
+void Explainer::add_proof(StepId parent, Value goal, Value call) {
+  goal = canonical(goal, symbols_);
+  const auto [entry, is_new] = proofs_.try_emplace(goal);
+  if (!is_new) return proof_.steps[parent].premises.push_back(entry->second);
+  const Claim claim{entry->second = add(parent, {Step::Kind::Rule, words_.text(goal)}), goal,
+                    canonical(call, symbols_)};
+  tasks_.emplace_back([this, claim] { prove(claim); });
+}
+
+void Explainer::prove(const Claim& claim) {
+  const PredicateKey key = key_of(claim.goal, symbols_);
+  Step& step = proof_.steps[claim.step];
+  if (rules_.is_defined(key) && rules_.has_only_facts(key)) {
+    step.kind = Step::Kind::Row;
+    step.note = "fact, " + words_.place(rules_.place_of_fact(claim.goal));
+    return;
+  }
+  CallGraph& graph = context_.graph();
+  const bool has_rules = context_.resolver().program().find(key) != nullptr;
+  const Stratum* stratum = has_rules && graph.evaluation(key) != Evaluation::TopDown ? &graph.stratum(key) : nullptr;
+  if (stratum != nullptr && graph.evaluation(key) == Evaluation::Forward && prove_by_merge(claim, *stratum)) return;
+  if (const auto known = derivations_.find(claim.goal); known != derivations_.end())
+    return conclude(claim, known->second.instance);
+
+  const bool is_repeatable =
+      rules_.is_repeatable(rules_.is_defined(key) ? tabling::open_call(key, rules_.arena())
+                                                  : rules_.arena().from_value(claim.goal, symbols_));
+  if (stratum != nullptr && !derives_one_by_one(*stratum, rules_)) {
+    if (is_repeatable) return prove_by_modes(claim);
+    step.note = "combined from rules with side effects, which are not run again";
+  } else if (!is_repeatable || (stratum != nullptr && graph.is_recursive(key))) {
+    auto same = std::ranges::find(recursive_claims_, stratum, [](const auto& claims) { return claims.first; });
+    (same != recursive_claims_.end() ? *same : recursive_claims_.emplace_back(stratum, 0)).second.push_back(claim);
+  } else if (auto starts = rules_.starts(rules_.without_modes(claim.call))) {
+    try_clauses(claim, std::make_shared<const std::vector<Instance>>(std::move(*starts)), 0);
+  }
+}
+
+void Explainer::prove_by_search(const Stratum* stratum, const std::vector<Claim>& claims) {
+  std::vector<Value> goals;
+  for (const Claim& claim : claims) goals.push_back(claim.goal);
+  search_in(stratum).prove(goals);
+  for (const Claim& claim : claims) {
+    const auto known = derivations_.find(claim.goal);
+    if (known != derivations_.end()) conclude(claim, known->second.instance);
+    if (known == derivations_.end()) proof_.steps[claim.step].note = "its proof cannot be retraced";
+  }
+}
+
+bool Explainer::prove_by_merge(const Claim& claim, const Stratum& stratum) {
+  const auto [entry, is_new] = histories_.try_emplace(&stratum);
+  if (is_new && has_repeatable_merges(stratum, rules_))
+    entry->second = std::make_unique<MergeHistory>(context_, rules_, inquiry_, stratum, derivations_);
+  const auto origin = entry->second ? entry->second->origin(claim.goal) : std::nullopt;
+  if (!origin) return false;
+  if (origin->old_facts.empty() && origin->fired.size() == 1 && origin->fired[0]->fact == claim.goal) {
+    conclude(claim, origin->fired[0]->instance);
+    return true;
+  }
+  const Tabling& tabling = *rules_.tabling(key_of(claim.goal, symbols_));
+  proof_.steps[claim.step].note = fmt::format(
+      "merged by {}, {}", words_.text(to_value(tabling.merge.value(), symbols_)), words_.place(tabling.position));
+  size_t count = 0;
+  for (const Value old : origin->old_facts) {
+    if (++count <= kMostInputs) add_proof(claim.step, old, old);
+  }
+  for (const MergeHistory::Fired* fired : origin->fired) {
+    if (++count <= kMostInputs) add_instance(claim.step, fired->instance);
+  }
+  if (count > kMostInputs) add(claim.step, {Step::Kind::Remark, fmt::format("... and {} more", count - kMostInputs)});
+  return true;
+}
+
+// The value may come from several instances, so it shows those that give the same arguments without modes.
+void Explainer::prove_by_modes(const Claim& claim) {
+  const Tabling* tabling = rules_.tabling(key_of(claim.goal, symbols_));
+  auto starts = rules_.starts(rules_.without_modes(claim.goal)).value();
+  if (tabling == nullptr || tabling->modes.empty())
+    return try_clauses(claim, std::make_shared<const std::vector<Instance>>(std::move(starts)), 0);
+  proof_.steps[claim.step].note = "combined by its modes, " + words_.place(tabling->position);
+  for (const Instance& start : starts) {
+    const StepId place = add(claim.step, {});
+    sample(conjunction_of(start.body->parts, rules_.arena()), start.bindings, kMostInputs,
+           [this, place, body = start.body](const std::vector<Bindings>& solutions, size_t count) {
+             for (const Bindings& solution : solutions) add_instance(place, {body, solution});
+             if (count > solutions.size())
+               add(place, {Step::Kind::Remark, fmt::format("... and {} more", count - solutions.size())});
+           });
+  }
+}
+
+void Explainer::try_clauses(const Claim& claim, std::shared_ptr<const std::vector<Instance>> starts, size_t first) {
+  const auto fits = [&](const Instance& start) {
+    return unified(start.bindings, start.body->head, claim.goal, symbols_).has_value();
+  };
+  const auto next = std::find_if(starts->begin() + static_cast<ptrdiff_t>(first), starts->end(), fits);
+  if (next == starts->end()) return void(proof_.steps[claim.step].note = "its proof cannot be retraced");
+  const auto index = static_cast<size_t>(next - starts->begin());
+  const bool is_last = std::none_of(next + 1, starts->end(), fits);
+  find_instance(*next, claim.goal, is_last, [this, claim, starts, index](const Bindings* bindings) {
+    if (bindings != nullptr) return conclude(claim, {(*starts)[index].body, *bindings});
+    try_clauses(claim, starts, index + 1);
+  });
+}
+
+// The answer's values go into the body where that changes nothing but the work. Others are compared at its end.
+void Explainer::find_instance(const Instance& start, Value answer, bool is_certain,
+                              std::function<void(const Bindings*)> use) {
+  const Body& body = *start.body;
+  const Bindings whole = unified(start.bindings, body.head, answer, symbols_).value();
+  const auto needs_nothing = [&](const Part& part) {
+    const bool is_plain = part.kind == Part::Kind::Goal || part.kind == Part::Kind::Row;
+    return is_plain && symbols_.is_ground(instance(part.goal, whole, symbols_));
+  };
+  if (body.parts.empty() || (is_certain && std::ranges::all_of(body.parts, needs_nothing))) return use(&whole);
+
+  TermArena& arena = rules_.arena();
+  std::vector<Term> goals{conjunction_of(body.parts, arena)};
+  tabling::Tuple variables;
+  tabling::Tuple values;
+  tabling::Tuple expected;
+  for (uint32_t v = 0; v < body.own_variables; ++v) {
+    if (symbols_.is_ground(start.bindings[v]) || !symbols_.is_ground(whole[v])) continue;
+    if (rules_.only_selects(body.written, v)) {
+      variables.push_back(start.bindings[v]);
+      values.push_back(whole[v]);
+    } else {
+      const Term slot = Term::variable(static_cast<uint32_t>(whole.size() + expected.size()));
+      goals.push_back(arena.make("="_atom, {Term::variable(v), slot}));
+      expected.push_back(whole[v]);
+    }
+  }
+  Bindings bindings = unified(start.bindings, variables, values, symbols_).value();
+  bindings.insert(bindings.end(), expected.begin(), expected.end());
+  ask(wrapped("once"_atom, arena.conjunction(goals)), std::move(bindings),
+      [use = std::move(use), width = whole.size()](std::vector<Bindings> solutions) {
+        if (!solutions.empty()) solutions[0].resize(width);
+        use(solutions.empty() ? nullptr : solutions.data());
+      });
+}
+
+void Explainer::conclude(const Claim& claim, const Instance& proved) {
+  const Body& body = *proved.body;
+  Step& step = proof_.steps[claim.step];
+  const bool is_fact = body.is_clause && body.written.is("true"_atom, 0);
+  if (is_fact) step.kind = Step::Kind::Row;
+  if (body.is_clause) step.note = (is_fact ? "fact, " : "") + words_.place(body.position);
+  const Value call = rules_.without_modes(claim.call);
+  const PredicateKey key = key_of(call, symbols_);
+  const bool may_cut = body.is_clause && std::ranges::any_of(rules_.clauses(key), [&](const Body* other) {
+                         return other != &body && guard_length(other->parts);
+                       });
+  // An earlier clause would have cut this one off, had its guard held.
+  for (const Instance& earlier : may_cut ? rules_.starts(call).value() : std::vector<Instance>()) {
+    if (earlier.body == &body) break;
+    const std::optional<size_t> length = guard_length(earlier.body->parts);
+    if (!length || *length == 0) continue;
+    const std::vector<Term> written = conjuncts_of(earlier.body->written);
+    const auto cut = std::ranges::find_if(written, [](Term goal) { return goal.is("!"_atom, 0); });
+    add_absence(claim.step, earlier, std::span(earlier.body->parts).first(*length),
+                rules_.arena().conjunction({written.begin(), cut}),
+                "so no cut at " + words_.place(earlier.body->position));
+  }
+  // A meta-call has its goal in its first variable, and values in the others.
+  const auto at_start = body.is_clause ? unified(free_arguments(body.width), body.head, call, symbols_) : std::nullopt;
+  Walk walk = walk_from(proved, at_start.value_or(proved.bindings));
+  add_premises(claim.step, walk, body.parts);
+}
+
+void Explainer::add_instance(StepId parent, const Instance& proved) {
+  const Value head = canonical(instance(proved.body->head, proved.bindings, symbols_), symbols_);
+  conclude({add(parent, {Step::Kind::Rule, words_.text(head)}), head, head}, proved);
+}
+
+}  // namespace dbcall::why
