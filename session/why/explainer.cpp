@@ -1,8 +1,23 @@
 #include "session/why/explainer.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 namespace dbcall::why {
+
+std::vector<std::pair<Bindings, size_t>> tally(const std::vector<Bindings>& solutions) {
+  std::vector<std::pair<Bindings, size_t>> counts;
+  for (const Bindings& solution : solutions) {
+    const auto same = std::ranges::find(counts, solution, &std::pair<Bindings, size_t>::first);
+    ++(same != counts.end() ? *same : counts.emplace_back(solution, 0)).second;
+  }
+  return counts;
+}
+
+Step and_more(size_t count, std::string_view what) {
+  return {Step::Kind::Remark, fmt::format("... and {} more{}{}", count, what.empty() ? "" : " ", what)};
+}
 
 Explainer::Explainer(Workspace& workspace, GoalContext& context, Rulebook& rules, Derivations derivations)
     : context_(context),
@@ -97,8 +112,11 @@ Proof Explainer::finish() && {
   for (auto step = proof_.steps.rbegin(); step != proof_.steps.rend(); ++step) {
     for (const StepId id : std::exchange(step->premises, {})) {
       const Step& premise = proof_.steps[id];
-      if (premise.kind != Step::Kind::Splice) step->premises.push_back(id);
-      if (premise.kind == Step::Kind::Splice) std::ranges::copy(premise.premises, std::back_inserter(step->premises));
+      if (premise.kind == Step::Kind::Splice && (premise.text.empty() || !premise.premises.empty())) {
+        std::ranges::copy(premise.premises, std::back_inserter(step->premises));
+      } else {
+        step->premises.push_back(id);
+      }
     }
   }
   // A goal with no variables that is one call needs no heading.

@@ -37,6 +37,7 @@ class Explainer {
     Instance instance;
     std::vector<bool> is_bound;  // for each variable, whether it had its value by this point
     bool is_shallow = false;     // rules are named, and not proved
+    bool is_repeated = false;    // the same bindings came more than once, so each proof of its rules is shown
   };
   // Parts of a body that have no solution.
   struct Dead {
@@ -45,6 +46,7 @@ class Explainer {
     std::span<const Part> parts;
     size_t patience;                      // how many more recursive calls are worth following
     std::function<void()> if_uncut = {};  // to run unless it got past a cut
+    std::string aside = {};  // if the parts are in another order than the rule's: the heading, should they fail
   };
 
   // explainer.cpp
@@ -65,8 +67,11 @@ class Explainer {
   void prove_by_modes(const Claim& claim);
   void try_clauses(const Claim& claim, std::shared_ptr<const std::vector<Instance>> starts, size_t first);
   void find_instance(const Instance& start, Value answer, bool is_certain, std::function<void(const Bindings*)> use);
-  void conclude(const Claim& claim, const Instance& instance);
-  void add_instance(StepId parent, const Instance& instance);
+  void conclude(const Claim& claim, const Instance& instance, bool is_repeated = false);
+  void add_instance(StepId parent, const Instance& instance, size_t times = 1);
+  void add_instances(StepId parent, const Body& body, const std::vector<Bindings>& solutions, size_t count);
+  void add_every_proof(StepId parent, Value goal);
+  std::pair<Term, Bindings> narrowed(const Instance& start, Value answer);
 
   // premises.cpp
   Walk walk_from(const Instance& instance, const Bindings& at_start) const;
@@ -86,6 +91,7 @@ class Explainer {
   void fail_clause(StepId step, std::shared_ptr<const std::vector<Instance>> starts, size_t index, size_t patience);
   void find_furthest(const Dead& dead, size_t length);
   void report_furthest(const Dead& dead, size_t length, const std::vector<Bindings>& solutions, size_t count);
+  void add_other_order(const Dead& dead, size_t length, size_t cases);
   void add_failure(StepId parent, const Instance& instance, const Part& part, size_t patience);
   void add_failed_goal(StepId parent, const Instance& instance, const Part& part, size_t patience);
   void add_missing_row(StepId parent, const Instance& instance, const Part& part);
@@ -101,6 +107,8 @@ class Explainer {
   std::unordered_map<const Stratum*, std::unique_ptr<MergeHistory>> histories_;
   std::map<std::pair<const Body*, uint64_t>, const Body*> inner_bodies_;
 
+  std::deque<Parts> other_orders_;
+
   Proof proof_;
   std::unordered_map<Value, StepId> proofs_;
   std::unordered_map<Value, StepId> failures_;
@@ -112,6 +120,13 @@ class Explainer {
   std::vector<std::pair<const Stratum*, std::vector<Claim>>> recursive_claims_;
 };
 
+// The distinct solutions in their order, each with how often it came.
+std::vector<std::pair<Bindings, size_t>> tally(const std::vector<Bindings>& solutions);
+// The last line of a list that is cut short.
+Step and_more(size_t count, std::string_view what = {});
+
+// How many inputs of an aggregate or a merge are shown.
+inline constexpr size_t kMostInputs = 20;
 // How many recursive calls in a row the explanation of a failure follows.
 inline constexpr size_t kPatience = 24;
 

@@ -1,6 +1,4 @@
 // The part of the Explainer that says why a goal has no solution.
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "frontend/goal_shapes.hpp"
@@ -66,8 +64,7 @@ void Explainer::fail_clauses(StepId step, Value goal, size_t patience) {
     add(step, {Step::Kind::Remark, words_.place(body->position),
                "its head " + words_.as_written(body->head, *body) + " does not match"});
   }
-  if (others > kMostOtherHeads)
-    add(step, {Step::Kind::Remark, fmt::format("... and {} more heads that do not match", others - kMostOtherHeads)});
+  if (others > kMostOtherHeads) add(step, and_more(others - kMostOtherHeads, "whose heads do not match"));
 }
 
 // A clause with a cut decides whether those after it are tried.
@@ -94,7 +91,14 @@ void Explainer::fail_clause(StepId step, std::shared_ptr<const std::vector<Insta
 void Explainer::find_furthest(const Dead& dead, size_t length) {
   const auto use = [this, dead, length](const std::vector<Bindings>& solutions, size_t count) {
     if (solutions.empty()) return find_furthest(dead, length - 1);
-    report_furthest(dead, length, solutions, count);
+    if (dead.aside.empty()) {
+      report_furthest(dead, length, solutions, count);
+      return add_other_order(dead, length, count);
+    }
+    if (length == dead.parts.size()) return;
+    Dead aside = dead;
+    aside.step = add(dead.step, {Step::Kind::Remark, dead.aside});
+    report_furthest(aside, length, solutions, count);
   };
   if (length == 0) return void(tasks_.emplace_back([use, start = dead.start.bindings] { use({start}, 1); }));
   const Term goal = conjunction_of(dead.parts.first(length), rules_.arena());
@@ -131,13 +135,50 @@ void Explainer::report_furthest(const Dead& dead, size_t length, const std::vect
                                  ? "the rule holds, but its value is not kept"
                                  : "this holds now, but a side effect, a limit or a cut left it out"});
   }
-  if (count > solutions.size()) {
-    add(dead.step, {Step::Kind::Remark, fmt::format("... and {} more that get{} as far", count - solutions.size(),
-                                                    count - solutions.size() == 1 ? "s" : "")});
-  }
+  if (count > solutions.size()) add(dead.step, and_more(count - solutions.size(), "that got as far"));
   if (!dead.if_uncut) return;
   if (!guard_length(held)) return dead.if_uncut();
   proof_.steps[dead.step].note = "its cut rules out the later clauses";
+}
+
+// The furthest goal is not always the one to blame. If it looks up a row that the call names, the question is why the
+// goals before it leave out that row. If it would ask the user, the goals after it may have made that pointless.
+void Explainer::add_other_order(const Dead& dead, size_t length, size_t cases) {
+  if (length == dead.parts.size() || cuts_clause(conjunction_of(dead.parts, rules_.arena()))) return;
+  const Part& furthest = dead.parts[length];
+  const Term held = conjunction_of(dead.parts.first(length), rules_.arena());
+  const auto is_given = [&](Term value) { return symbols_.is_ground(instance(value, dead.start.bindings, symbols_)); };
+  const auto has_effects = [&](const Part& part) { return context_.graph().traits(part.goal).has_effects; };
+  Parts parts(dead.parts.begin(), dead.parts.begin() + static_cast<ptrdiff_t>(length));
+  std::string heading;
+  if (furthest.kind == Part::Kind::Row) {
+    const auto selects = [&](uint32_t v) { return is_given(Term::variable(v)) || rules_.only_selects(held, v); };
+    const auto is_passed = [&](Term value) { return value.is_variable() && is_given(value); };
+    const bool is_named = std::ranges::any_of(furthest.shown.arguments(), is_passed) ||
+                          (!dead.start.body->is_clause && std::ranges::any_of(furthest.shown.arguments(), is_given));
+    const bool recurses = dead.start.body->is_clause &&
+                          context_.resolver().program().find(dead.start.body->head.key()) != nullptr &&
+                          context_.graph().is_recursive(dead.start.body->head.key());
+    if (cases < 2 || !is_named || recurses || !std::ranges::all_of(variables_of(furthest.goal), selects)) return;
+    parts.insert(parts.begin(), furthest);
+    heading = "starting from " + words_.row(furthest, dead.start);
+  } else if (has_effects(furthest) && rules_.is_repeatable(furthest.goal)) {
+    const std::vector<uint32_t> known = variables_of(held);
+    std::vector<uint32_t> unknown;
+    for (const Part& part : dead.parts.subspan(length)) {
+      std::vector<uint32_t> variables = variables_of(part.goal);
+      std::erase_if(variables,
+                    [&](uint32_t v) { return is_given(Term::variable(v)) || std::ranges::count(known, v) > 0; });
+      const bool waits = has_effects(part) || std::ranges::find_first_of(variables, unknown) != variables.end();
+      waits ? void(unknown.insert(unknown.end(), variables.begin(), variables.end())) : parts.push_back(part);
+    }
+    if (parts.size() == length) return;
+    heading = "whatever the user answers";
+  } else {
+    return;
+  }
+  const Parts& kept = other_orders_.emplace_back(std::move(parts));
+  find_furthest({add(dead.step, {}), dead.start, kept, dead.patience, {}, heading}, kept.size());
 }
 
 void Explainer::add_failure(StepId parent, const Instance& in, const Part& part, size_t patience) {
@@ -223,7 +264,8 @@ void Explainer::add_failed_goal(StepId parent, const Instance& in, const Part& p
           if (open.is("is"_atom, 2)) proof_.steps[proof_.steps[step].premises[0]].note.clear();
           return;
         }
-        if (open.arity < 3 || open.head == symbols_.atom("ask")) return;
+        if (open.head == symbols_.atom("ask")) return void(proof_.steps[step].note = "the user was not asked");
+        if (open.arity < 3) return;
         Term collected = open[open.arity - 2];
         while (collected.is("^"_atom, 2)) collected = collected[1];
         const Instance none = inner(collected, start);

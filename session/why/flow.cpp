@@ -72,8 +72,8 @@ const FlowStep* Flows::of(const Body& body, std::span<const Part> parts) {
   const auto is_own = [&](const Part& part) { return is_followed(part); };
   const auto reads = [&](const Part& part) { return !is_own(part) && cost_of({&part, 1}) > 0; };
   const bool only_calls = !parts.empty() && std::ranges::all_of(parts, is_own);
-  const bool is_free = !joins && !only_calls && std::ranges::none_of(parts, reads);
-  const FlowStep* done = &steps_.emplace_back(FlowStep{.cost = is_free ? 1U : 0U});
+  const bool would_be_free = !joins && !only_calls && std::ranges::none_of(parts, reads);
+  const FlowStep* done = &steps_.emplace_back(FlowStep{.cost = would_be_free ? 1U : 0U});
   if (joins) {
     FlowStep* second = followed(parts[1], chain(parts.subspan(2), done));
     second->one_link = true;

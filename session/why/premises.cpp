@@ -10,8 +10,6 @@
 namespace dbcall::why {
 namespace {
 
-constexpr size_t kMostInputs = 20;
-
 bool groups_solutions(Term goal) {
   return goal.is("bagof"_atom, 3) || goal.is("setof"_atom, 3) || goal.is("aggregate"_atom, 3) ||
          goal.is("aggregate"_atom, 4);
@@ -98,6 +96,7 @@ void Explainer::add_goal(StepId parent, const Walk& walk, Term goal, Term writte
   if (rules_.is_defined(key) || goal.is_variable() || called_by(proved, symbols_)) {
     const bool is_fact = rules_.is_defined(key) && rules_.has_only_facts(key);
     if (walk.is_shallow && !is_fact) return void(add(parent, {Step::Kind::Rule, words_.text(proved), "holds"}));
+    if (walk.is_repeated) return add_every_proof(parent, proved);
     return add_proof(parent, proved, instance(goal, at_call(walk).bindings, symbols_));
   }
   if (goal.is("\\+"_atom, 1) || goal.is("not"_atom, 1)) {
@@ -173,15 +172,15 @@ void Explainer::add_inputs(StepId step, Term goal, const Instance& in) {
   const auto use = [this, step, start, own](const std::vector<Bindings>& solutions, size_t count) {
     proof_.steps[step].note = counted(count);
     const bool is_one_goal = start.body->parts.size() == 1 && start.body->parts[0].branches.empty();
-    for (const Bindings& solution : solutions) {
-      Walk walk = walk_from({start.body, solution}, start.bindings);
+    for (const auto& solution : tally(solutions)) {
+      Walk walk = walk_from({start.body, solution.first}, start.bindings);
+      walk.is_repeated = solution.second > 1;
       const std::string values = words_.values(own, walk.instance);
-      const StepId place =
-          is_one_goal ? step : add(step, {Step::Kind::Remark, values.empty() ? "a solution" : "with " + values});
-      add_premises(place, walk, start.body->parts);
+      Step heading{Step::Kind::Remark, values.empty() ? "a solution" : "with " + values};
+      if (walk.is_repeated) heading.note = fmt::format("{} times", solution.second);
+      add_premises(is_one_goal && !walk.is_repeated ? step : add(step, heading), walk, start.body->parts);
     }
-    if (count > solutions.size())
-      add(step, {Step::Kind::Remark, fmt::format("... and {} more", count - solutions.size())});
+    if (count > solutions.size()) add(step, and_more(count - solutions.size()));
   };
   sample(best_first(goal, conjunction_of(start.body->parts, arena), arena), start.bindings, kMostInputs, use);
 }

@@ -22,7 +22,7 @@ struct Step {
     Absence,
     Failure,
     Remark,
-    Splice,  // holds a place for its premises while they are being found
+    Splice,  // holds a place for its premises, and is shown only if it has a text and none of them
   };
 
   Kind kind = Kind::Splice;

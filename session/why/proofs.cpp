@@ -4,16 +4,18 @@
 #include <algorithm>
 
 #include "session/why/explainer.hpp"
+#include "session/why/meta_calls.hpp"
 
 namespace dbcall::why {
-namespace {
-
-constexpr size_t kMostInputs = 20;
-
-}  // namespace
 
 void Explainer::add_proof(StepId parent, Value goal, Value call) {
   goal = canonical(goal, symbols_);
+  // A goal that was only passed around stands for itself.
+  const PredicateKey key = key_of(goal, symbols_);
+  if (!rules_.is_defined(key) && (key.name == "call"_atom || key.name == ">>"_atom || !called_by(goal, symbols_))) {
+    const Claim claim{add(parent, {Step::Kind::Splice, words_.text(goal)}), goal, canonical(call, symbols_)};
+    return void(tasks_.emplace_back([this, claim] { prove(claim); }));
+  }
   const auto [entry, is_new] = proofs_.try_emplace(goal);
   if (!is_new) return proof_.steps[parent].premises.push_back(entry->second);
   const Claim claim{entry->second = add(parent, {Step::Kind::Rule, words_.text(goal)}), goal,
@@ -81,7 +83,7 @@ bool Explainer::prove_by_merge(const Claim& claim, const Stratum& stratum) {
   for (const MergeHistory::Fired* fired : origin->fired) {
     if (++count <= kMostInputs) add_instance(claim.step, fired->instance);
   }
-  if (count > kMostInputs) add(claim.step, {Step::Kind::Remark, fmt::format("... and {} more", count - kMostInputs)});
+  if (count > kMostInputs) add(claim.step, and_more(count - kMostInputs));
   return true;
 }
 
@@ -96,9 +98,7 @@ void Explainer::prove_by_modes(const Claim& claim) {
     const StepId place = add(claim.step, {});
     sample(conjunction_of(start.body->parts, rules_.arena()), start.bindings, kMostInputs,
            [this, place, body = start.body](const std::vector<Bindings>& solutions, size_t count) {
-             for (const Bindings& solution : solutions) add_instance(place, {body, solution});
-             if (count > solutions.size())
-               add(place, {Step::Kind::Remark, fmt::format("... and {} more", count - solutions.size())});
+             add_instances(place, *body, solutions, count);
            });
   }
 }
@@ -117,7 +117,6 @@ void Explainer::try_clauses(const Claim& claim, std::shared_ptr<const std::vecto
   });
 }
 
-// The answer's values go into the body where that changes nothing but the work. Others are compared at its end.
 void Explainer::find_instance(const Instance& start, Value answer, bool is_certain,
                               std::function<void(const Bindings*)> use) {
   const Body& body = *start.body;
@@ -128,6 +127,18 @@ void Explainer::find_instance(const Instance& start, Value answer, bool is_certa
   };
   if (body.parts.empty() || (is_certain && std::ranges::all_of(body.parts, needs_nothing))) return use(&whole);
 
+  std::pair<Term, Bindings> question = narrowed(start, answer);
+  ask(wrapped("once"_atom, question.first), std::move(question.second),
+      [use = std::move(use), width = whole.size()](std::vector<Bindings> solutions) {
+        if (!solutions.empty()) solutions[0].resize(width);
+        use(solutions.empty() ? nullptr : solutions.data());
+      });
+}
+
+// The answer's values go into the body where that changes nothing but the work. Others are compared at its end.
+std::pair<Term, Bindings> Explainer::narrowed(const Instance& start, Value answer) {
+  const Body& body = *start.body;
+  const Bindings whole = unified(start.bindings, body.head, answer, symbols_).value();
   TermArena& arena = rules_.arena();
   std::vector<Term> goals{conjunction_of(body.parts, arena)};
   tabling::Tuple variables;
@@ -146,14 +157,10 @@ void Explainer::find_instance(const Instance& start, Value answer, bool is_certa
   }
   Bindings bindings = unified(start.bindings, variables, values, symbols_).value();
   bindings.insert(bindings.end(), expected.begin(), expected.end());
-  ask(wrapped("once"_atom, arena.conjunction(goals)), std::move(bindings),
-      [use = std::move(use), width = whole.size()](std::vector<Bindings> solutions) {
-        if (!solutions.empty()) solutions[0].resize(width);
-        use(solutions.empty() ? nullptr : solutions.data());
-      });
+  return {arena.conjunction(goals), std::move(bindings)};
 }
 
-void Explainer::conclude(const Claim& claim, const Instance& proved) {
+void Explainer::conclude(const Claim& claim, const Instance& proved, bool is_repeated) {
   const Body& body = *proved.body;
   Step& step = proof_.steps[claim.step];
   const bool is_fact = body.is_clause && body.written.is("true"_atom, 0);
@@ -178,12 +185,40 @@ void Explainer::conclude(const Claim& claim, const Instance& proved) {
   // A meta-call has its goal in its first variable, and values in the others.
   const auto at_start = body.is_clause ? unified(free_arguments(body.width), body.head, call, symbols_) : std::nullopt;
   Walk walk = walk_from(proved, at_start.value_or(proved.bindings));
+  walk.is_repeated = is_repeated;
   add_premises(claim.step, walk, body.parts);
 }
 
-void Explainer::add_instance(StepId parent, const Instance& proved) {
+void Explainer::add_instance(StepId parent, const Instance& proved, size_t times) {
   const Value head = canonical(instance(proved.body->head, proved.bindings, symbols_), symbols_);
-  conclude({add(parent, {Step::Kind::Rule, words_.text(head)}), head, head}, proved);
+  const StepId step = add(parent, {Step::Kind::Rule, words_.text(head)});
+  conclude({step, head, head}, proved, times > 1);
+  if (times > 1) proof_.steps[step].note += fmt::format(", {} times", times);
+}
+
+void Explainer::add_instances(StepId parent, const Body& body, const std::vector<Bindings>& solutions, size_t count) {
+  for (const auto& solution : tally(solutions)) add_instance(parent, {&body, solution.first}, solution.second);
+  if (count > solutions.size()) add(parent, and_more(count - solutions.size()));
+}
+
+// An aggregate counts each proof, so equal inputs must not all point at the same rows.
+void Explainer::add_every_proof(StepId parent, Value goal) {
+  const PredicateKey key = key_of(goal, symbols_);
+  const bool has_rules = context_.resolver().program().find(key) != nullptr && !rules_.has_only_facts(key);
+  const Evaluation evaluation = has_rules ? context_.graph().evaluation(key) : Evaluation::Tabled;
+  const auto cuts = [](const Body* body) { return cuts_clause(body->written); };
+  if (evaluation == Evaluation::Tabled || evaluation == Evaluation::Forward || !symbols_.is_ground(goal) ||
+      std::ranges::any_of(rules_.clauses(key), cuts))
+    return add_proof(parent, goal, goal);
+  for (const Body* body : rules_.clauses(key)) {
+    const auto bound = unified(free_arguments(body->width), body->head, goal, symbols_);
+    if (!bound) continue;
+    const StepId place = add(parent, {});
+    sample(conjunction_of(body->parts, rules_.arena()), *bound, kMostInputs,
+           [this, place, body](const std::vector<Bindings>& solutions, size_t count) {
+             add_instances(place, *body, solutions, count);
+           });
+  }
 }
 
 }  // namespace dbcall::why

@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
+#include <unordered_set>
 
+#include "frontend/characters.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/writer.hpp"
 #include "metaeval/plan_text.hpp"
@@ -27,11 +30,24 @@ class Wording::Writer {
       : symbols_(workspace.symbols), operators_(workspace.operators), instance_(instance) {}
 
   std::string text(Value value, int priority) && {
+    name_repeated_variables(value);
     write(value, priority, 0);
     return std::move(out_);
   }
 
  private:
+  void name_repeated_variables(Value value) {
+    std::unordered_set<Value> seen;
+    for (std::vector<Value> pending{value}; !pending.empty();) {
+      const Value next = pending.back();
+      pending.pop_back();
+      if (next.is_variable() && !seen.insert(next).second && name_of(next) == "_")
+        repeated_.emplace(next, fmt::format("_{}", repeated_.size() + 1));
+      if (next.is_compound() && !symbols_.is_ground(next))
+        pending.insert(pending.end(), symbols_.arguments(next).rbegin(), symbols_.arguments(next).rend());
+    }
+  }
+
   void write(Value value, int priority, size_t depth) {
     if (value.is_variable()) {
       out_ += name_of(value);
@@ -50,53 +66,74 @@ class Wording::Writer {
     for (size_t v = 0; instance_ != nullptr && v < instance_->body->names.size(); ++v) {
       if (instance_->bindings[v] == variable && !instance_->body->names[v].empty()) return instance_->body->names[v];
     }
-    return "_";
+    const auto repeated = repeated_.find(variable);
+    return repeated != repeated_.end() ? std::string_view(repeated->second) : "_";
   }
 
   void compound(Value name, Row arguments, int priority, size_t depth) {
-    const auto infix = arguments.size() == 2 ? operators_.infix(name) : std::nullopt;
-    if (infix && !infix->is_keyword) {
-      if (infix->priority > priority) out_ += '(';
-      operand(arguments[0], infix->left_limit(), depth);
-      const std::string spelt =
-          name == ","_atom || name == "|"_atom ? std::string(symbols_.text(name)) : write_constant(name, symbols_);
-      const bool is_column = name == ":"_atom && in_columns_;
-      const bool is_tight = name == ":"_atom || name == "^"_atom || name == ">>"_atom ||
-                            (name == "-"_atom && !arguments[0].is_number() && !evaluates_);
-      out_ += name == ","_atom || is_column ? spelt + " " : is_tight ? spelt : " " + spelt + " ";
-      const bool evaluated = std::exchange(evaluates_, evaluates_ || name == "is"_atom);
-      in_columns_ = false;
-      is_column ? write(arguments[1], kArgument, depth) : operand(arguments[1], infix->right_limit(), depth);
-      evaluates_ = evaluated;
-      if (infix->priority > priority) out_ += ')';
-      return;
-    }
-    if (name == "\\+"_atom && arguments.size() == 1 && priority >= kArgument) {
+    if (const auto op = operators_.infix(name); arguments.size() == 2 && op && !op->is_keyword) {
+      if (op->priority > priority) out_ += '(';
+      infix(*op, arguments, depth);
+      if (op->priority > priority) out_ += ')';
+    } else if (name == "\\+"_atom && arguments.size() == 1 && priority >= kArgument) {
       out_ += "\\+ ";
-      return write(arguments[0], kComparison, depth);
+      write(arguments[0], kComparison, depth);
+    } else if (name == "{}"_atom && arguments.size() == 1) {
+      out_ += '{';
+      write(arguments[0], kWhole, depth);
+      out_ += '}';
+    } else {
+      const bool is_applied_lambda = name == ">>"_atom && arguments.size() > 2;
+      out_ += (is_applied_lambda ? "call" : predicate_name(name)) + "(";
+      if (is_applied_lambda) compound(name, arguments.first(2), kArgument, depth);
+      for (size_t i = is_applied_lambda ? 2 : 0; i < arguments.size(); ++i) {
+        if (i > 0) out_ += ", ";
+        argument(arguments[i], depth);
+      }
+      out_ += ')';
     }
-    const bool is_braces = name == "{}"_atom && arguments.size() == 1;
-    out_ += is_braces ? "{" : write_constant(name, symbols_) + "(";
-    for (size_t i = 0; i < arguments.size(); ++i) {
-      if (i > 0) out_ += ", ";
-      in_columns_ = is_column(arguments[i]);
-      write(arguments[i], is_braces ? kWhole : kArgument, depth);
-    }
-    in_columns_ = false;
-    out_ += is_braces ? '}' : ')';
   }
 
-  // `name: Value`, and not a label before a goal.
-  bool is_column(Value argument) const {
-    return key_of(argument, symbols_) == PredicateKey{":"_atom, 2} && symbols_.arguments(argument)[0].is_text();
+  // A labelled rule has the name `label:name`.
+  std::string predicate_name(Value name) const {
+    const std::string_view text = symbols_.text(name);
+    const auto is_plain = [](char c) {
+      return c == ':' || c == '_' || std::isalnum(static_cast<unsigned char>(c)) != 0;
+    };
+    const bool is_labelled =
+        std::ranges::count(text, ':') == 1 && text.size() > 2 && std::ranges::all_of(text, is_plain);
+    return is_labelled ? std::string(text) : write_constant(name, symbols_);
+  }
+
+  void argument(Value value, size_t depth) {
+    const Row parts = arguments_of(value, symbols_);
+    if (key_of(value, symbols_) != PredicateKey{":"_atom, 2} || !parts[0].is_text())
+      return write(value, kArgument, depth);
+    out_ += write_constant(parts[0], symbols_) + ": ";
+    write(parts[1], kArgument, depth);
+  }
+
+  void infix(const Operator& op, Row arguments, size_t depth) {
+    const Value name = op.name;
+    const bool is_pair = name == "-"_atom && !arguments[0].is_number() && !evaluates_;
+    const bool is_tight = name == ":"_atom || name == "^"_atom || name == ">>"_atom || is_pair;
+    const bool evaluated =
+        std::exchange(evaluates_, evaluates_ || name == "is"_atom || compares_arithmetically(Term{name, nullptr, 2}));
+    operand(arguments[0], op.left_limit(), depth);
+    if (name != ","_atom && (!is_tight || (out_.back() > 0 && is_symbol(static_cast<char32_t>(out_.back())))))
+      out_ += ' ';
+    out_ += name == ","_atom || name == "|"_atom ? std::string(symbols_.text(name)) : write_constant(name, symbols_);
+    const size_t gap = out_.size();
+    operand(arguments[1], op.right_limit(), depth);
+    if (!is_tight || is_symbol(first_character(std::string_view(out_).substr(gap)).code)) out_.insert(gap, " ");
+    evaluates_ = evaluated;
   }
 
   void operand(Value value, int priority, size_t depth) {
-    const bool is_operator =
-        value.is_text() && !evaluates_ && operators_.infix(value) && !operators_.infix(value)->is_keyword;
-    if (is_operator) out_ += '(';
+    const auto op = value.is_text() ? operators_.infix(value) : std::nullopt;
+    if (op && !op->is_keyword) out_ += '(';
     write(value, priority, depth);
-    if (is_operator) out_ += ')';
+    if (op && !op->is_keyword) out_ += ')';
   }
 
   void list(Value rest, size_t depth) {
@@ -117,7 +154,7 @@ class Wording::Writer {
   const Symbols& symbols_;
   const Operators& operators_;
   const Instance* instance_;
-  bool in_columns_ = false;
+  std::unordered_map<Value, std::string> repeated_;
   bool evaluates_ = false;
   std::string out_;
 };
