@@ -12,6 +12,7 @@
 #include <condition_variable>
 #include <fstream>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <thread>
 
@@ -112,7 +113,8 @@ struct Limits::Watchdog {
 
   // Runs under the mutex, so that nothing is raised or interrupted once finish() has returned.
   void inspect() {
-    if (seconds > 0 && std::chrono::duration<double>(Clock::now() - started).count() >= seconds) raise(Reason::Time);
+    const std::chrono::duration<double> spent = paused.value_or(Clock::now()) - started;
+    if (seconds > 0 && spent.count() >= seconds) raise(Reason::Time);
     if (reason == Reason::None && !has_room(memory_limit(), 0)) raise(Reason::Memory);
     if (reason != Reason::None && interrupt) interrupt();
   }
@@ -124,6 +126,7 @@ struct Limits::Watchdog {
   std::condition_variable wake;
   std::function<void()> interrupt;
   Clock::time_point started;
+  std::optional<Clock::time_point> paused;
   bool running = false;
   bool closing = false;
   std::thread thread;
@@ -157,6 +160,19 @@ void Limits::finish() {
   const std::lock_guard lock(watchdog_->mutex);
   watchdog_->running = false;
   reason_ = Reason::None;
+}
+
+Limits::Pause::Pause(Limits& limits) : limits_(limits) {
+  const std::lock_guard lock(limits_.watchdog_->mutex);
+  limits_.watchdog_->paused = Clock::now();
+}
+
+Limits::Pause::~Pause() {
+  Watchdog& watchdog = *limits_.watchdog_;
+  const std::lock_guard lock(watchdog.mutex);
+  const Clock::time_point now = Clock::now();
+  watchdog.started += now - watchdog.paused.value_or(now);
+  watchdog.paused.reset();
 }
 
 void Limits::cancel() noexcept { reason_ = Reason::Cancelled; }

@@ -31,6 +31,17 @@ class Limits {
   // just before it still stops the goal. finish() clears the flag.
   void start();
   void finish();
+  // The clock stands still while this lives.
+  class Pause {
+   public:
+    explicit Pause(Limits& limits);
+    ~Pause();
+    Pause(const Pause&) = delete;
+    Pause& operator=(const Pause&) = delete;
+
+   private:
+    Limits& limits_;
+  };
   // Safe in a signal handler, and from any thread.
   void cancel() noexcept;
   // The watchdog calls this, on its own thread, again and again while the flag is up and the goal has not finished.

@@ -5,6 +5,7 @@
 #include <limits>
 #include <unordered_map>
 
+#include "frontend/asking.hpp"
 #include "frontend/call_scanner.hpp"
 #include "frontend/classification.hpp"
 #include "frontend/meta_parameters.hpp"
@@ -45,13 +46,17 @@ struct Component {
 
 void add_direct(Traits& traits, const DirectCalls& direct) {
   traits.reads_tables |= !direct.table_goals.empty();
-  traits.has_effects |= direct.has_effects;
+  traits.has_effects |= direct.has_effects || direct.asks;
+  traits.asks |= direct.asks;
+  traits.has_other_effects |= direct.has_effects;
   traits.calls_unknown |= direct.calls_unknown;
 }
 
 void add_flags(Traits& traits, const Traits& callee) {
   traits.reads_tables |= callee.reads_tables;
   traits.has_effects |= callee.has_effects;
+  traits.asks |= callee.asks;
+  traits.has_other_effects |= callee.has_other_effects;
   traits.calls_unknown |= callee.calls_unknown;
   traits.recurses_over_tables |= callee.recurses_over_tables;
   traits.reaches_fixpoint |= callee.reaches_fixpoint;
@@ -97,6 +102,12 @@ struct CallGraph::Graph {
   const MetaParameters& parameters() {
     if (!meta_parameters) meta_parameters = find_meta_parameters(resolver, changed());
     return *meta_parameters;
+  }
+
+  // Whether a goal that is made at run time may.
+  bool may_ask() {
+    if (!has_ask) has_ask = mentions_ask(resolver.program(), resolver.symbols());
+    return *has_ask;
   }
 
   bool is_dynamic(PredicateKey key) {
@@ -290,6 +301,7 @@ struct CallGraph::Graph {
   const Resolver& resolver;
   TermArena arena;
   std::optional<KeySet> changed_keys;
+  std::optional<bool> has_ask;
   std::optional<MetaParameters> meta_parameters;
   std::unordered_map<PredicateKey, Node> nodes;
   std::deque<Component> components;
@@ -307,6 +319,8 @@ Traits CallGraph::traits(Term goal) {
     callees.push_back(&graph_->component(call.key));
     add_flags(result, callees.back()->traits);
   }
+  result.asks |= result.calls_unknown && graph_->may_ask();
+  result.reaches_fixpoint |= result.asks;
   result.dynamic_predicates = dynamic_predicates_of(std::move(callees));
   KeySet only_here;
   for (const DirectCalls::Call& call : root.direct.calls) {

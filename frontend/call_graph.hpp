@@ -11,6 +11,10 @@ namespace dbcall {
 struct Traits {
   bool reads_tables = false;
   bool has_effects = false;
+  // It may call ask/4. That is an effect, but one that may be repeated, and its answers are kept as a table's are, so
+  // it also sets reaches_fixpoint.
+  bool asks = false;
+  bool has_other_effects = false;
   // It calls a variable, something undefined or a wrong table goal, so it may do anything.
   bool calls_unknown = false;
   // It reaches a predicate that reads tables and recurses as Prolog does: TopDown, or Counted and not left-recursive.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall {
@@ -273,7 +274,9 @@ void CallScanner::visit_library(const Task& task, const LibraryPredicate& predic
   }
   if (goal.is("is"_atom, 2) || compares_arithmetically(goal)) scan_expression(goal);
   for (const Term* expression : aggregated_expressions(goal)) scan_expression(*expression);
-  if (predicate.has_effects) {
+  if (serves_questions({goal.head, goal.arity + task.extra}, symbols_)) {
+    found_.asks = true;
+  } else if (predicate.has_effects) {
     found_.has_effects = true;
     visit_database_goal(task);
   }

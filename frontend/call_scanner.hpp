@@ -50,7 +50,8 @@ struct DirectCalls {
   std::vector<MetaParameter> parameters;
   std::vector<Fault> faults;
   std::vector<Term> changed_heads;  // asserted or retracted
-  bool has_effects = false;
+  bool has_effects = false;         // other than questions
+  bool asks = false;
   bool calls_unknown = false;
   // The same, apart from its parameters, whose goals count as calls of whoever writes them.
   bool is_opaque = false;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "frontend/asking.hpp"
 #include "frontend/body_flow.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/left_recursion.hpp"
@@ -34,6 +35,7 @@ void add(Nature& nature, const Nature& other) {
   nature.reads_facts |= other.reads_facts;
   nature.computes |= other.computes;
   nature.is_impure |= other.is_impure;
+  nature.asks |= other.asks;
 }
 
 class Classifier {
@@ -132,7 +134,8 @@ class Classifier {
     const DirectCalls& direct = *member.direct;
     Nature nature{.reads_tables = !direct.table_goals.empty(),
                   .computes = std::ranges::any_of(direct.library_goals, is_computation),
-                  .is_impure = direct.has_effects || direct.is_opaque};
+                  .is_impure = direct.has_effects || direct.is_opaque,
+                  .asks = direct.asks};
     for (const DirectCalls::Call& call : direct.calls) add(nature, nature_of_(call.key));
     return nature;
   }
@@ -142,7 +145,7 @@ class Classifier {
     const DirectCalls& direct = *member.direct;
     if (member.is_dynamic || !direct.parameters.empty()) return false;
     const auto spoils_call = [&](const DirectCalls::Call& call) {
-      if (!members_.find(call.key)) return passes_open_compound(call);
+      if (!members_.find(call.key)) return !nature_of_(call.key).asks && passes_open_compound(call);
       return call.context.negation || call.context.is_pruned || has_compound_argument(call.goal);
     };
     const auto spoils_table_goal = [](const TableGoal& goal) {
@@ -153,8 +156,17 @@ class Classifier {
     return std::ranges::none_of(member.clauses(), has_compound_argument, &Clause::head) &&
            std::ranges::none_of(direct.calls, spoils_call) &&
            std::ranges::none_of(direct.table_goals, spoils_table_goal) &&
-           std::ranges::none_of(direct.library_goals,
-                                [&](Term goal) { return goal.is("!"_atom, 0) || holds_open_compound(goal); });
+           std::ranges::none_of(direct.library_goals, [&](Term goal) {
+             return goal.is("!"_atom, 0) || (holds_open_compound(goal) && !is_for_question(goal, member));
+           });
+  }
+
+  // The terms of a question go no further, so they cannot make a recursion grow.
+  bool is_for_question(Term goal, const Member& member) const {
+    if (is_ask(goal.key(), resolver_.symbols())) return true;
+    return member.direct->asks && std::ranges::any_of(member.clauses(), [&](const Clause& clause) {
+             return only_words_question(goal, clause, resolver_.symbols());
+           });
   }
 
   bool passes_open_compound(const DirectCalls::Call& call) const {

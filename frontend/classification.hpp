@@ -13,6 +13,7 @@ struct Nature {
   bool reads_facts = false;  // written, asserted, or derived by a fixpoint
   bool computes = false;     // with `is`
   bool is_impure = false;    // it has side effects, or calls what cannot be known
+  bool asks = false;
 
   bool reads_data() const { return reads_tables || reads_facts; }
 };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "frontend/asking.hpp"
 #include "frontend/column_binder.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/writer.hpp"
@@ -59,7 +60,12 @@ std::optional<TableGoal> Resolver::table_goal(Term goal) const {
   if (!goal.is_callable() || is_control(goal.key())) return std::nullopt;
   if (goal.is(":"_atom, 2)) return labelled_goal(goal[0], goal[1]);
   const bool is_rule = program_.find(goal.key()) != nullptr;
-  if ((is_rule || library_.find(goal.key())) && !names_columns(goal, is_rule)) return std::nullopt;
+  // Unlike the rest of the library, ask/4 gives way to a table that it could be mistaken for.
+  const bool hides_ask = is_ask(goal.key(), symbols_) &&
+                         std::ranges::any_of(tables_named("ask", catalogs_, *index_), [&](const Match& match) {
+                           return match.describe()->columns.size() == goal.arity;
+                         });
+  if ((is_rule || (library_.find(goal.key()) && !hides_ask)) && !names_columns(goal, is_rule)) return std::nullopt;
   return bind_goal(goal, catalogs_, *index_, symbols_);
 }
 

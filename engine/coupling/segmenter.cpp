@@ -3,10 +3,19 @@
 #include <algorithm>
 
 #include "core/limits.hpp"
+#include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall {
 namespace {
+
+bool is_branching(Term goal) { return goal.is(";"_atom, 2) || goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
+
+bool is_test(Term goal, const Symbols& symbols) {
+  return goal.arity == 2 && (goal.head == "\\="_atom || find_comparison(symbols.text(goal.head)));
+}
+
+}  // namespace
 
 std::unordered_map<uint32_t, size_t> count_variables(Term term) {
   std::unordered_map<uint32_t, size_t> counts;
@@ -19,14 +28,13 @@ std::unordered_map<uint32_t, size_t> count_variables(Term term) {
   return counts;
 }
 
-bool is_branching(Term goal) { return goal.is(";"_atom, 2) || goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
-bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
-
-bool is_test(Term goal, const Symbols& symbols) {
-  return goal.arity == 2 && (goal.head == "\\="_atom || find_comparison(symbols.text(goal.head)));
+std::vector<Term> variable_terms(std::span<const uint32_t> numbers) {
+  std::vector<Term> terms;
+  for (const uint32_t number : numbers) terms.push_back(Term::variable(number));
+  return terms;
 }
 
-}  // namespace
+bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
 
 bool cuts_clause(Term goal) {
   for (std::vector<Term> pending{goal}; !pending.empty();) {
@@ -97,7 +105,7 @@ Term Segmenter::lower(Term goal) {
   // What lies deeper is left as it is: the engine then asks for a stand-in at each of its table goals.
   constexpr size_t kDeepest = 500;
   if (depth_ > kDeepest || !goal.is_callable()) return goal;
-  if (guard_ && graph_.traits(goal).has_effects) return lower_guarded(goal);
+  if (guard_ && graph_.traits(goal).has_other_effects) return lower_guarded(goal);
   if (!wants_plan(goal)) return goal;
   return is_table_goal(goal) ? site({&goal, 1}, false) : lower_arguments(goal);
 }
@@ -106,8 +114,8 @@ Term Segmenter::lower(Term goal) {
 Term Segmenter::lower_guarded(Term goal) {
   const bool is_whole = !cuts_clause(goal) && !calls_own_stratum(goal) && !goal.is("throw"_atom, 1) &&
                         !goal.is("->"_atom, 2) && !goal.is("*->"_atom, 2);
-  if (!is_whole &&
-      (is_control(goal.key()) || goal.is("forall"_atom, 2) || goal.is("once"_atom, 1) || goal.is("ignore"_atom, 1)))
+  if (!is_whole && (is_control(goal.key()) || goal.is("forall"_atom, 2) || goal.is("once"_atom, 1) ||
+                    goal.is("ignore"_atom, 1) || serves_questions(goal.key(), resolver_.symbols())))
     return lower_arguments(goal);
   auto guard = std::exchange(guard_, nullptr);
   const Term lowered = lower(goal);

@@ -1,18 +1,14 @@
 #include "engine/coupling/top_down.hpp"
 
+#include <algorithm>
 #include <numeric>
+#include <unordered_set>
 
 #include "frontend/goal_shapes.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
 namespace {
-
-std::vector<Term> variable_terms(std::span<const uint32_t> numbers) {
-  std::vector<Term> terms;
-  for (const uint32_t number : numbers) terms.push_back(Term::variable(number));
-  return terms;
-}
 
 std::vector<uint32_t> first_numbers(size_t count) {
   std::vector<uint32_t> numbers(count);
@@ -25,7 +21,11 @@ std::vector<uint32_t> first_numbers(size_t count) {
 TopDown::TopDown(Planner& planner, bool effects_possible)
     : planner_(planner),
       effects_possible_(effects_possible),
-      tables_(planner, lookahead_, [this](PredicateKey key, const Clause& clause, bool all_shared) {
+      inquiry_(planner,
+               [this](Term goal, std::span<const uint32_t> variables, const Clause& clause, const std::string& owner) {
+                 return with_sites(goal, variables, clause.variable_count, clause.variable_names, owner);
+               }),
+      tables_(planner, lookahead_, inquiry_, [this](PredicateKey key, const Clause& clause, bool all_shared) {
         return segmenter(key, clause, all_shared);
       }) {}
 
@@ -62,7 +62,7 @@ bool TopDown::guards_effects(const Stratum& stratum) {
   if (!is_new) return entry->second;
   CallGraph& graph = planner_.rules().graph;
   return entry->second = std::ranges::any_of(stratum.predicates, [&](PredicateKey key) {
-           return tabling::has_tables(key, graph) && graph.traits(tabling::open_call(key, arena_)).has_effects;
+           return tabling::has_tables(key, graph) && graph.traits(tabling::open_call(key, arena_)).has_other_effects;
          });
 }
 
@@ -87,7 +87,10 @@ std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
   };
   if (graph.is_dynamic(predicate.key) || std::ranges::none_of(predicate.clauses, needs_sites)) return std::nullopt;
   const PredicateKey coupled = scratch.reserve(predicate.key.arity);
-  for (const Clause& clause : predicate.clauses) {
+  const bool asks = graph.traits(tabling::open_call(predicate.key, arena_)).asks;
+  const asking::Use use{asking::Role::Rule, false, write_key(predicate.key, planner_.runtime().symbols)};
+  for (const Clause& written : predicate.clauses) {
+    const Clause& clause = asks ? inquiry_.rewritten(written, use) : written;
     const Term body = segmenter(predicate.key, clause, false).rewrite(clause.body);
     scratch.add_clause(coupled, clause.head.arguments(), body, clause.variable_names);
   }
@@ -127,9 +130,40 @@ void TopDown::forgo_fixpoint_plans() {
 
 PredicateKey TopDown::define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names,
                              const std::string& owner) {
+  CallGraph& graph = planner_.rules().graph;
+  const auto count = static_cast<uint32_t>(names.size());
+  const Traits traits = graph.traits(goal);
+  if (traits.asks || traits.calls_unknown) give_ask_to_table();
+  if (!traits.asks) return with_sites(goal, variables, count, names, owner);
+  if (traits.calls_unknown) {
+    std::vector<const Predicate*> rest = graph.reach_of_all_rules().predicates;
+    const std::unordered_set<PredicateKey> coupled(redirected_.begin(), redirected_.end());
+    std::erase_if(rest, [&](const Predicate* predicate) { return coupled.contains(predicate->key); });
+    couple(rest);
+  }
+  const Clause written{
+      arena_.make("true"_atom, variable_terms(variables), goal.position), goal, count, {names.begin(), names.end()}};
+  const Clause& clause = inquiry_.rewritten(written, {asking::Role::Goal, true, owner});
+  return with_sites(clause.body, variables, clause.variable_count, clause.variable_names, owner);
+}
+
+PredicateKey TopDown::with_sites(Term goal, std::span<const uint32_t> variables, uint32_t variable_count,
+                                 std::span<const std::string_view> names, const std::string& owner) {
   const Term whole = arena_.list(variable_terms(variables), goal);
-  return planner_.runtime().scratch.define(
-      variables, segmenter(whole, static_cast<uint32_t>(names.size()), names, owner).rewrite(goal), names);
+  return planner_.runtime().scratch.define(variables, segmenter(whole, variable_count, names, owner).rewrite(goal),
+                                           names);
+}
+
+// The engine would take a goal that is made at run time for the library's ask/4, even where a table has that name.
+void TopDown::give_ask_to_table() {
+  Runtime& runtime = planner_.runtime();
+  const PredicateKey key{runtime.symbols.atom("ask"), 4};
+  const Term goal = tabling::open_call(key, arena_);
+  if (std::ranges::count(redirected_, key) > 0 || planner_.rules().resolver.program().find(key) != nullptr ||
+      !planner_.rules().graph.traits(goal).reads_tables)
+    return;
+  runtime.machine.redirect(key, with_sites(goal, first_numbers(key.arity), key.arity, {}, "ask"));
+  redirected_.push_back(key);
 }
 
 Term TopDown::make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names,

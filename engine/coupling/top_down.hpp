@@ -33,7 +33,10 @@ class TopDown {
   void abolish_tables() { tables_.abolish(); }
 
  private:
+  PredicateKey with_sites(Term goal, std::span<const uint32_t> variables, uint32_t variable_count,
+                          std::span<const std::string_view> names, const std::string& owner);
   std::optional<PredicateKey> with_sites(const Predicate& predicate);
+  void give_ask_to_table();
   PredicateKey with_tables(const Predicate& predicate);
   Segmenter segmenter(PredicateKey key, const Clause& clause, bool all_shared);
   bool guards_effects(const Stratum& stratum);
@@ -49,6 +52,7 @@ class TopDown {
   TermArena arena_;
   Lookahead lookahead_;
   std::deque<Site> sites_;
+  asking::Inquiry inquiry_;
   tabling::Tables tables_;
   std::optional<tabling::EffectGuards> guards_;
   std::unordered_map<const Stratum*, bool> guarded_strata_;

@@ -9,18 +9,6 @@ namespace {
 
 bool has(const std::vector<uint32_t>& variables, uint32_t v) { return std::ranges::count(variables, v) > 0; }
 
-// Whether the goal only matches its arguments with rows or ground facts.
-bool is_lookup(Term goal, const Splitting& splitting) {
-  if (!goal.is_callable() || splitting.graph.traits(goal).calls_unknown) return false;
-  if (const auto table_goal = splitting.resolver.table_goal(goal)) {
-    return table_goal->links.empty() &&
-           std::ranges::none_of(table_goal->arguments,
-                                [](const TableGoal::Argument& argument) { return argument.comparison.has_value(); });
-  }
-  return !splitting.graph.is_dynamic(goal.key()) && splitting.resolver.program().find(goal.key()) != nullptr &&
-         splitting.runtime.machine.ground_facts(goal.key()) != nullptr;
-}
-
 // Whether it only joins, tests what it has joined, and gives ground answers.
 bool is_join(const Clause& clause, const StratumCode& code, const Splitting& splitting) {
   std::vector<uint32_t> bound;
@@ -29,7 +17,9 @@ bool is_join(const Clause& clause, const StratumCode& code, const Splitting& spl
   };
   for (const Term goal : conjuncts_of(clause.body)) {
     if (goal.is("true"_atom, 0) || (is_test(goal) && is_bound(goal))) continue;
-    if (code.find(goal.key()) == nullptr && !is_lookup(goal, splitting)) return false;
+    if (code.find(goal.key()) == nullptr &&
+        !is_lookup(goal, splitting.resolver, splitting.graph, splitting.runtime.machine))
+      return false;
     std::ranges::copy(variables_of(goal), std::back_inserter(bound));
   }
   return is_bound(clause.head);
@@ -62,6 +52,17 @@ void reorder(Clause& clause, StratumCode& code) {
 }
 
 }  // namespace
+
+bool is_lookup(Term goal, const Resolver& resolver, CallGraph& graph, Machine& machine) {
+  if (!goal.is_callable() || graph.traits(goal).calls_unknown) return false;
+  if (const auto table_goal = resolver.table_goal(goal)) {
+    return table_goal->links.empty() &&
+           std::ranges::none_of(table_goal->arguments,
+                                [](const TableGoal::Argument& argument) { return argument.comparison.has_value(); });
+  }
+  return !graph.is_dynamic(goal.key()) && resolver.program().find(goal.key()) != nullptr &&
+         machine.ground_facts(goal.key()) != nullptr;
+}
 
 void put_bound_goals_first(StratumCode& code, const Splitting& splitting) {
   const bool only_joins = std::ranges::all_of(code.members, [&](const Member& member) {

@@ -5,7 +5,10 @@
 namespace dbcall::tabling {
 namespace {
 
-// The one solution that binds the last variables of a call to `values`, and leaves the `unbound` before them alone.
+size_t number_of(Value value) { return static_cast<size_t>(value.as_small_integer()); }
+
+}  // namespace
+
 Reply binding(uint32_t unbound, std::initializer_list<Value> values) {
   Tuple row = free_arguments(unbound);
   row.insert(row.end(), values);
@@ -13,10 +16,6 @@ Reply binding(uint32_t unbound, std::initializer_list<Value> values) {
   rows->add(row);
   return {rows, 0, 1};
 }
-
-size_t number_of(Value value) { return static_cast<size_t>(value.as_small_integer()); }
-
-}  // namespace
 
 EffectLog::Visit EffectLog::visit(Value place) {
   Calls& calls = calls_[place];

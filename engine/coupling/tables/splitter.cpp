@@ -2,17 +2,18 @@
 
 #include <algorithm>
 
+#include "frontend/asking.hpp"
 #include "frontend/call_scanner.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::tabling {
 namespace {
 
-bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
 bool has_branches(Term goal) { return goal.is(";"_atom, 2) || is_conditional(goal); }
 
 // Whether what the goal makes of a table depends on which answers come first, or on there being no more.
 bool commits(Term goal, const Symbols& symbols) {
+  while (serves_questions(goal.key(), symbols)) goal = goal[goal.arity - 1];
   return goal.is_callable() && (goal.head == "\\+"_atom || goal.head == "once"_atom || goal.head == "catch"_atom ||
                                 goal.head == "ignore"_atom || needs_all_solutions(symbols.text(goal.head)));
 }
@@ -166,7 +167,7 @@ Term Splitter::in_place(std::span<const Term> goals, Step& step, bool commits) {
   const Traits traits = splitting_.graph.traits(all);
   step.reads_inline |= may_read_stratum(all);
   step.commits |= commits;
-  step.has_effects |= traits.has_effects;
+  step.has_effects |= traits.has_other_effects;
   for (const PredicateKey key : traits.dynamic_predicates) {
     if (std::ranges::count(watched_, key) > 0) step.watched.push_back(key);
   }

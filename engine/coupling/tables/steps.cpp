@@ -4,6 +4,7 @@
 
 #include "engine/coupling/tables/bound_first.hpp"
 #include "engine/coupling/tables/splitter.hpp"
+#include "frontend/writer.hpp"
 
 namespace dbcall::tabling {
 namespace {
@@ -42,10 +43,11 @@ void add_member(const Predicate& predicate, const Splitting& splitting, StratumC
   Runtime& runtime = splitting.runtime;
   Member& member =
       code.members.emplace_back(Member{predicate.key, code.members.size(), kind_of(predicate.key, splitting.graph)});
+  if (code.is_on_demand && member.kind == Member::Kind::Forward) member.kind = Member::Kind::Tabled;
   member.tabling = predicate.tabling.value_or(Tabling{});
   code.has_forward |= member.kind == Member::Kind::Forward;
   code.counts_proofs |= member.kind == Member::Kind::Counted;
-  code.has_effects |= splitting.graph.traits(open_call(member.key, code.arena)).has_effects;
+  code.has_effects |= splitting.graph.traits(open_call(member.key, code.arena)).has_other_effects;
   for (Tabling::Mode& mode : member.tabling.modes) {
     if (mode.kind != Tabling::Mode::Kind::Sum) continue;
     code.counts_proofs = true;
@@ -107,6 +109,20 @@ void add_forward_steps(Member& member, bool is_dynamic, Splitter& splitter, cons
   }
 }
 
+void prepare_questions(StratumCode& code, const Splitting& splitting) {
+  if (!splitting.graph.traits(open_call(code.members.front().key, code.arena)).asks) return;
+  for (Member& member : code.members) {
+    const bool is_forward = member.kind == Member::Kind::Forward;
+    const bool is_set =
+        !code.has_merge && member.tabling.modes.empty() && (is_forward || member.kind == Member::Kind::Tabled);
+    const asking::Role role = is_forward                  ? asking::Role::Forward
+                              : member.tabling.is_forward ? asking::Role::ForwardOnDemand
+                                                          : asking::Role::Tabled;
+    const std::string owner = write_key(member.key, splitting.runtime.symbols);
+    for (Clause& clause : member.clauses) clause = splitting.inquiry.rewritten(clause, {role, is_set, owner});
+  }
+}
+
 }  // namespace
 
 const Member* StratumCode::find(PredicateKey key) const {
@@ -133,6 +149,20 @@ bool has_tables(PredicateKey key, CallGraph& graph) {
   return graph.stratum(key).is_left_recursive;
 }
 
+bool may_conclude_on_demand(const Stratum& stratum, const Splitting& splitting) {
+  TermArena arena;
+  const Traits traits = splitting.graph.traits(open_call(stratum.predicates.front(), arena));
+  if (!traits.asks || traits.has_other_effects || traits.calls_unknown) return false;
+  bool has_forward = false;
+  for (const PredicateKey key : stratum.predicates) {
+    const Predicate* predicate = splitting.resolver.program().find(key);
+    if (predicate == nullptr || !predicate->tabling || !predicate->tabling->is_forward) continue;
+    if (predicate->tabling->merge || std::ranges::any_of(predicate->clauses, cuts)) return false;
+    has_forward = true;
+  }
+  return has_forward;
+}
+
 void compile(const Stratum& stratum, const Splitting& splitting, StratumCode& code) {
   const Program& program = splitting.resolver.program();
   Machine& machine = splitting.runtime.machine;
@@ -150,6 +180,7 @@ void compile(const Stratum& stratum, const Splitting& splitting, StratumCode& co
         is_dynamic(key) ? machine.clauses(key, code.arena, Machine::Clauses::Rules) : predicate->clauses;
   }
   put_bound_goals_first(code, splitting);
+  prepare_questions(code, splitting);
   for (Member& member : code.members) {
     Splitter splitter(stratum, splitting, code, member);
     const auto add_steps = member.kind == Member::Kind::Forward ? add_forward_steps : add_tabled_steps;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "engine/coupling/asking/inquiry.hpp"
 #include "engine/coupling/segmenter.hpp"
 #include "engine/forward/execution.hpp"
 
@@ -71,8 +72,10 @@ struct StratumCode {
   TermArena arena;
   bool has_forward = false;
   bool has_merge = false;
-  bool has_effects = false;
+  bool has_effects = false;  // other than questions
   bool counts_proofs = false;
+  // Its forward predicates are Tabled members, so that a call asks only about what it needs.
+  bool is_on_demand = false;
 };
 
 // What splitting needs from its surroundings.
@@ -80,6 +83,7 @@ struct Splitting {
   Runtime& runtime;
   CallGraph& graph;
   const Resolver& resolver;
+  asking::Inquiry& inquiry;
   // For a clause of the predicate. With `all_shared`, sites give the values of all its variables.
   std::function<Segmenter(PredicateKey key, const Clause& clause, bool all_shared)> segmenter;
   std::function<void(const Exit& exit, Row arguments)> on_exit;
@@ -93,6 +97,8 @@ std::vector<Term> without_modes(Term goal, const Tabling& tabling, uint32_t& var
                                 TermArena& arena);
 // Whether calls of the predicate are answered from tables where they have no plan.
 bool has_tables(PredicateKey key, CallGraph& graph);
+// Whether the stratum has forward rules that ask, and can find some of their conclusions without the others.
+bool may_conclude_on_demand(const Stratum& stratum, const Splitting& splitting);
 // `code` must stay where it is for as long as its steps may run.
 void compile(const Stratum& stratum, const Splitting& splitting, StratumCode& code);
 

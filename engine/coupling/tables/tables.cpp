@@ -26,10 +26,14 @@ void drop_tables(StratumTables& tables) { tables.complete.assign(tables.code.mem
 
 }  // namespace
 
-Tables::Tables(Planner& planner, Lookahead& lookahead, MakeSegmenter segmenter)
+Tables::Tables(Planner& planner, Lookahead& lookahead, asking::Inquiry& inquiry, MakeSegmenter segmenter)
     : runtime_(planner.runtime()),
       setting_{runtime_, lookahead, stack_},
-      splitting_{runtime_, planner.rules().graph, planner.rules().resolver, std::move(segmenter),
+      splitting_{runtime_,
+                 planner.rules().graph,
+                 planner.rules().resolver,
+                 inquiry,
+                 std::move(segmenter),
                  [this](const Exit& exit, Row arguments) { stack_.back()->take_exit(exit, arguments); }} {}
 
 PredicateKey Tables::define(const Predicate& predicate) {
@@ -50,20 +54,34 @@ PredicateKey Tables::define(const Predicate& predicate) {
 }
 
 Reply Tables::call(PredicateKey key, Row arguments) {
-  StratumTables& tables = tables_of(key);
+  StratumTables& tables = tables_of(key, arguments);
   const Member& member = *tables.code.find(key);
-  Fixpoint* running = innermost(tables);
+  Fixpoint* fixpoint = innermost(tables);
   const RelationRef rows =
-      running != nullptr ? read_incomplete(*running, member, arguments) : answers(tables, member, arguments);
+      fixpoint != nullptr ? read_incomplete(*fixpoint, member, arguments) : answers(tables, member, arguments);
   Reply reply{rows, 0, rows->size()};
   setting_.lookahead.note(&member, reply);
   return reply;
 }
 
 bool Tables::is_evaluating(PredicateKey key) {
-  if (stack_.empty()) return false;
-  const auto found = strata_.find(&splitting_.graph.stratum(key));
-  return found != strata_.end() && found->second && innermost(*found->second) != nullptr;
+  return !stack_.empty() && running(splitting_.graph.stratum(key)) != nullptr;
+}
+
+StratumTables* Tables::running(const Stratum& stratum) {
+  for (auto entry = strata_.lower_bound({&stratum, false}); entry != strata_.end() && entry->first.first == &stratum;
+       ++entry) {
+    if (entry->second && innermost(*entry->second) != nullptr) return entry->second.get();
+  }
+  return nullptr;
+}
+
+// Whether the call wants only some conclusions of forward rules that ask, and they have not all been drawn.
+bool Tables::is_demand(PredicateKey key, Row arguments) {
+  const Stratum& stratum = splitting_.graph.stratum(key);
+  const auto [entry, is_new] = allows_demand_.emplace(&stratum, false);
+  if (is_new) entry->second = may_conclude_on_demand(stratum, splitting_);
+  return entry->second && !std::ranges::all_of(arguments, &Value::is_variable) && !runtime_.conclusions.find(key);
 }
 
 void Tables::note_read(const TableGoal& goal) { add_tables(goal, run_time_tables_); }
@@ -90,11 +108,12 @@ Fixpoint* Tables::innermost(const StratumTables& tables) const {
 }
 
 // Up to date with the rules and the dynamic predicates, unless it is being evaluated.
-StratumTables& Tables::tables_of(PredicateKey key) {
+StratumTables& Tables::tables_of(PredicateKey key, Row arguments) {
   const Stratum& stratum = splitting_.graph.stratum(key);
-  std::unique_ptr<StratumTables>& tables = strata_[&stratum];
-  if (tables && innermost(*tables) != nullptr) return *tables;
-  if (!tables || tables->code_versions != code_versions(tables->code)) tables = prepare(stratum);
+  if (StratumTables* found = running(stratum)) return *found;
+  const bool is_on_demand = is_demand(key, arguments);
+  std::unique_ptr<StratumTables>& tables = strata_[{&stratum, is_on_demand}];
+  if (!tables || tables->code_versions != code_versions(tables->code)) tables = prepare(stratum, is_on_demand);
   const auto is_current = [&](PredicateKey read, uint64_t version) {
     return version_of(runtime_.machine, read) == version;
   };
@@ -106,8 +125,9 @@ StratumTables& Tables::tables_of(PredicateKey key) {
   return *tables;
 }
 
-std::unique_ptr<StratumTables> Tables::prepare(const Stratum& stratum) {
+std::unique_ptr<StratumTables> Tables::prepare(const Stratum& stratum, bool is_on_demand) {
   auto tables = std::make_unique<StratumTables>();
+  tables->code.is_on_demand = is_on_demand;
   compile(stratum, splitting_, tables->code);
   tables->code_versions = code_versions(tables->code);
   tables->facts.resize(tables->code.members.size());
@@ -138,7 +158,7 @@ void Tables::find_reads(StratumTables& tables) {
                            return definition && definition->has_asserted_rules;
                          });
   tables.dynamic_reads = tables.calls_unknown ? runtime_.machine.dynamic_predicates() : traits.dynamic_predicates;
-  if (traits.has_effects || traits.calls_unknown) {
+  if (traits.has_other_effects || traits.calls_unknown) {
     const Reach reach = splitting_.graph.reach(open_call(tables.code.members.front().key, arena));
     for (const PredicateKey key : hidden_reads(reach, runtime_.machine, runtime_.symbols))
       add_once(tables.dynamic_reads, key);
@@ -249,6 +269,7 @@ void Tables::naming_limits(StratumTables& tables, const std::function<void()>& e
   const auto started = std::chrono::steady_clock::now();
   if (innermost(tables) == nullptr) tables.growth.assign(tables.code.members.size(), 0);
   try {
+    const asking::CallLog::Scope calls(splitting_.inquiry.log());
     evaluate();
   } catch (const Stopped& stopped) {
     const Member& grown = *std::ranges::max_element(tables.code.members, {}, [&](const Member& member) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "engine/coupling/planner.hpp"
 #include "engine/coupling/tables/fixpoint.hpp"
 
@@ -10,7 +12,7 @@ class Tables {
  public:
   using MakeSegmenter = decltype(Splitting::segmenter);
 
-  Tables(Planner& planner, Lookahead& lookahead, MakeSegmenter segmenter);
+  Tables(Planner& planner, Lookahead& lookahead, asking::Inquiry& inquiry, MakeSegmenter segmenter);
 
   // A predicate that answers the calls of this one from tables.
   PredicateKey define(const Predicate& predicate);
@@ -27,8 +29,10 @@ class Tables {
 
  private:
   Reply call(PredicateKey key, Row arguments);
-  StratumTables& tables_of(PredicateKey key);
-  std::unique_ptr<StratumTables> prepare(const Stratum& stratum);
+  StratumTables& tables_of(PredicateKey key, Row arguments);
+  bool is_demand(PredicateKey key, Row arguments);
+  StratumTables* running(const Stratum& stratum);
+  std::unique_ptr<StratumTables> prepare(const Stratum& stratum, bool is_on_demand);
   void find_reads(StratumTables& tables);
   Reach reach_of(const StratumTables& tables);
   void note_versions(StratumTables& tables);
@@ -46,7 +50,9 @@ class Tables {
   Fixpoint::Stack stack_;
   Fixpoint::Setting setting_;
   Splitting splitting_;
-  std::unordered_map<const Stratum*, std::unique_ptr<StratumTables>> strata_;
+  // By whether they are on demand.
+  std::map<std::pair<const Stratum*, bool>, std::unique_ptr<StratumTables>> strata_;
+  std::unordered_map<const Stratum*, bool> allows_demand_;
   std::vector<TableRef> run_time_tables_;
   std::vector<PredicateKey> newly_dynamic_;
 };

@@ -50,6 +50,7 @@ constexpr Builtin kBuiltins[] = {
     {"halt", 0, halt, kIsoEffects},
     {"halt", 1, halt, kIsoEffects},
     {"garbage_collect", 0, garbage_collect},
+    {"$position", 1, [](Context& c, Arguments a) { return c.unify(a[0], Cell::integer(Engine::of(c).position())); }},
     {"$check_body", 1, check_body},
     {"$open_bag", 0, open_bag},
     {"$add_to_bag", 1, add_to_bag},

@@ -1,0 +1,60 @@
+#include "engine/coupling/asking/call_log.hpp"
+
+#include <utility>
+
+#include "engine/coupling/tables/effect_log.hpp"
+
+namespace dbcall::asking {
+
+using tabling::binding;
+using tabling::variable_count;
+
+CallLog::Scope::Scope(CallLog& log)
+    : log_(log), outer_calls_(log.calls_.size()), outer_numbers_(std::exchange(log.numbers_, {})) {}
+
+CallLog::Scope::~Scope() {
+  log_.calls_.resize(outer_calls_);
+  log_.numbers_ = std::move(outer_numbers_);
+}
+
+size_t CallLog::number_of(Value goal, std::optional<Value> origin) {
+  const auto [entry, is_new] = numbers_.emplace(goal, calls_.size());
+  if (is_new) calls_.push_back({origin});
+  return entry->second;
+}
+
+const CallLog::Names& CallLog::names() {
+  if (names_) return *names_;
+  const auto define = [this](size_t arity, ForeignPredicate predicate) {
+    const PredicateKey key = runtime_.scratch.reserve(arity);
+    runtime_.machine.define_foreign(key, std::move(predicate));
+    return key.name;
+  };
+  const auto number = [](size_t call) { return Value::small_integer(static_cast<int64_t>(call)); };
+  const auto start = [this, number](Row /*arguments*/) {
+    calls_.emplace_back();
+    return binding(0, {number(calls_.size() - 1)});
+  };
+  const auto identify = [this, number](Row arguments) {
+    return binding(variable_count(arguments.first(1), runtime_.symbols), {number(number_of(arguments[0], {}))});
+  };
+  const auto note = [this](Row arguments) {
+    number_of(arguments[0], arguments[1]);
+    return binding(variable_count(arguments, runtime_.symbols), {});
+  };
+  const auto origin = [this](Row arguments) {
+    const std::optional<Value> frame = call(arguments[0]).origin;
+    return frame ? binding(0, {*frame}) : Reply{};
+  };
+  const auto mark = [this](Row arguments) {
+    call(arguments[0]).answers.insert(arguments[1]);
+    return binding(variable_count(arguments, runtime_.symbols), {});
+  };
+  const auto has = [this](Row arguments) {
+    return call(arguments[0]).answers.contains(arguments[1]) ? binding(0, {}) : Reply{};
+  };
+  return names_.emplace(Names{define(1, start), define(2, identify), define(2, note), define(2, origin),
+                              define(2, mark), define(2, has)});
+}
+
+}  // namespace dbcall::asking

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <string>
+
+#include "engine/coupling/asking/call_log.hpp"
+#include "engine/coupling/asking/trials.hpp"
+#include "engine/coupling/planner.hpp"
+
+namespace dbcall::asking {
+
+// How a clause is run.
+enum class Role : uint8_t {
+  Goal,  // its head holds the variables of the answers
+  Rule,  // by Prolog
+  Tabled,
+  Forward,
+  ForwardOnDemand,  // by tables, for the conclusions that match a call
+};
+
+struct Use {
+  Role role;
+  bool is_set;        // its answers are kept once each, and none replaces another
+  std::string owner;  // the predicate to name at a limit
+};
+
+// Rewrites the clauses that may ask, so that a question knows the rules that led to it, for `why`, and what its proof
+// must still pass, so that it is not put if the rows rule that out. engine/prolog/library/questions.pl is the other
+// half.
+class Inquiry {
+ public:
+  // Defines a predicate that runs a pure goal of the clause with sites. Its arguments are `variables`.
+  using Define = std::function<PredicateKey(Term goal, std::span<const uint32_t> variables, const Clause& clause,
+                                            const std::string& owner)>;
+
+  Inquiry(Planner& planner, Define define);
+
+  // The result lasts as long as this does.
+  const Clause& rewritten(const Clause& clause, const Use& use);
+  CallLog& log() { return log_; }
+
+ private:
+  class Rewriter;
+
+  Planner& planner_;
+  Define define_;
+  CallLog log_;
+  Trials trials_;
+  TermArena arena_;
+  std::deque<Clause> clauses_;
+};
+
+}  // namespace dbcall::asking
