@@ -53,11 +53,7 @@ class Questions::Dialogue {
     workspace.machine.define_foreign({symbols.atom("$put_question"), 6}, [this](Row call) { return put(call); });
   }
 
-  void forget() {
-    if (answers_.empty()) return;
-    answers_.clear();
-    workspace_.conclusions.clear();
-  }
+  void forget() { answers_.clear(); }
 
   // The workspace is on its way out, so this goes straight to the listener.
   void warn_of_unused_presets() const {

@@ -9,16 +9,23 @@ namespace dbcall::asking {
 using tabling::binding;
 using tabling::variable_count;
 
-CallLog::Scope::Scope(CallLog& log)
-    : log_(log), outer_calls_(log.calls_.size()), outer_numbers_(std::exchange(log.numbers_, {})) {}
+CallLog::Scope::Scope(CallLog& log, bool wants_one_answer)
+    : log_(log),
+      outer_(std::exchange(log.current_, {.first = log.calls_.size(), .wants_one_answer = wants_one_answer})) {}
 
 CallLog::Scope::~Scope() {
-  log_.calls_.resize(outer_calls_);
-  log_.numbers_ = std::move(outer_numbers_);
+  log_.calls_.resize(log_.current_.first);
+  log_.current_ = std::move(outer_);
+}
+
+bool CallLog::is_needless(Value number, Value answer) {
+  if (current_.wants_one_answer && current_.first < calls_.size() && !calls_[current_.first].answers.empty())
+    return current_.is_cut_short = true;
+  return runtime_.symbols.is_ground(answer) && call(number).answers.contains(answer);
 }
 
 size_t CallLog::number_of(Value goal, std::optional<Value> origin) {
-  const auto [entry, is_new] = numbers_.emplace(goal, calls_.size());
+  const auto [entry, is_new] = current_.numbers.emplace(goal, calls_.size());
   if (is_new) calls_.push_back({origin});
   return entry->second;
 }
@@ -51,7 +58,7 @@ const CallLog::Names& CallLog::names() {
     return binding(variable_count(arguments, runtime_.symbols), {});
   };
   const auto has = [this](Row arguments) {
-    return call(arguments[0]).answers.contains(arguments[1]) ? binding(0, {}) : Reply{};
+    return is_needless(arguments[0], arguments[1]) ? binding(variable_count(arguments, runtime_.symbols), {}) : Reply{};
   };
   return names_.emplace(Names{define(1, start), define(2, identify), define(2, note), define(2, origin),
                               define(2, mark), define(2, has)});

@@ -11,6 +11,14 @@ namespace dbcall::asking {
 
 // For rules that ask: who first made each call that tables answer, and which answers it has had.
 class CallLog {
+  // Of a fixpoint.
+  struct Calls {
+    size_t first = 0;
+    std::unordered_map<Value, size_t> numbers = {};
+    bool wants_one_answer = false;
+    bool is_cut_short = false;
+  };
+
  public:
   // The names of the predicates that keep it. A Call is a number.
   struct Names {
@@ -19,21 +27,23 @@ class CallLog {
     Value note;      // (+Goal, +Frame): the rule in this frame is about to make the call
     Value origin;    // (+Call, -Frame)
     Value mark;      // (+Call, +Answer)
-    Value has;       // (+Call, +Answer)
+    Value has;       // (+Call, +Answer): the answer would be nothing new, or is no longer wanted
   };
 
   // Each fixpoint has calls of its own.
   class Scope {
    public:
-    explicit Scope(CallLog& log);
+    // With `wants_one_answer`, nothing more is asked once its first call has an answer.
+    Scope(CallLog& log, bool wants_one_answer);
     ~Scope();
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
+    // Whether that left a question out, so that the other calls may lack answers.
+    bool is_cut_short() const { return log_.current_.is_cut_short; }
 
    private:
     CallLog& log_;
-    size_t outer_calls_;
-    std::unordered_map<Value, size_t> outer_numbers_;
+    Calls outer_;
   };
 
   explicit CallLog(Runtime& runtime) : runtime_(runtime) {}
@@ -46,12 +56,13 @@ class CallLog {
   };
 
   size_t number_of(Value goal, std::optional<Value> origin);
+  bool is_needless(Value number, Value answer);
   Call& call(Value number) { return calls_.at(static_cast<size_t>(number.as_small_integer())); }
 
   Runtime& runtime_;
   std::optional<Names> names_;
   std::vector<Call> calls_;
-  std::unordered_map<Value, size_t> numbers_;
+  Calls current_;
 };
 
 }  // namespace dbcall::asking

@@ -74,15 +74,16 @@ class Inquiry::Rewriter {
       if (use_.role == Role::Goal) {
         goals.push_back(logged(names().start, {call_}));
       } else if (use_.role == Role::Forward) {
-        goals.push_back(logged(names().identify, {tabling::open_call(head.key(), arena_), call_}));
+        goals.push_back(logged(names().identify, {atom(use_.owner), call_}));
       } else {
         head = open_head(goals, last);
       }
     }
     if (use_.is_set) later = {{new_answer()}, kEmptyList, kTrue};
     for (const Term equation : last) later.add(make("lookup", {arena_.make("\\="_atom, equation.arguments())}));
-    goals.push_back(conjunction(clause_.body, {.later = later, .ends_clause = true}));
+    goals.push_back(conjunction(clause_.body, {.later = later, .ends_clause = last.empty()}));
     goals.insert(goals.end(), last.begin(), last.end());
+    if (use_.is_set && !last.empty()) goals.push_back(mark());
     return {head, arena_.conjunction(goals), variable_count_, clause_.variable_names};
   }
 
@@ -139,11 +140,11 @@ class Inquiry::Rewriter {
   Term new_answer() {
     const Term head = clause_.head;
     Term is_old = arena_.make(names().has, {call_, head});
-    if (use_.role == Role::Goal) return make("new_answer", {head, is_old});
+    if (use_.role == Role::Goal) return make("new_answer", {is_old});
     const Predicate* predicate = resolver_.program().find(head.key());
     if (std::ranges::none_of(predicate->clauses, cuts_clause, &Clause::body))
-      is_old = arena_.make(";"_atom, {is_old, make("clause", {head, kTrue})});
-    return make("new_in_table", {head, is_old});
+      is_old = arena_.make(";"_atom, {is_old, both(make("ground", {head}), make("clause", {head, kTrue}))});
+    return make("new_in_table", {is_old});
   }
 
   Term conjunction(Term body, const Surroundings& around) {

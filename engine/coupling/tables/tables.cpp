@@ -207,9 +207,13 @@ RelationRef Tables::solve(StratumTables& tables, const Member& member, Row call,
   if (const auto found = complete.find(Tuple(call.begin(), call.end())); found != complete.end()) return found->second;
   RelationRef rows;
   naming_limits(tables, [&] {
+    const asking::CallLog::Scope calls(splitting_.inquiry.log(),
+                                       !tables.code.has_effects && is_ground(call, runtime_.symbols));
     Fixpoint fixpoint(setting_, tables, std::move(facts));
     rows = fixpoint.solve(member, call);
-    if (!fixpoint.is_provisional()) fixpoint.keep_tables();
+    if (fixpoint.is_provisional()) return;
+    if (!calls.is_cut_short()) return fixpoint.keep_tables();
+    tables.complete[member.index].answers[Tuple(call.begin(), call.end())] = rows;
   });
   // The rules' own asserts do not outdate their tables.
   if (tables.code.has_effects) note_versions(tables);
@@ -224,6 +228,7 @@ FactSets Tables::conclusions(StratumTables& tables, bool& is_provisional) {
   for (const PredicateKey key : tables.dynamic_reads) before[key] = version_of(runtime_.machine, key);
   Derived derived;
   naming_limits(tables, [&] {
+    const asking::CallLog::Scope calls(splitting_.inquiry.log(), false);
     if (tables.code.has_merge) {
       derived = derive_with_merge(setting_, tables);
       return;
@@ -269,7 +274,6 @@ void Tables::naming_limits(StratumTables& tables, const std::function<void()>& e
   const auto started = std::chrono::steady_clock::now();
   if (innermost(tables) == nullptr) tables.growth.assign(tables.code.members.size(), 0);
   try {
-    const asking::CallLog::Scope calls(splitting_.inquiry.log());
     evaluate();
   } catch (const Stopped& stopped) {
     const Member& grown = *std::ranges::max_element(tables.code.members, {}, [&](const Member& member) {

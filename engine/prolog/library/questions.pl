@@ -16,12 +16,12 @@ ask(Key, Prompt, Type, Answer) :-
     '$ask_take'(Steps, _),
     question_part(Key, key), question_part(Prompt, prompt), question_part(Type, type),
     '$position'(Place),
-    call('$known_answer'(Key, Type, Place, Known)),
+    '$ask_call'('$known_answer'(Key, Type, Place, Known)),
     (   Known = answer(Value) -> true
     ;   Known = error(Formal, Message) -> throw(error(Formal, context(ask/4, Message)))
     ;   proof_is_open(Steps, Answer, asking),
-        (   call('$put_question'(Key, Prompt, Type, Place, none, Value)) -> true
-        ;   rule_frames(Frames), call('$put_question'(Key, Prompt, Type, Place, Frames, Value))
+        (   '$ask_call'('$put_question'(Key, Prompt, Type, Place, none, Value)) -> true
+        ;   rule_frames(Frames), '$ask_call'('$put_question'(Key, Prompt, Type, Place, Frames, Value))
         )
     ),
     Answer = Value.
@@ -44,6 +44,7 @@ question_part(Term, Part) :-
 
 '$ask_if_open'(Steps, Unknown) :- proof_is_open(Steps, Unknown, entering).
 
+% For a predicate that the session defines, which the library cannot call by name.
 '$ask_call'(Goal) :- call(Goal).
 
 outer_frames(Frames) :- ( '$nb_current'('$rules', Known) -> Frames = Known ; Frames = [] ).
@@ -76,9 +77,9 @@ passes_step(skip(_), _, _).
 passes_step(lookup(Fails), _, _) :- \+ call(Fails).
 passes_step(test(Fails), _, Unknown) :- \+ ( is_independent(Fails, Unknown), call(Fails) ).
 passes_step(together(Fails, _), _, _) :- \+ call(Fails).
-passes_step(new_answer(Answer, IsOld), _, _) :- \+ ( ground(Answer), call(IsOld) ).
+passes_step(new_answer(IsOld), _, _) :- \+ call(IsOld).
 % Tables may run a rule again, and expect of it what it gave before. So only a new question may cut it short.
-passes_step(new_in_table(Answer, IsOld), When, _) :- \+ ( When == asking, ground(Answer), call(IsOld) ).
+passes_step(new_in_table(IsOld), When, _) :- \+ ( When == asking, call(IsOld) ).
 
 is_independent(Goal, Unknown) :-
     term_variables(Goal, Own),
