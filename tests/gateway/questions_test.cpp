@@ -149,7 +149,7 @@ std::vector<Consultation> consultations() {
       {"trip(a, X)", "open(a,b) open(a,c) open(b,c)", "X = b", {{"open(a,c)", "no"}, {"open(b,c)", "no"}}},
       {"go(x, X)", "open(x,y)", "X = y"},
       {"go(a, c)", "open(a,c)", "true"},
-      {"go(a, c), go(c, c)", "open(a,c) open(c,a) open(c,d) open(a,b)", "true"},
+      {"go(a, c), go(c, c)", "open(a,c) open(c,a) open(c,d)", "true"},
       {"go(b, X)", "open(b,c) open(c,a) open(c,d) open(a,b) open(a,c)", "X = a; X = b; X = c; X = d"},
       {"cost(d, N)",
        "toll(a,b) toll(a,c) toll(c,d) toll(b,c) toll(c,a)",
