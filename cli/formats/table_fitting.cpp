@@ -37,6 +37,7 @@ Piece take_piece(std::string_view& text, size_t width) {
     if (next.code == ' ') words = piece;
   }
   text.remove_prefix(piece.text.size());
+  if (text.size() > 1 && text[0] == ' ' && text[1] != ' ') text.remove_prefix(1);  // the break stands for it
   return piece;
 }
 

@@ -14,6 +14,14 @@ TEST_CASE_FIXTURE(Shop, "csv quotes what it must, and tells null from empty text
   CHECK(answers("product(name: N, price > 1000)", "csv") == "N\n");
 }
 
+TEST_CASE_FIXTURE(Shop, "excel has one byte-order mark, and no text that is a formula") {
+  CHECK(answers(R"(A = '=1+1', B = '+1', C = '-x', D = '@a', E = ' =1', F = '\t1', G = -a, H = '＝1', I = 'a;=1')",
+                "excel") == "\ufeffA,B,C,D,E,F,G,H,I\n'=1+1,'+1,'-x,'@a,' =1,\"'\t1\",'-a,'＝1,\"a;=1\"\n");
+  CHECK(answers("A = -5, B = -0.5, C is -inf, D = 'a-b', E = null", "excel") ==
+        "\ufeffA,B,C,D,E\n-5,-0.5,'-Infinity,a-b,\n");
+  CHECK(dbcall({"run", "-q", "X = 1", "-q", "Y = 2", "--format", "excel"}).out == "\ufeffX\n1\nY\n2\n");
+}
+
 TEST_CASE_FIXTURE(Shop, "csv is the default when the output is not a terminal") {
   CHECK(dbcall({"run", "-q", "X = 1"}).out == "X\n1\n");
 }
