@@ -118,7 +118,9 @@ void Session::consult_text(const std::string& name, const std::string& text) {
 void Session::reload() {
   state_->guarded([&] {
     const Reloading reloading(*state_->workspace);
-    state_->start(state_->workspace->options);
+    Options options = state_->workspace->options;
+    state_->workspace->options.on_warning = {};  // it would warn as if the session were ending
+    state_->start(std::move(options));
     reloading.fill(*state_->workspace);
   });
 }

@@ -221,7 +221,7 @@ void Interpreter::set_timing(const std::string& word) {
 void Interpreter::take_snapshot() {
   if (coupling_ != Coupling::Loose || !has_rules_) return;
   Discard answers;
-  attempt([&] { runner_.with_session([&](Session& session) { session.run({"true"}, answers); }); });
+  attempt([&] { runner_.with_session([&](Session& session) { session.run({"fail"}, answers); }); });
 }
 
 void Interpreter::tell(const std::string& sentence, bool was_asked) {

@@ -34,7 +34,7 @@ TEST_CASE_FIXTURE(Shop, "a goal ends at a real full stop") {
       {"X\n=\n\n1\n.\n", "X = 1.\n"},
       {"X = 'a. b', Y = \"c. \".\n", "X = 'a. b', Y = 'c. '.\n"},
       {"X = 'it''s. ', Y = 'a\\'. ', Z = '\\x41\\'.\n", "X = 'it\\'s. ', Y = 'a\\'. ', Z = 'A'.\n"},
-      {"X = 'two.\n\\quit\n'.\n", "X = 'two.\\n\\\\quit\\n'.\n"},
+      {"X = 'two.\n\\timing\n'.\n", "X = 'two.\\n\\timing\\n'.\n"},
       {"% it's a remark.\nX = /* no. \n not yet. */ 1. % done.\n", "X = 1.\n"},
       {"X = 0'., Y = 0''', Z = 16'ff, W = 0'%.\n", "X = 46, Y = 39, Z = 255, W = 37.\n"},
       {"X =.. [f, 1.5].%\n", "X = f(1.5).\n"},
@@ -91,7 +91,7 @@ TEST_CASE_FIXTURE(Shop, "an error ends the request and not the shell, and shows 
 }
 
 TEST_CASE_FIXTURE(Shop, "the shell's commands print what the program's do") {
-  for (const std::string name : {"sql", "explain"}) {
+  for (const std::string name : {"sql", "explain", "why"}) {
     const std::string expected = dbcall({name, "shop.pl", "--db", "shop.db", "-q", "unsold(P)"}).out;
     for (const std::string& script : {'\\' + name + " unsold(P)\n", name + " unsold(\nP).\n"})
       CHECK(run_script(*this, script).out == expected);

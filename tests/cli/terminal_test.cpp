@@ -27,14 +27,16 @@ class Seat : public Conversation {
     return printed.substr(0, printed.size() - 3);
   }
 
-  // Presses Tab after the keys, and drops the line once the text has shown.
+  // Presses Tab after the keys. Once it has drawn the text, returns what Ctrl-L shows of the line, and drops that.
   std::string complete(const std::string& keys, const std::string& text) {
     type(keys + '\t');
-    std::string shown = await(text);
+    await(text);
+    type("\f");
+    await("\x1b[2J");
     type("\x03");
-    shown += await("^C");
+    const std::string shown = await("^C");
     await("?- ");
-    return shown;
+    return shown.substr(3, shown.size() - 5);
   }
 };
 
@@ -48,7 +50,7 @@ TEST_CASE_FIXTURE(Shop, "a user edits goals, recalls them, and leaves") {
   CHECK(seat.enter("unsold(P).") == "P = scales.\n");
   CHECK(contains(seat.enter("nothing(P)."), "error"));
   CHECK(seat.enter("\x1b[A\x1b[A") == "P = scales.\n");
-  CHECK(seat.enter("X = '東京é\x7f\x7fÖ'.") == "X = '東Ö'.\n");
+  CHECK(seat.enter("X = '東京é\x7f\x7fÖ'.") == "X = 東Ö.\n");
   seat.type("X = % first\r");
   seat.await("|  ");
   CHECK(seat.enter("  'postgresql://me:hunter2@/shop', fail.") == "false.\n");
@@ -60,7 +62,7 @@ TEST_CASE_FIXTURE(Shop, "a user edits goals, recalls them, and leaves") {
   CHECK(read_file(history) ==
         "unsold(P).\nnothing(P).\nunsold(P).\nX = '東Ö'.\nX = 'postgresql://me:***@/shop', fail.\n");
   CHECK(std::filesystem::status(history).permissions() == std::filesystem::perms(0600));
-  CHECK(Seat(*this).enter("\x1b[A\x1b[A") == "X = '東Ö'.\n");
+  CHECK(Seat(*this).enter("\x1b[A\x1b[A") == "X = 東Ö.\n");
 }
 
 TEST_CASE_FIXTURE(Shop, "pasted text keeps its lines, and its tabs complete nothing") {
@@ -75,23 +77,27 @@ TEST_CASE_FIXTURE(Shop, "Tab completes commands, predicates, tables, labels and 
   make_database("more.db", "CREATE TABLE \"PriceList\" (\"Gültig ab\" TEXT, \"2nd\" TEXT)");
   write("shop.pl", read_file(path() / "shop.pl") + ":- source(other, 'more.db').\n");
   Seat seat(*this);
-  const std::vector<std::pair<std::string, std::string>> cases{
-      {"\\rel", "\\reload "},
-      {"\\coupling l", "loose"},
-      {"\\consult sh", "shop.pl"},
-      {"\\why uns", "unsold("},
-      {"cust", "customer("},
-      {"oth", "other:"},
-      {"other:pr", "price_list("},
-      {"forall(atom_len", "atom_length("},
-      {"product(id: f(1, 2), ca", "category: "},
-      {"purchase(customer_id: customer(ci", "city: "},
-      {"purchase(product_id: prod", "product("},
-      {"other:price_list(gü", "ltig"},
-      {"price_list('2", "'2nd': "},
-      {"product(\rpri", "price: "},
-      {"product(", "category:  id:        name:      price:\n"}};
-  for (const auto& example : cases) CHECK(contains(seat.complete(example.first, example.second), example.second));
+  const std::vector<std::pair<std::string, std::string>> cases{{"\\rel", "oad "},
+                                                               {"\\coupling l", "oose"},
+                                                               {"\\consult sh", "op.pl"},
+                                                               {"\\why uns", "old("},
+                                                               {"cust", "omer("},
+                                                               {"oth", "er:"},
+                                                               {"other:pr", "ice_list("},
+                                                               {"forall(atom_len", "gth("},
+                                                               {"product(id: f(1, 2), ca", "tegory: "},
+                                                               {"purchase(customer_id: customer(ci", "ty: "},
+                                                               {"purchase(product_id: prod", "uct("},
+                                                               {"other:price_list(gü", "ltig_ab: "},
+                                                               {"price_list('2", "nd': "}};
+  for (const auto& example : cases) {
+    const std::string added = example.second.substr(0, example.second.find(' '));
+    REQUIRE(seat.complete(example.first, added) == example.first + example.second);
+  }
+  seat.type("product(\r");
+  seat.await("|  ");
+  REQUIRE(seat.complete("pri", "ce:") == "price: ");
+  CHECK(seat.complete("product(", "category:  id:        name:      price:\n") == "product(");
 }
 
 TEST_CASE_FIXTURE(Shop, "Ctrl-C ends the goal or drops the line, however often it is pressed") {
@@ -166,6 +172,8 @@ TEST_CASE_FIXTURE(Shop, "no control character of the data reaches a terminal") {
                                                  {"sql", "-q", "t(" + constant + ", X)"},
                                                  {"explain", "-q", "t(" + constant + ", X)"},
                                                  {"run", "-q", "t(_S, _), write(_S), format(user_error, '~w', [_S])"},
+                                                 {"why", "-q", "t(S, X)"},
+                                                 {"why", "-q", "t(S, X)", "--format", "dot"},
                                                  {"run", "-q", "t(S, _), throw(S)"}};
   for (const char* format : {"table", "csv", "jsonl", "prolog", "excel"})
     commands.push_back({"run", "-q", "t(S, _), L = [S]", "--format", format});
@@ -197,7 +205,7 @@ TEST_CASE_FIXTURE(Shop, "long work shows its progress, which is erased before th
   for (const auto& run : runs) {
     CHECK(std::regex_search(run->await("1,000 facts derived"), std::regex(" s: 6 rows read, round [1-9][0-9,]{2,}, ")));
     run->send(SIGINT);
-    CHECK(contains(run->wait().out, "derived\r\x1b[Kdbcall: error: "));
+    CHECK(contains(run->wait().out, "\r\x1b[Kdbcall: error: "));
   }
 }
 

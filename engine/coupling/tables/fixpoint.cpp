@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/progress_tally.hpp"
 #include "engine/coupling/planner.hpp"
 #include "frontend/writer.hpp"
 
@@ -52,8 +53,8 @@ void Fixpoint::work() {
   const auto count_round = [&] {
     size_t facts = 0;
     for (const Calls& calls : calls_) facts += calls.facts ? calls.facts->size() : 0;
-    progress.facts_derived += facts - std::exchange(counted_facts, facts);
-    ++progress.round;
+    tally(progress.facts_derived, facts - std::exchange(counted_facts, facts));
+    tally(progress.round, 1);
   };
   do {
     for (wake_readers(); !agenda_.empty(); wake_readers()) {
@@ -216,7 +217,7 @@ void Fixpoint::add_answer(Subgoal& subgoal, Row answer) {
   if (!subgoal.answers.add(answer, setting_.runtime)) return;
   ++tables_.growth[subgoal.member->index];
   // The tables of a forward predicate are only views of its facts.
-  if (subgoal.member->kind != Member::Kind::Forward) ++setting_.runtime.limits.progress().facts_derived;
+  if (subgoal.member->kind != Member::Kind::Forward) tally(setting_.runtime.limits.progress().facts_derived, 1);
   has_news_ = true;
   if (!std::exchange(subgoal.has_grown, true)) grown_.push_back(&subgoal);
 }

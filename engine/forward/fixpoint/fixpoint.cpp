@@ -1,5 +1,7 @@
 #include "engine/forward/fixpoint/fixpoint.hpp"
 
+#include "core/progress_tally.hpp"
+
 namespace dbcall {
 namespace {
 
@@ -72,8 +74,8 @@ bool Fixpoint::advance() {
     changed_rows_ += rows.change_size();
   }
   ProgressCounts& progress = runtime_.limits.progress();
-  ++progress.round;
-  progress.facts_derived += changed_rows_;
+  tally(progress.round, 1);
+  tally(progress.facts_derived, changed_rows_);
   share(has_index, [&](size_t thread, size_t threads) {
     size_t counted = 0;
     for (DerivedRows& rows : facts_->relations) {
