@@ -20,6 +20,7 @@ std::string remarks(const TableDescription::Column& column) {
     text = "not null";
   }
   if (!column.references.empty()) text += (text.empty() ? "references " : ", references ") + column.references;
+  if (!column.remark.empty()) text += (text.empty() ? "" : ", ") + column.remark;
   return text;
 }
 
@@ -31,6 +32,7 @@ void append_predicate(std::string& out, const TableDescription& table) {
   if (!table.columns.empty()) goal += ')';
   append_visible(out, goal);
   out += table.is_view ? "  % view\n" : "\n";
+  if (!table.remark.empty()) out += "  % " + visible(table.remark) + '\n';
 }
 
 void append_columns(std::string& out, const TableDescription& table) {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cmath>
 #include <map>
 
 #include "backends/sqlite/functions.hpp"
+#include "backends/sqlite/hash_index.hpp"
 #include "backends/sqlite/values.hpp"
 
 namespace dbcall::sqlite {
@@ -16,39 +16,6 @@ constexpr int kColumns = 32;
 constexpr int kRowsColumn = kColumns;
 constexpr int kCountColumn = kColumns + 1;
 constexpr const char* kPointerType = "dbcall_rows";
-constexpr size_t kEnd = SIZE_MAX;
-
-// Cells that SQLite calls equal have the same hash.
-uint64_t hash_real(double real) {
-  const bool is_integer = real == std::trunc(real) && real >= -0x1p63 && real < 0x1p63;
-  return is_integer ? static_cast<uint64_t>(static_cast<int64_t>(real)) : std::bit_cast<uint64_t>(real);
-}
-
-uint64_t hash_bytes(std::string_view bytes) { return std::hash<std::string_view>()(bytes); }
-
-uint64_t hash_of(const Cell& cell) {
-  switch (cell.type) {
-    case SQLITE_INTEGER: return static_cast<uint64_t>(cell.integer);
-    case SQLITE_FLOAT: return hash_real(cell.real);
-    case SQLITE_TEXT: return hash_bytes(cell.text);
-    default: return hash_bytes(cell.blob);
-  }
-}
-
-uint64_t hash_of(sqlite3_value* cell) {
-  switch (sqlite3_value_type(cell)) {
-    case SQLITE_INTEGER: return static_cast<uint64_t>(sqlite3_value_int64(cell));
-    case SQLITE_FLOAT: return hash_real(sqlite3_value_double(cell));
-    case SQLITE_TEXT: return hash_bytes(text_of(cell));
-    default: return hash_bytes(bytes_of(cell));
-  }
-}
-
-// Chains of the rows that share a bucket. SQLite tests each row that it is given, so a chain may hold others too.
-struct HashIndex {
-  std::vector<size_t> first;
-  std::vector<size_t> next;
-};
 
 struct BoundRows {
   RelationRef rows;
@@ -59,25 +26,23 @@ struct BoundRows {
     return column < rows->width() ? to_cell((*rows)[row][column], symbols) : Cell();
   }
 
-  // SQLite builds no automatic index on a virtual table: without this, one in an inner loop would be quadratic.
   const HashIndex& index_on(uint32_t columns) {
     if (const auto known = indexes.find(columns); known != indexes.end()) return known->second;
-    HashIndex index{std::vector(std::bit_ceil(2 * rows->size() + 1), kEnd), std::vector(rows->size(), kEnd)};
-    for (size_t row = rows->size(); row-- > 0;) {
+    HashIndex index(rows->size(), [&](size_t row) {
       uint64_t hash = 0;
       for (uint32_t rest = columns; rest != 0; rest &= rest - 1) {
         hash = mix_hash(hash, hash_of(cell(row, std::countr_zero(rest))));
       }
-      index.next[row] = std::exchange(index.first[hash & (index.first.size() - 1)], row);
-    }
-    return indexes[columns] = std::move(index);
+      return hash;
+    });
+    return indexes.emplace(columns, std::move(index)).first->second;
   }
 };
 
 struct Scan : sqlite3_vtab_cursor {
   BoundRows* bound = nullptr;
   const HashIndex* index = nullptr;
-  size_t row = kEnd;
+  size_t row = HashIndex::kEnd;
 };
 
 Scan& scan_of(sqlite3_vtab_cursor* cursor) { return *static_cast<Scan*>(cursor); }
@@ -102,20 +67,12 @@ int64_t stated_count([[maybe_unused]] sqlite3_index_info* plan, [[maybe_unused]]
   return 100;
 }
 
-bool is_exact(const char* collation) {
-  return sqlite3_stricmp(collation, "BINARY") == 0 || sqlite3_stricmp(collation, kCodePointCollation) == 0;
-}
-
 // The plan's number is the set of columns to look up. Its arguments are the rows, their values, and the count.
 int best_index(sqlite3_vtab* /*table*/, sqlite3_index_info* plan) {
   std::array<int, kColumns + 2> constraint_on{};
   constraint_on.fill(-1);
   for (int i = 0; i < plan->nConstraint; ++i) {
-    const auto& constraint = plan->aConstraint[i];
-    const bool is_equality = constraint.op == SQLITE_INDEX_CONSTRAINT_EQ || constraint.op == SQLITE_INDEX_CONSTRAINT_IS;
-    if (constraint.usable != 0 && is_equality && constraint.iColumn >= 0 && is_exact(sqlite3_vtab_collation(plan, i))) {
-      constraint_on.at(constraint.iColumn) = i;
-    }
+    if (is_exact_equality(plan, i)) constraint_on.at(plan->aConstraint[i].iColumn) = i;
   }
   if (constraint_on[kRowsColumn] < 0) return SQLITE_CONSTRAINT;
   int arguments = 0;
@@ -146,7 +103,7 @@ int filter(sqlite3_vtab_cursor* cursor, int plan, const char* /*name*/, int /*co
     scan.index = &scan.bound->index_on(columns);
     uint64_t hash = 0;
     for (int i = 1; i <= std::popcount(columns); ++i) hash = mix_hash(hash, hash_of(arguments[i]));
-    scan.row = scan.index->first[hash & (scan.index->first.size() - 1)];
+    scan.row = scan.index->first(hash);
     return SQLITE_OK;
   } catch (const std::bad_alloc&) {
     return SQLITE_NOMEM;
@@ -180,7 +137,7 @@ constexpr sqlite3_module make_module() {
   };
   methods.xNext = [](sqlite3_vtab_cursor* cursor) {
     Scan& scan = scan_of(cursor);
-    scan.row = scan.index == nullptr ? scan.row + 1 : scan.index->next[scan.row];
+    scan.row = scan.index == nullptr ? scan.row + 1 : scan.index->next(scan.row);
     return SQLITE_OK;
   };
   methods.xEof = [](sqlite3_vtab_cursor* cursor) {

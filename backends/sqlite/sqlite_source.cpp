@@ -175,4 +175,8 @@ std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> conn
   return std::make_unique<SqliteSource>(std::move(name), nullptr, std::move(connection), symbols);
 }
 
+std::unique_ptr<Cursor> open_cursor(Connection& connection, const Statement& statement, Symbols& symbols) {
+  return std::make_unique<SqliteCursor>(connection, nullptr, statement, symbols);
+}
+
 }  // namespace dbcall::sqlite

@@ -3,7 +3,10 @@
 namespace dbcall::test {
 
 Reader::Reader(const std::string& address, double seconds, const std::string& schema)
-    : limits(seconds, 0), source(open_source({"db", address, schema}, symbols, limits)), version(source->begin_read()) {
+    : Reader(SourceAddress{"db", address, schema}, seconds) {}
+
+Reader::Reader(const SourceAddress& address, double seconds)
+    : limits(seconds, 0), source(open_source(address, symbols, limits)), version(source->begin_read()) {
   limits.on_stop([this] { source->interrupt(); });
 }
 

@@ -14,6 +14,7 @@ namespace dbcall::test {
 // A source with all that it needs, in the middle of a read.
 struct Reader {
   explicit Reader(const std::string& address, double seconds = 0, const std::string& schema = "");
+  explicit Reader(const SourceAddress& address, double seconds = 0);
   explicit Reader(std::unique_ptr<Database> owned, double seconds = 0);
   ~Reader();
   Reader(const Reader&) = delete;

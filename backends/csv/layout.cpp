@@ -1,0 +1,284 @@
+#include "backends/csv/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+
+#include "backends/csv/encoding.hpp"
+#include "backends/csv/numbers.hpp"
+#include "backends/sqlite/sql_text.hpp"
+
+namespace dbcall::csv {
+namespace {
+
+constexpr size_t kRowsSampled = 200;
+constexpr size_t kMostRowsAboveHeader = 40;
+// The earlier of two that fit equally wins: commas inside cells are common, and tabs are not.
+constexpr std::string_view kDelimiters = "\t;,|";
+constexpr std::string_view kLineEnds = "\r\n";
+
+// What tells a title, a header and data apart.
+struct Shape {
+  const char* start = nullptr;
+  size_t width = 0;
+  size_t filled = 0;
+  size_t figures = 0;  // cells that start as a number or a date does
+  bool starts_filled = false;
+  bool follows_empty_row = false;
+  bool is_comment = false;
+};
+
+bool starts_as_figure(std::string_view cell) {
+  const size_t digit = cell.find_first_not_of("+-.(");
+  return digit < cell.size() && cell[digit] >= '0' && cell[digit] <= '9';
+}
+
+Shape shape_of(const RecordReader& reader) {
+  const std::span<const Field> fields = reader.fields();
+  Shape shape{.start = reader.start(),
+              .width = fields.size(),
+              .starts_filled = !fields[0].text.empty(),
+              .follows_empty_row = reader.follows_empty_row(),
+              .is_comment = fields[0].text.starts_with('#')};
+  for (const Field& field : fields) {
+    shape.filled += static_cast<size_t>(!field.text.empty());
+    shape.figures += static_cast<size_t>(starts_as_figure(field.text));
+  }
+  return shape;
+}
+
+// The first records of a file, as one delimiter would part them.
+class Sample {
+ public:
+  Sample(std::string_view text, Syntax syntax, bool may_have_title) : syntax_(syntax) {
+    RecordReader reader(text, syntax);
+    while (rows_.size() < kRowsSampled && reader.next()) rows_.push_back(shape_of(reader));
+    is_broken_ = reader.fault() != RecordReader::Fault::None;
+    if (may_have_title && !rows_.empty()) find_header();
+  }
+
+  Syntax syntax() const { return syntax_; }
+  bool has_title() const { return header_ > 0; }
+  // Null if there is no record.
+  const char* header() const { return rows_.empty() ? nullptr : rows_[header_].start; }
+  size_t usual_width() const { return usual_width_from(header_ + 1); }
+
+  // The share of the records that form a table of several columns.
+  double fit() const {
+    if (rows_.empty() || rows_[header_].width < 2) return 0;
+    const size_t width = rows_[header_].width;
+    const size_t usual = usual_width();
+    const auto fits = [&](const Shape& row) {
+      const bool has_spare_delimiter =
+          row.width == usual && std::max(row.filled, rows_[header_].filled) <= std::min(width, usual);
+      return row.width == width || has_spare_delimiter;
+    };
+    const auto fitting = std::ranges::count_if(from(header_), fits);
+    return static_cast<double>(fitting) / static_cast<double>(rows_.size() + (is_broken_ ? 1 : 0));
+  }
+
+  bool is_table() const {
+    const auto has_header_width = [&](const Shape& row) { return row.width == rows_[header_].width; };
+    return fit() > 0 && from(header_).size() > 1 && std::ranges::all_of(from(header_), has_header_width);
+  }
+
+ private:
+  std::span<const Shape> from(size_t first) const { return std::span(rows_).subspan(std::min(first, rows_.size())); }
+
+  size_t usual_width_from(size_t first) const {
+    std::map<size_t, size_t> counts;
+    size_t usual = 0;
+    for (const Shape& row : from(first)) {
+      if (++counts[row.width] > counts[usual]) usual = row.width;
+    }
+    return usual;
+  }
+
+  // Rows are passed over only for a reason: a header that is merely short must be reported, never taken for a title.
+  void find_header() {
+    const size_t usual = usual_width_from(rows_.size() / 2);
+    const auto is_comment = [&](const Shape& row) {
+      return row.is_comment && (row.width != usual || (row.filled == 1 && (usual > 1 || row.start[1] == ' ')));
+    };
+    while (header_ + 1 < rows_.size() && is_comment(rows_[header_])) ++header_;
+    size_t fullest = rows_[header_].filled;
+    bool has_gap = false;
+    const size_t first = header_;
+    for (size_t row = first + 1; row < std::min(rows_.size(), kMostRowsAboveHeader); ++row) {
+      has_gap |= rows_[row].follows_empty_row;
+      if (is_comment(rows_[row])) continue;
+      const bool heads_one_column = usual == 1 && row == first + 1 && has_gap && heads_figures(row);
+      if (heads_one_column || (rows_[row].filled > fullest && outranks(row, fullest, has_gap))) {
+        header_ = row;
+        has_gap = false;
+      }
+      fullest = std::max(fullest, rows_[row].filled);
+    }
+  }
+
+  bool heads_figures(size_t row) const {
+    const std::span<const Shape> below = from(row + 1);
+    const auto figures = std::ranges::count_if(below, [](const Shape& next) { return next.figures > 0; });
+    return rows_[row].figures == 0 && !below.empty() && static_cast<size_t>(figures) * 10 >= below.size() * 9;
+  }
+
+  // Whether a row with more in it than any above it is the header.
+  bool outranks(size_t row, size_t fullest_above, bool has_gap) const {
+    const Shape& shape = rows_[row];
+    const bool is_padded = rows_[header_].width == shape.width;
+    const bool has_rows = usual_width_from(row + 1) > 1;
+    if (!has_rows && (row + 1 < rows_.size() || !(has_gap || is_padded))) return false;
+    if (fullest_above == 1 && rows_[header_].starts_filled) {
+      // Years may head columns, but not all of them.
+      const bool stands_apart = has_gap || (is_padded ? shape.width > 2 : shape.figures * 2 != shape.filled);
+      if (shape.figures == 0 || (stands_apart && shape.figures < shape.filled)) return true;
+    }
+    const bool is_much_fuller = shape.filled * 2 >= fullest_above * 3;
+    return shape.figures == 0 &&
+           ((has_gap && (!is_padded || is_much_fuller)) || (is_much_fuller && heads_figures(row)));
+  }
+
+  Syntax syntax_;
+  std::vector<Shape> rows_;
+  size_t header_ = 0;
+  bool is_broken_ = false;
+};
+
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find_first_of(kLineEnds));
+  text.remove_prefix(line.size());
+  text.remove_prefix(std::min<size_t>(text.size(), text.starts_with("\r\n") ? 2 : 1));
+  return line;
+}
+
+// Excel's `sep=;`, which it may have saved again as a cell of its own.
+std::optional<char> take_sep_line(std::string_view& text) {
+  constexpr std::string_view kStart = "sep=";
+  std::string_view rest = text;
+  std::string_view line = take_line(rest);
+  if (line.starts_with('"')) line.remove_prefix(1);
+  if (line.size() <= kStart.size() || sqlite::fold_case(line.substr(0, kStart.size())) != kStart) return std::nullopt;
+  line.remove_prefix(kStart.size());
+  const bool is_tab = line.starts_with("\\t");
+  if (line[0] == '"' || line.find_first_not_of("\t;,|\" ", is_tab ? 2 : 1) != std::string_view::npos)
+    return std::nullopt;
+  text = rest;
+  return is_tab ? '\t' : line[0];
+}
+
+std::string_view without_last_lines(std::string_view text, size_t count) {
+  for (; count > 0 && !text.empty(); --count) {
+    text = text.substr(0, text.find_last_not_of("\r\n\t ,;") + 1);
+    text = text.substr(0, text.find_last_of(kLineEnds) + 1);
+  }
+  return text;
+}
+
+// One column of numbers with decimal commas, which nothing made a spreadsheet put in quotes.
+bool is_column_of_fractions(std::string_view text, char quote) {
+  RecordReader reader(text, {';', quote});
+  if (!reader.next() || reader.fields().size() > 1 || reader.fields()[0].text.find(',') != std::string_view::npos) {
+    return false;
+  }
+  size_t rows = 0;
+  size_t fractions = 0;
+  for (; rows < kRowsSampled && reader.next(); ++rows) {
+    const std::optional<Numeral> numeral = read_numeral(reader.fields()[0].text, ',', false);
+    if (reader.fields().size() > 1 || *reader.start() == quote || !numeral) return false;
+    fractions += static_cast<size_t>(numeral->places > 0);
+  }
+  return fractions * 2 > rows;
+}
+
+Sample best_sample(std::string_view text, char quote, bool may_have_title, bool is_named_tsv) {
+  const char usual = is_named_tsv ? '\t' : ',';
+  if (is_column_of_fractions(text, quote)) return {text, {is_named_tsv ? '\t' : ';', quote}, false};
+  std::optional<Sample> best;
+  for (const char delimiter : kDelimiters) {
+    if (delimiter == quote) continue;
+    Sample sample(text, {delimiter, quote}, may_have_title);
+    // One column of a TSV file may well hold commas.
+    if (is_named_tsv && delimiter != usual && sample.has_title()) continue;
+    if (sample.fit() > (best ? best->fit() : 0)) best = std::move(sample);
+  }
+  return best ? std::move(*best) : Sample(text, {usual, quote}, may_have_title);
+}
+
+std::string column_name(const Field& field, char quote) {
+  constexpr std::string_view kNoBreakSpace = "\u00a0";
+  std::string text;
+  append_unescaped(text, field.text, field.is_escaped ? quote : '\0');
+  for (size_t at = 0; (at = text.find(kNoBreakSpace, at)) != std::string::npos;)
+    text.replace(at, kNoBreakSpace.size(), " ");
+  std::string name;
+  for (const char c : text) {
+    const bool is_blank = c == ' ' || c == '\t' || c == '\n';
+    if (!is_blank || !name.ends_with(' ')) name += is_blank ? ' ' : c;
+  }
+  return std::string(without_spaces(name));
+}
+
+}  // namespace
+
+Layout find_layout(std::string_view text, const Options& options, const File& file) {
+  std::string_view rest = text;
+  std::optional<char> delimiter = take_sep_line(rest);
+  if (options.delimiter) delimiter = options.delimiter;
+  const bool has_header = options.header != Options::kNoHeader;
+  if (options.header && has_header) {
+    rest = text;
+    for (size_t line = 1; line < *options.header && !rest.empty(); ++line) take_line(rest);
+  }
+  rest = without_last_lines(rest, options.footer.value_or(0));
+  const bool is_named_tsv = file.extension() == ".tsv" || file.extension() == ".tab";
+  const Sample sample = delimiter ? Sample(rest, {*delimiter, options.quote}, !options.header)
+                                  : best_sample(rest, options.quote, !options.header, is_named_tsv);
+  if (sample.header() != nullptr) rest.remove_prefix(static_cast<size_t>(sample.header() - rest.data()));
+
+  RecordReader reader(rest, sample.syntax());
+  if (!reader.next()) {
+    check_quotes(reader, text, file);
+    file.fail(0, options.header > 1 ? fmt::format("has no header on line {}", *options.header) : "is empty");
+  }
+  Layout layout{.syntax = sample.syntax(), .header = {}, .row_width = reader.fields().size(), .rows = rest};
+  layout.header.resize(layout.row_width);
+  if (!has_header) return layout;
+  layout.header_line = line_at(text, static_cast<size_t>(reader.start() - text.data()));
+  layout.rows.remove_prefix(static_cast<size_t>(reader.position() - rest.data()));
+  size_t named_width = 0;
+  for (size_t i = 0; i < layout.header.size(); ++i) {
+    layout.header[i] = column_name(reader.fields()[i], options.quote);
+    if (!layout.header[i].empty()) named_width = i + 1;
+  }
+  // Only if all rows agree is a spare delimiter harmless: in one row alone it may have pushed cells aside.
+  const size_t usual = sample.usual_width();
+  RecordReader first(layout.rows, layout.syntax);
+  if (usual >= named_width && first.next() && first.fields().size() == usual) layout.row_width = usual;
+  return layout;
+}
+
+bool looks_like_table(const File& file) {
+  const std::string lines = first_lines(file.head());
+  std::string_view text = lines;
+  return take_sep_line(text) || best_sample(text, '"', true, false).is_table();
+}
+
+void check_quotes(const RecordReader& reader, std::string_view text, const File& file) {
+  if (reader.fault() == RecordReader::Fault::None) return;
+  const size_t line = line_at(text, static_cast<size_t>(reader.start() - text.data()));
+  const size_t last_line = line_at(text, static_cast<size_t>(reader.position() - text.data()));
+  std::string message = "a quote opens on this line and is never closed";
+  if (reader.fault() == RecordReader::Fault::TextAfterQuote) {
+    message =
+        last_line == line
+            ? "a quoted cell goes on after its closing quote"
+            : fmt::format("a quote opens on this line, and the next one, on line {}, does not end a cell", last_line);
+  }
+  file.fail(line, message,
+            file.advice("Close the quote, and double each quote inside the cell. If quotes are plain text here, say so",
+                        "quote(none)"));
+}
+
+}  // namespace dbcall::csv
