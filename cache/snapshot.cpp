@@ -8,6 +8,12 @@ namespace dbcall {
 
 void Needs::add(const Reach& reach) {
   for (const TableGoal& goal : reach.table_goals) add(goal);
+  reads_dictionary_ |= reach.reads_dictionary;
+}
+
+void Needs::add_dictionary(Catalog& source) {
+  if (!reads_dictionary_) return;
+  for (const std::string& name : source.table_names()) add_whole(*source.describe(name));
 }
 
 void Needs::add_mentioned(std::vector<Term> terms, const Resolver& resolver) {
@@ -62,6 +68,7 @@ void Needs::add(const Table& table, size_t column) {
 void Needs::add(const Needs& other) {
   for (const auto& [table, columns] : other.columns_) columns_[table].insert(columns.begin(), columns.end());
   whole_.insert(other.whole_.begin(), other.whole_.end());
+  reads_dictionary_ |= other.reads_dictionary_;
 }
 
 std::vector<std::string> Needs::tables(const Catalog& source) const {

@@ -18,6 +18,9 @@ class Needs {
   // For programs that call goals which they pass around as terms: every table that the terms name.
   void add_mentioned(std::vector<Term> terms, const Resolver& resolver);
   void add(const Needs& other);
+  // A file serves as its own dictionary, so it must hold every table if a goal reads that.
+  void add_dictionary(Catalog& source);
+  bool reads_dictionary() const { return reads_dictionary_; }
   // Whether all its columns are needed, as a goal by position needs them.
   bool holds_whole(const Table& table) const { return whole_.contains({table.catalog->name(), table.name}); }
   // The names of the tables needed from a source.
@@ -33,6 +36,7 @@ class Needs {
   // By the names of source and table, so that they outlast a change of schema.
   std::map<std::pair<std::string, std::string>, std::set<std::string>> columns_;
   std::set<std::pair<std::string, std::string>> whole_;
+  bool reads_dictionary_ = false;
 };
 
 }  // namespace dbcall

@@ -93,14 +93,15 @@ struct CallGraph::Graph {
     if (!changed_keys) {
       changed_keys.emplace();
       for (const Predicate& predicate : resolver.program().predicates()) {
-        for (const Clause& clause : predicate.clauses) collect_changed(clause.body, resolver.symbols(), *changed_keys);
+        for (const Clause& clause : without_sources.predicate(predicate.key)->clauses)
+          collect_changed(clause.body, resolver.symbols(), *changed_keys);
       }
     }
     return *changed_keys;
   }
 
   const MetaParameters& parameters() {
-    if (!meta_parameters) meta_parameters = find_meta_parameters(resolver, changed());
+    if (!meta_parameters) meta_parameters = find_meta_parameters(without_sources, changed());
     return *meta_parameters;
   }
 
@@ -117,18 +118,18 @@ struct CallGraph::Graph {
 
   Node& node(PredicateKey key) {
     if (const auto found = nodes.find(key); found != nodes.end()) return found->second;
-    Node made{key, resolver.program().find(key)};
+    Node made{key, resolver.predicate(key)};
     if (made.predicate != nullptr)
       CallScanner(resolver, changed(), parameters(), arena, made.direct).scan(*made.predicate);
     return nodes.emplace(key, std::move(made)).first->second;
   }
 
-  Root root(Term goal) {
+  Root root(Term goal, std::span<const std::string_view> variable_names = {}) {
     Root result;
     collect_changed(goal, resolver.symbols(), result.changed);
     if (!result.changed.empty()) result.changed.insert(changed().begin(), changed().end());
     CallScanner(resolver, result.changed.empty() ? changed() : result.changed, parameters(), arena, result.direct)
-        .scan(goal);
+        .scan(goal, variable_names);
     return result;
   }
 
@@ -265,6 +266,7 @@ struct CallGraph::Graph {
     KeySet reported;
     for (const auto& [direct, is_guarded] : parts) {
       result.calls_unknown |= direct->calls_unknown;
+      result.reads_dictionary |= direct->reads_dictionary;
       result.table_goals.insert(result.table_goals.end(), direct->table_goals.begin(), direct->table_goals.end());
       for (const Term head : direct->changed_heads) report_changed_table(head, result.errors);
       for (const DirectCalls::Fault& fault : direct->faults) {
@@ -293,12 +295,15 @@ struct CallGraph::Graph {
   }
 
   void report_changed_table(Term head, std::vector<Problem>& errors) const {
-    if (resolver.program().find(head.key()) != nullptr || !resolver.clash({head.key(), {}, true})) return;
+    const Predicate* predicate = resolver.program().find(head.key());
+    if ((predicate != nullptr && !is_only_named(*predicate)) || !resolver.clash({head.key(), {}, true})) return;
     errors.push_back({write_key(head.key(), resolver.symbols()) + " is a table, which assert and retract do not change",
                       head.position, "Give these facts another name."});
   }
 
   const Resolver& resolver;
+  // For what must look at every rule, which is no reason to read a catalog.
+  const Resolver without_sources{resolver.program(), resolver.library(), {}, resolver.symbols()};
   TermArena arena;
   std::optional<KeySet> changed_keys;
   std::optional<bool> has_ask;
@@ -348,7 +353,9 @@ bool CallGraph::calls_into(Term goal, const Stratum& stratum) {
 }
 
 bool CallGraph::is_dynamic(PredicateKey key) { return graph_->is_dynamic(key); }
-Reach CallGraph::reach(Term goal) { return graph_->reach(graph_->root(goal)); }
+Reach CallGraph::reach(Term goal, std::span<const std::string_view> variable_names) {
+  return graph_->reach(graph_->root(goal, variable_names));
+}
 
 Reach CallGraph::reach_of_all_rules() {
   Graph::Root everything;

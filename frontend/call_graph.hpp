@@ -50,6 +50,7 @@ struct Reach {
   // current_predicate or predicate_property, or where unknown clauses may be added.
   std::vector<Problem> errors;
   bool calls_unknown = false;
+  bool reads_dictionary = false;
 };
 
 // Who calls whom, through control constructs, meta-arguments, closures, lambdas and grammar bodies. It looks at a
@@ -69,7 +70,7 @@ class CallGraph {
   bool calls_into(Term goal, const Stratum& stratum);
   // Declared dynamic, or named by an assert or a retract in some clause.
   bool is_dynamic(PredicateKey key);
-  Reach reach(Term goal);
+  Reach reach(Term goal, std::span<const std::string_view> variable_names = {});
   Reach reach_of_all_rules();
 
  private:

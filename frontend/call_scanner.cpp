@@ -2,8 +2,11 @@
 
 #include <algorithm>
 
+#include "core/labels.hpp"
 #include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/dictionary.hpp"
+#include "frontend/linking/linker.hpp"
 
 namespace dbcall {
 namespace {
@@ -13,13 +16,17 @@ Term unlabelled(Term term) {
   return term;
 }
 
+// The head under the name that the engine gives it.
+Term stored_head(Term clause, Symbols& symbols) {
+  LabelledClause parts = take_apart(clause, symbols);
+  if (parts.label && is_library_module(symbols.text(parts.label->head))) parts.label.reset();
+  return unlabelled(head_of(parts, symbols));
+}
+
 // The head of the clause that the goal asserts or retracts.
-std::optional<Term> changed_head(Term goal, const Symbols& symbols) {
-  if (!goal.is_compound() || goal.arity > 2) return std::nullopt;
-  const std::string_view name = symbols.text(goal.head);
-  if (!adds_clause(goal.head, symbols) && (goal.arity != 1 || (name != "retract" && name != "retractall"))) return {};
-  const Term clause = unlabelled(goal[0]);
-  return clause.is(":-"_atom, 2) ? unlabelled(clause[0]) : clause;
+std::optional<Term> changed_head(Term goal, Symbols& symbols) {
+  if (!changes_clause(goal, symbols) || symbols.text(goal.head) == "clause") return std::nullopt;
+  return stored_head(goal[0], symbols);
 }
 
 bool is_indicator(Term term) {
@@ -77,14 +84,17 @@ bool ends_in_cut_and_fail(Term body) {
 
 }  // namespace
 
-void collect_changed(Term term, const Symbols& symbols, KeySet& keys) {
+void collect_changed(Term term, Symbols& symbols, KeySet& keys) {
   if (!term.is_compound()) return;
   std::vector<std::pair<Term, bool>> pending{{term, false}};
   while (!pending.empty()) {
     const auto [next, is_declared] = pending.back();
     pending.pop_back();
-    if (is_declared && is_indicator(next)) {
-      keys.insert({next[0].head, static_cast<uint32_t>(next[1].head.as_small_integer())});
+    if (const Term indicator = unlabelled(next); is_declared && is_indicator(indicator)) {
+      const Term name[] = {next[0], indicator[0]};
+      const Term head = next.is(":"_atom, 2) ? stored_head({next.head, name, 2}, symbols) : indicator[0];
+      keys.insert({head.head, static_cast<uint32_t>(indicator[1].head.as_small_integer())});
+      continue;
     }
     if (const std::optional<Term> head = changed_head(next, symbols); head && head->is_callable())
       keys.insert(head->key());
@@ -94,7 +104,10 @@ void collect_changed(Term term, const Symbols& symbols, KeySet& keys) {
   }
 }
 
-void CallScanner::scan(Term goal) { run({goal}); }
+void CallScanner::scan(Term goal, std::span<const std::string_view> variable_names) {
+  variable_names_ = variable_names;
+  run({goal});
+}
 
 void CallScanner::scan(const Predicate& predicate) {
   for (const Clause& clause : predicate.clauses) scan_clause(clause);
@@ -110,6 +123,7 @@ void CallScanner::scan(const Predicate& predicate) {
 void CallScanner::scan_clause(const Clause& clause) {
   if (clause.body.is("true"_atom, 0)) return;
   head_ = clause.head;
+  variable_names_ = clause.variable_names;
   run({clause.body, 0, ends_in_cut_and_fail(clause.body) ? negated({}, "\\+"_atom) : CallContext()});
 }
 
@@ -143,13 +157,18 @@ void CallScanner::visit(const Task& task) {
     found_.has_effects = true;
     return;
   }
-  if (visit_table(task) || (!is_rule && visit_wrapper(task))) return;
+  if (is_dictionary_predicate(key, symbols_)) {
+    found_.reads_dictionary = true;
+    return;
+  }
+  if (visit_linked(task) || visit_table(task) || (!is_rule && visit_wrapper(task))) return;
   const std::optional<LibraryPredicate> known = is_rule ? std::nullopt : resolver_.library().find(key);
   if (is_rule || (changed_.contains(key) && !(known && known->is_protected))) visit_rule(task, key);
   if (known) {
     visit_library(task, *known);
   } else if (!is_rule && !changed_.contains(key)) {
-    note_fault(task, completed(task), std::nullopt);
+    const Term whole = completed(task);
+    is_built_in_form(whole, symbols_) ? note_unknown() : note_fault(task, whole, std::nullopt);
   }
 }
 
@@ -196,6 +215,12 @@ void CallScanner::note_fault(const Task& task, Term goal, std::optional<Problem>
   if (!task.context.through) found_.faults.push_back({goal, task.context.is_guarded, std::move(problem)});
 }
 
+void CallScanner::note_failure(const Task& task, Term goal, const Failure& failure) {
+  // One without the goal's place comes from the source, and may not happen again: it must not be remembered.
+  if (failure.problem().position == kNowhere && goal.position != kNowhere) throw;
+  note_fault(task, goal, failure.problem());
+}
+
 void CallScanner::visit_grammar(const Task& task) {
   const Term body = task.goal;
   if (is_control(body.key())) {
@@ -204,6 +229,21 @@ void CallScanner::visit_grammar(const Task& task) {
     tasks_.push_back({body[0], 0, task.context});
   } else if (!body.is(kListCell, 2) && !body.head.is_empty_list() && !body.is("!"_atom, 0) && !body.is("{}"_atom, 0)) {
     tasks_.push_back({body, 2, task.context});
+  }
+}
+
+// A clause is linked before it is scanned, so this meets only wrong goals and those that are passed as terms.
+bool CallScanner::visit_linked(const Task& task) {
+  if (task.extra > 0 && (is_lambda(task.goal) || task.goal.head == "call"_atom)) return false;
+  const Term goal = completed(task);
+  try {
+    const std::optional<Term> linked = resolver_.linker().link_goal(goal, scope_of(goal, arena_, variable_names_));
+    if (linked) tasks_.push_back({*linked, 0, task.context});
+    return linked.has_value();
+  } catch (const Failure& failure) {
+    if (changed_.contains(goal.key()) && !has_only_column_forms(goal)) return false;
+    note_failure(task, goal, failure);
+    return true;
   }
 }
 
@@ -219,10 +259,8 @@ bool CallScanner::visit_table(const Task& task) {
     found_.table_goals.push_back(std::move(*table_goal));
     scan_expression(goal);
   } catch (const Failure& failure) {
-    // One without the goal's place comes from the source, and may not happen again: it must not be remembered.
-    if (failure.problem().position == kNowhere && goal.position != kNowhere) throw;
     if (changed_.contains(key) && !has_only_column_forms(goal)) return false;
-    note_fault(task, goal, failure.problem());
+    note_failure(task, goal, failure);
   }
   return true;
 }

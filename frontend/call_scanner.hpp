@@ -52,6 +52,7 @@ struct DirectCalls {
   std::vector<Term> changed_heads;  // asserted or retracted
   bool has_effects = false;         // other than questions
   bool asks = false;
+  bool reads_dictionary = false;
   bool calls_unknown = false;
   // The same, apart from its parameters, whose goals count as calls of whoever writes them.
   bool is_opaque = false;
@@ -59,7 +60,7 @@ struct DirectCalls {
 };
 
 // Adds the predicates that an assert, a retract or a dynamic anywhere in the term names.
-void collect_changed(Term term, const Symbols& symbols, KeySet& keys);
+void collect_changed(Term term, Symbols& symbols, KeySet& keys);
 
 class CallScanner {
  public:
@@ -74,7 +75,7 @@ class CallScanner {
         arena_(arena),
         found_(found) {}
 
-  void scan(Term goal);
+  void scan(Term goal, std::span<const std::string_view> variable_names = {});
   // Its clauses, and the closures that its declaration names.
   void scan(const Predicate& predicate);
 
@@ -94,6 +95,7 @@ class CallScanner {
   void visit_variable(const Task& task);
   void visit_grammar(const Task& task);
   bool visit_wrapper(const Task& task);
+  bool visit_linked(const Task& task);
   bool visit_table(const Task& task);
   void visit_library(const Task& task, const LibraryPredicate& predicate);
   void visit_format(Term goal);
@@ -101,6 +103,7 @@ class CallScanner {
   void scan_expression(Term expression);
   void note_unknown() { found_.calls_unknown = found_.is_opaque = true; }
   void note_fault(const Task& task, Term goal, std::optional<Problem> problem);
+  void note_failure(const Task& task, Term goal, const Failure& failure);
   Term with_arguments(Term closure, std::span<const Term> arguments);
   Term completed(const Task& task);
 
@@ -111,7 +114,8 @@ class CallScanner {
   TermArena& arena_;
   DirectCalls& found_;
   std::vector<Task> tasks_;
-  Term head_;                          // of the clause that is being scanned
+  Term head_;  // of the clause that is being scanned
+  std::span<const std::string_view> variable_names_;
   std::vector<Term> existence_tests_;  // of the goal that is being scanned
 };
 

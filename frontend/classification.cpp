@@ -133,6 +133,7 @@ class Classifier {
   Nature own_nature(const Member& member) const {
     const DirectCalls& direct = *member.direct;
     Nature nature{.reads_tables = !direct.table_goals.empty(),
+                  .reads_facts = direct.reads_dictionary,
                   .computes = std::ranges::any_of(direct.library_goals, is_computation),
                   .is_impure = direct.has_effects || direct.is_opaque,
                   .asks = direct.asks};

@@ -15,11 +15,6 @@ constexpr size_t kDeepestLink = 200;
 // `column:-5` is read as a clause.
 bool lacks_space_after_colon(Term argument) { return argument.is(":-"_atom, 2); }
 
-bool is_numeric(ColumnType type) {
-  return type == ColumnType::Integer || type == ColumnType::Decimal || type == ColumnType::Real ||
-         type == ColumnType::LongNumber;
-}
-
 bool covers(const ForeignKey& key, size_t column) {
   return std::ranges::find(key.columns, column) != key.columns.end();
 }
@@ -134,18 +129,9 @@ bool ColumnBinder::follow_key(size_t column, Term target) {
 }
 
 size_t ColumnBinder::column_named(Term name) const {
-  const std::string_view text = text_of(name);
-  const std::span<const size_t> found = columns_.find(text);
+  const std::span<const size_t> found = columns_.find(text_of(name));
   if (found.size() == 1) return found[0];
-  const std::string table = table_spelling(table_.name);
-  if (found.size() > 1) {
-    throw Failure(fmt::format("{} matches more than one column of {}: {} and {}", written(text, symbols_), table,
-                              column_spelling(found[0]), column_spelling(found[1])),
-                  name.position, "Write the name exactly as the table does.");
-  }
-  const std::string hint = suggestion(text, columns_.spellings(), symbols_);
-  throw Failure(fmt::format("the table {} has no column {}", table, written(text, symbols_)), name.position,
-                hint.empty() ? fmt::format("Its columns are {}.", column_list()) : hint);
+  return dbcall::column_named(columns_, name, "the table " + table_spelling(table_.name), symbols_);
 }
 
 void ColumnBinder::check_not_date(size_t column, Term value) const {
@@ -196,9 +182,7 @@ void ColumnBinder::refuse_compound(size_t column, Term value) const {
                     : "Text that is not a plain name needs quotes.");
 }
 
-std::string_view ColumnBinder::text_of(Term name) const {
-  return name.head.is_null() ? "null" : symbols_.text(name.head);
-}
+std::string_view ColumnBinder::text_of(Term name) const { return column_text(name, symbols_); }
 
 std::string ColumnBinder::table_spelling(const std::string& name) const {
   const NameIndex& tables = index_.tables(*table_.catalog);
@@ -208,11 +192,6 @@ std::string ColumnBinder::table_spelling(const std::string& name) const {
 
 std::string ColumnBinder::column_spelling(size_t column) const { return written(columns_.spelling(column), symbols_); }
 
-std::string ColumnBinder::column_list() const {
-  std::string list;
-  for (size_t column = 0; column < columns_.size(); ++column)
-    list += (column == 0 ? "" : ", ") + column_spelling(column);
-  return list;
-}
+std::string ColumnBinder::column_list() const { return name_list(columns_, symbols_); }
 
 }  // namespace dbcall

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "frontend/goal_shapes.hpp"
+
 namespace dbcall {
 
 bool is_atom(Term term) { return term.is_callable() && !term.is_compound(); }
@@ -32,14 +34,16 @@ std::vector<Term> listed(Term term, const Symbols& symbols, bool keeps_options) 
   return items;
 }
 
-PredicateKey indicated(Term indicator) {
+PredicateKey indicated(Term indicator, Symbols& symbols) {
   constexpr int64_t kMostArguments = 1 << 20;
-  if (indicator.is(":"_atom, 2)) throw Failure("a label in a declaration is not supported", indicator.position);
+  LabelledClause parts = take_apart(indicator, symbols);
+  indicator = parts.head;
   const bool is_grammar = indicator.is("//"_atom, 2);
   if ((is_grammar || indicator.is("/"_atom, 2)) && is_atom(indicator[0]) && indicator[1].head.is_small_integer()) {
     const int64_t arity = indicator[1].head.as_small_integer();
+    parts.head = indicator[0];
     if (arity >= 0 && arity <= kMostArguments)
-      return {indicator[0].head, static_cast<uint32_t>(arity + (is_grammar ? 2 : 0))};
+      return {head_of(parts, symbols).head, static_cast<uint32_t>(arity + (is_grammar ? 2 : 0))};
   }
   throw Failure("expected Name/Arity, such as stock/3", indicator.position);
 }

@@ -15,7 +15,7 @@ bool is_named(Term term, std::string_view name, uint32_t arity, const Symbols& s
 std::string text_of(Term term, std::string_view expected, const Symbols& symbols);
 // The items of lists and of comma-separated sequences. `Items as Options` is one item if options are kept.
 std::vector<Term> listed(Term term, const Symbols& symbols, bool keeps_options = false);
-// Name/Arity or Name//Arity.
-PredicateKey indicated(Term indicator);
+// Name/Arity or Name//Arity, perhaps after a label.
+PredicateKey indicated(Term indicator, Symbols& symbols);
 
 }  // namespace dbcall

@@ -4,6 +4,7 @@
 
 #include "frontend/directive_parts.hpp"
 #include "frontend/file_loader.hpp"
+#include "frontend/schema_index.hpp"
 #include "frontend/source_directive.hpp"
 #include "frontend/writer.hpp"
 
@@ -24,6 +25,19 @@ void define_operators(Term directive, Operators& operators, const Symbols& symbo
     }
     operators.define({name.head, *type, static_cast<int>(priority)});
   }
+}
+
+ColumnNames read_columns(Term list, Symbols& symbols) {
+  const std::optional<std::vector<Term>> items = items_of(list);
+  if (!items || items->empty()) throw Failure("expected a list of names, such as [shop, item, amount]", list.position);
+  ColumnNames columns{{}, list.position};
+  for (const Term item : *items) {
+    const std::string name = text_of(item, "the name of a column", symbols);
+    if (std::ranges::any_of(columns.names, [&](const std::string& other) { return match_loosely(name, other); }))
+      throw Failure("two columns are named " + written(name, symbols), item.position);
+    columns.names.push_back(name);
+  }
+  return columns;
 }
 
 // `folder/file` may be written without quotes.
@@ -73,7 +87,7 @@ Loader::FileLoader::Declaration Loader::FileLoader::find_declaration(Term direct
       {"public", 1, 1, &FileLoader::accept},
       {"style_check", 1, 1, &FileLoader::accept},
       {"encoding", 1, 1, &FileLoader::accept},
-      {"columns", 2, 2, &FileLoader::refuse},
+      {"columns", 2, 2, &FileLoader::declare_columns},
       {"materialize", 2, 2, &FileLoader::refuse},
       {"conflict_policy", 1, 1, &FileLoader::refuse},
       {"strategy", 1, 1, &FileLoader::refuse},
@@ -85,7 +99,9 @@ Loader::FileLoader::Declaration Loader::FileLoader::find_declaration(Term direct
   if (!directive.is_callable()) return nullptr;
   const auto* entry = std::ranges::find(kEntries, loader_.symbols_.text(directive.head), &Entry::name);
   if (entry == std::end(kEntries) || directive.arity < entry->fewest || directive.arity > entry->most) return nullptr;
-  const bool is_users = entry->declaration == &FileLoader::refuse && loader_.program_.find(directive.key()) != nullptr;
+  const bool may_be_users =
+      entry->declaration == &FileLoader::refuse || entry->declaration == &FileLoader::declare_columns;
+  const bool is_users = may_be_users && loader_.program_.find(directive.key()) != nullptr;
   return is_users ? nullptr : entry->declaration;
 }
 
@@ -93,13 +109,40 @@ void Loader::FileLoader::declare_dynamic(Term directive, const ReadTerm& /*read*
   for (const Term indicator : listed(directive[0], loader_.symbols_)) {
     PredicateKey key;
     const bool is_valid = attempt([&] {
-      key = indicated(indicator);
+      key = indicated(indicator, loader_.symbols_);
       check_declarable(key, indicator.position);
     });
     if (!is_valid) continue;
     loader_.program_.at(key).is_dynamic = true;
     loader_.listener_.declared_dynamic(key);
   }
+}
+
+void Loader::FileLoader::declare_columns(Term directive, const ReadTerm& /*read*/) {
+  Symbols& symbols = loader_.symbols_;
+  PredicateKey key;
+  const bool is_valid = attempt([&] {
+    ColumnNames columns = read_columns(directive[1], symbols);
+    const LabelledClause parts = take_apart(directive[0], symbols);
+    const auto arity = static_cast<uint32_t>(columns.names.size());
+    key = is_atom(parts.head) ? PredicateKey{head_of(parts, symbols).head, arity} : indicated(directive[0], symbols);
+    if (key.arity != arity)
+      throw Failure(fmt::format("{} cannot have {} columns", write_key(key, symbols), arity), directive[1].position);
+    check_declarable(key, directive[0].position);
+    const ColumnNames* earlier = loader_.program_.columns(key.name);
+    if (earlier != nullptr && earlier->names != columns.names) {
+      const SourceMap::Place place = loader_.texts_.place(earlier->position);
+      throw Failure(fmt::format("{} already has other columns, at {}:{}", write_constant(key.name, symbols), place.file,
+                                place.line),
+                    directive.position, "Keep one of the two declarations.");
+    }
+    const Predicate* predicate = loader_.program_.find(key);
+    if (predicate != nullptr && std::ranges::any_of(predicate->clauses, has_only_column_forms, &Clause::head))
+      throw Failure("the columns must be declared before a clause names them", directive.position);
+    loader_.program_.set_columns(key.name, std::move(columns));
+    contribution_.with_columns.push_back(key.name);
+  });
+  if (is_valid) loader_.listener_.declared_columns(key);
 }
 
 void Loader::FileLoader::declare_operators(Term directive, const ReadTerm& /*read*/) {

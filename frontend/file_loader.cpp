@@ -7,6 +7,7 @@
 #include "frontend/characters.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/grammar_rules.hpp"
+#include "frontend/named_arguments.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -78,14 +79,20 @@ Clause Loader::FileLoader::make_clause(ReadTerm& read) {
     if (head.is(","_atom, 2)) head = arena.make(head.head, {head[0], rewriter_.grammar_body(head[1])}, head.position);
     term = arena.make(term.head, {head, rewriter_.grammar_body(term[1])}, term.position);
     term = translate_grammar_rule(term, variable_count, loader_.symbols_, arena);
-    check_head(term[0]);
-    return {term[0], term[1], variable_count, std::move(read.variable_names)};
+    return {make_head(take_apart(term[0], loader_.symbols_)), term[1], variable_count, std::move(read.variable_names)};
   }
-  const bool is_rule = term.is(":-"_atom, 2);
-  const Term head = is_rule ? term[0] : term;
-  check_head(head);
-  const Term body = is_rule ? rewriter_.goal(term[1]) : Term::leaf("true"_atom);
+  const LabelledClause parts = take_apart(term, loader_.symbols_);
+  const Term head = make_head(parts);
+  const Term body = parts.body ? rewriter_.goal(*parts.body) : Term::leaf("true"_atom);
   return {head, body, variable_count, std::move(read.variable_names)};
+}
+
+Term Loader::FileLoader::make_head(const LabelledClause& parts) const {
+  check_head(parts.head);
+  const Term head = head_of(parts, loader_.symbols_);
+  const ColumnNames* columns = loader_.program_.columns(head.head);
+  if (columns == nullptr || !has_only_column_forms(head)) return head;
+  return head_by_position(head, NameIndex(columns->names), {}, loader_.program_.arena(), loader_.symbols_);
 }
 
 void Loader::FileLoader::check_head(Term head) const {
@@ -101,8 +108,7 @@ void Loader::FileLoader::check_head(Term head) const {
   if (loader_.program_.find(head.key()) != nullptr) return;
 
   if (head.is(":"_atom, 2)) {
-    refuse_head("a label on the head of a clause is not supported",
-                "Remove the label. A rule is written Head :- Body.");
+    refuse_head("the label of a clause must be a name", "A rule is written Head :- Body, or label:Head :- Body.");
   }
   if (head.arity == 2 && symbols.text(head.head) == "=>") {
     const std::optional<Operator> op = loader_.operators_.infix(head.head);

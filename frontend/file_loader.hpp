@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "frontend/goal_rewriter.hpp"
+#include "frontend/goal_shapes.hpp"
 #include "frontend/loader.hpp"
 #include "frontend/reader.hpp"
 
@@ -48,6 +49,7 @@ class Loader::FileLoader {
   void add_clause(ReadTerm& read);
   void warn_of_expansion(Term head) const;
   Clause make_clause(ReadTerm& read);
+  Term make_head(const LabelledClause& parts) const;
   void check_head(Term head) const;
   void check_declarable(PredicateKey key, Position position) const;
   std::optional<Query> make_query(Term goal, const ReadTerm& read);
@@ -58,6 +60,7 @@ class Loader::FileLoader {
   void run_directive(const ReadTerm& read);
   Declaration find_declaration(Term directive) const;
   void declare_dynamic(Term directive, const ReadTerm& read);
+  void declare_columns(Term directive, const ReadTerm& read);
   void declare_operators(Term directive, const ReadTerm& read);
   void declare_module(Term directive, const ReadTerm& read);
   void declare_source(Term directive, const ReadTerm& read);

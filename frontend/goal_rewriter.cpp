@@ -3,17 +3,12 @@
 #include <algorithm>
 
 #include "core/arithmetic.hpp"
+#include "core/labels.hpp"
 #include "frontend/characters.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
-namespace {
-
-// The arguments of a term are writable memory of its arena, and nothing else refers to them yet.
-Term& writable(const Term& term) { return const_cast<Term&>(term); }
-
-}  // namespace
 
 GoalRewriter::GoalRewriter(Program& program, const Library& library, const SourceMap& texts, Symbols& symbols,
                            std::function<bool(PredicateKey)> is_defined_later)
@@ -70,6 +65,10 @@ void GoalRewriter::visit_goal(Term& goal, Role role) {
     add(goal[1], Role::Goal);
   } else if (goal.is_compound() && adds_clause(goal.head, symbols_)) {
     if (goal[0].is(":-"_atom, 2)) add(goal[0][1], Role::Goal);
+    // Labels must be known before the assert runs, so that a variable can range over them.
+    const LabelledClause parts = take_apart(goal[0], symbols_);
+    if (parts.label && parts.head.is_callable() && !is_library_module(symbols_.text(parts.label->head)))
+      program_.at(head_of(parts, symbols_).key());
   } else if (has_only_column_forms(goal) && !library_.find(goal.key())) {
     rewrite_table_goal(goal);
   } else {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/arithmetic.hpp"
+#include "core/labels.hpp"
 
 namespace dbcall {
 namespace {
@@ -61,6 +62,37 @@ bool adds_clause(Value name, const Symbols& symbols) {
   return text == "assert" || text == "asserta" || text == "assertz";
 }
 
+bool changes_clause(Term goal, const Symbols& symbols) {
+  if (!goal.is_compound() || goal.arity > 2) return false;
+  const std::string_view name = symbols.text(goal.head);
+  return adds_clause(goal.head, symbols) ||
+         (goal.arity == 1 ? name == "retract" || name == "retractall" : name == "clause");
+}
+
+LabelledClause take_apart(Term clause, const Symbols& symbols) {
+  LabelledClause parts{{}, clause, {}};
+  for (Term& head = parts.head;;) {
+    if (head.is(":"_atom, 2) && head[0].is_callable() && !head[0].is_compound()) {
+      const std::string_view label = symbols.text(head[0].head);
+      parts.label = label == "user" || label == "system" ? std::nullopt : std::optional(head[0]);
+      head = head[1];
+    } else if (head.is(":-"_atom, 2) && !parts.body) {
+      parts.body = head[1];
+      head = head[0];
+    } else {
+      return parts;
+    }
+  }
+}
+
+Term head_of(const LabelledClause& clause, Symbols& symbols) {
+  Term head = clause.head;
+  if (!clause.label || !head.is_callable()) return head;
+  head.head = labelled_name(clause.label->head, head.head, symbols);
+  head.position = clause.label->position;
+  return head;
+}
+
 bool compares_arithmetically(Term goal) {
   return goal.arity == 2 && is_among(goal.head, {"<"_atom, "=<"_atom, ">"_atom, ">="_atom, "=:="_atom, "=\\="_atom});
 }
@@ -95,6 +127,12 @@ bool has_column_operator(Term argument) {
 
 bool has_only_column_forms(Term goal) {
   return goal.is_compound() && std::ranges::all_of(goal.arguments(), is_column_form);
+}
+
+bool is_by_name(Term goal) {
+  return goal.is_compound() && std::ranges::all_of(goal.arguments(), [](Term argument) {
+           return is_column_form(argument) || (has_column_operator(argument) && argument[0].is_variable());
+         });
 }
 
 std::vector<uint32_t> bindable_variables(Term goal) {

@@ -26,6 +26,8 @@ std::string_view meta_arguments(PredicateKey key, const Program& program, const 
 inline bool is_lambda(Term term) { return term.head == ">>"_atom && term.arity >= 2; }
 // assert/1 and its kin.
 bool adds_clause(Value name, const Symbols& symbols);
+// The same, or retract/1, retractall/1 or clause/2: its first argument is a clause or a head.
+bool changes_clause(Term goal, const Symbols& symbols);
 // One of < =< > >= =:= =\=.
 bool compares_arithmetically(Term goal);
 // Whether `is` would apply it to its arguments.
@@ -47,5 +49,20 @@ inline bool is_column_form(Term argument) {
 }
 // Whether it has arguments, and each is a column form.
 bool has_only_column_forms(Term goal);
+// The same, but a variable may stand in the place of a name.
+bool is_by_name(Term goal);
+
+// `Label:Head :- Body` or `Label:(Head :- Body)`. The labels `user` and `system` are no labels.
+struct LabelledClause {
+  std::optional<Term> label;
+  Term head;
+  std::optional<Term> body;
+};
+LabelledClause take_apart(Term clause, const Symbols& symbols);
+// The head of the predicate that such a clause belongs to.
+Term head_of(const LabelledClause& clause, Symbols& symbols);
+
+// For a term in an arena that nothing else refers to yet.
+inline Term& writable(const Term& term) { return const_cast<Term&>(term); }
 
 }  // namespace dbcall

@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/linker.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -42,19 +43,19 @@ class ClauseLint {
     }
   }
 
-  void check_singletons() {
+  void check_singletons(const Clause& written) {
     // Places are compared, not counted: the loader may have written a goal out twice.
-    std::vector<Position> first(clause_.variable_count, kNowhere);
-    std::vector<bool> is_repeated(clause_.variable_count);
+    std::vector<Position> first(written.variable_count, kNowhere);
+    std::vector<bool> is_repeated(written.variable_count);
     const auto note = [&](Term variable) {
       Position& place = first[variable.head.index()];
       if (place == kNowhere) place = variable.position;
       if (place != variable.position) is_repeated[variable.head.index()] = true;
     };
-    for_each_variable(clause_.head, note);
-    for_each_variable(clause_.body, note);
-    for (uint32_t number = 0; number < clause_.variable_names.size(); ++number) {
-      const std::string_view name = clause_.variable_names[number];
+    for_each_variable(written.head, note);
+    for_each_variable(written.body, note);
+    for (uint32_t number = 0; number < written.variable_names.size(); ++number) {
+      const std::string_view name = written.variable_names[number];
       if (is_repeated[number] || name.starts_with('_') || reported_.contains(number)) continue;
       const std::string hint = nearest_variable(name);
       problems_.push_back({fmt::format("singleton variable {}: it appears only once in its clause", name),
@@ -193,9 +194,11 @@ std::vector<Problem> lint(const Resolver& resolver, CallGraph& graph) {
     }
     for (const Clause& clause : predicate.clauses) {
       if (clause.variable_count == 0) continue;
-      ClauseLint checker(resolver, &graph, clause, problems);
+      Clause linked = clause;
+      resolver.linker().link(linked);
+      ClauseLint checker(resolver, &graph, linked, problems);
       checker.check_bindings();
-      checker.check_singletons();
+      checker.check_singletons(clause);
     }
   }
   return in_order(std::move(problems));
@@ -203,8 +206,9 @@ std::vector<Problem> lint(const Resolver& resolver, CallGraph& graph) {
 
 std::vector<Problem> lint(const Resolver& resolver, const Query& query) {
   std::vector<Problem> problems;
-  const Clause clause{Term::leaf("true"_atom), query.goal, static_cast<uint32_t>(query.variable_names.size()),
-                      query.variable_names};
+  Clause clause{Term::leaf("true"_atom), query.goal, static_cast<uint32_t>(query.variable_names.size()),
+                query.variable_names};
+  resolver.linker().link(clause);
   ClauseLint(resolver, nullptr, clause, problems).check_bindings();
   return in_order(std::move(problems));
 }

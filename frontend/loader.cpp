@@ -106,6 +106,7 @@ void Loader::withdraw(Contribution& contribution) {
     });
   };
   for (const PredicateKey key : std::exchange(contribution.tabled, {})) program_.at(key).tabling.reset();
+  for (const Value name : std::exchange(contribution.with_columns, {})) program_.drop_columns(name);
   for (const PredicateKey key : std::exchange(contribution.predicates, {})) {
     Predicate& predicate = program_.at(key);
     std::vector<Clause> kept = std::exchange(predicate.clauses, {});

@@ -36,6 +36,7 @@ class LoadListener {
   // The Program already holds the clause.
   virtual void added(const Clause& clause) = 0;
   virtual void declared_dynamic(PredicateKey key) = 0;
+  virtual void declared_columns(PredicateKey /*key*/) {}
   // Its file is being read again, and the Program has dropped the predicate's clauses. Its dynamic declaration
   // and the clauses that other files gave it are then announced again.
   virtual void cleared(PredicateKey key) = 0;
@@ -67,6 +68,7 @@ class Loader {
     std::vector<const SourceMap::File*> texts;
     std::unordered_set<PredicateKey> predicates;
     std::vector<PredicateKey> tabled;
+    std::vector<Value> with_columns;
     bool in_progress = false;
   };
   enum class Mode : uint8_t { Consult, Once, Include };

@@ -26,7 +26,6 @@ bool learn(std::vector<MetaParameter>& known, const MetaParameter& found) {
 }  // namespace
 
 MetaParameters find_meta_parameters(const Resolver& resolver, const KeySet& changed) {
-  const Resolver without_tables(resolver.program(), resolver.library(), {}, resolver.symbols());
   MetaParameters parameters;
   std::unordered_map<PredicateKey, std::unordered_set<const Predicate*>> callers;
   std::unordered_set<const Predicate*> is_pending;
@@ -34,14 +33,14 @@ MetaParameters find_meta_parameters(const Resolver& resolver, const KeySet& chan
   const auto add = [&](const Predicate* predicate) {
     if (predicate->key.arity > 0 && is_pending.insert(predicate).second) pending.push_back(predicate);
   };
-  for (const Predicate& predicate : resolver.program().predicates()) add(&predicate);
+  for (const Predicate& predicate : resolver.program().predicates()) add(resolver.predicate(predicate.key));
   while (!pending.empty()) {
     const Predicate* next = pending.back();
     pending.pop_back();
     is_pending.erase(next);
     TermArena scratch;
     DirectCalls direct;
-    CallScanner(without_tables, changed, parameters, scratch, direct).scan(*next);
+    CallScanner(resolver, changed, parameters, scratch, direct).scan(*next);
     for (const DirectCalls::Call& call : direct.calls) callers[call.key].insert(next);
     bool has_grown = false;
     for (const MetaParameter& found : direct.parameters) has_grown |= learn(parameters[next->key], found);

@@ -12,6 +12,11 @@ const Predicate* Program::find(PredicateKey key) const {
   return found == by_key_.end() ? nullptr : found->second;
 }
 
+const ColumnNames* Program::columns(Value name) const {
+  const auto found = columns_.find(name);
+  return found == columns_.end() ? nullptr : &found->second;
+}
+
 Predicate& Program::at(PredicateKey key) {
   Predicate*& predicate = by_key_[key];
   if (predicate == nullptr) predicate = &predicates_.emplace_back(Predicate{key});

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <unordered_map>
 #include <vector>
@@ -39,7 +40,19 @@ struct Predicate {
   std::vector<Clause> clauses = {};  // as written; the Prolog engine holds the current clauses of a dynamic predicate
   bool is_dynamic = false;
   std::optional<Tabling> tabling = {};
+  bool is_linked = false;  // a Linker's copy, whose bodies differ from those that were written
 };
+
+// What `:- columns` says of a predicate.
+struct ColumnNames {
+  std::vector<std::string> names;
+  Position position = kNowhere;
+};
+
+// It has no clauses and no declaration, as when only an assert names it.
+inline bool is_only_named(const Predicate& predicate) {
+  return predicate.clauses.empty() && !predicate.is_dynamic && !predicate.tabling;
+}
 
 // The place of its first clause, or else of its declaration.
 Position position_of(const Predicate& predicate);
@@ -53,10 +66,16 @@ class Program {
   const std::deque<Predicate>& predicates() const { return predicates_; }
   TermArena& arena() { return arena_; }
 
+  // By the predicate's name. Null if it has none.
+  const ColumnNames* columns(Value name) const;
+  void set_columns(Value name, ColumnNames columns) { columns_[name] = std::move(columns); }
+  void drop_columns(Value name) { columns_.erase(name); }
+
  private:
   TermArena arena_;
   std::deque<Predicate> predicates_;
   std::unordered_map<PredicateKey, Predicate*> by_key_;
+  std::unordered_map<Value, ColumnNames> columns_;
 };
 
 }  // namespace dbcall

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "core/labels.hpp"
 #include "frontend/asking.hpp"
 #include "frontend/column_binder.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/linker.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -37,24 +39,24 @@ std::optional<TableGoal> bind_goal(Term goal, std::span<Catalog* const> catalogs
   const std::vector<Match> matches = tables_named(symbols.text(goal.head), catalogs, index);
   if (matches.empty()) return std::nullopt;
   if (matches.size() == 1) return ColumnBinder(matches[0].describe(), index, symbols).bind(goal);
-  std::string list;
-  for (const Match& match : matches) {
-    list += (list.empty() ? "" : &match == &matches.back() ? " and " : ", ") + match.labelled(symbols);
-  }
-  throw Failure(fmt::format("{} matches more than one table: {}", write_constant(goal.head, symbols), list),
-                goal.position,
-                matches.front().catalog == matches.back().catalog ? "Write the name exactly as the source does."
-                                                                  : "Say which with a label.");
+  std::vector<std::string> names(matches.size());
+  std::ranges::transform(matches, names.begin(), [&](const Match& match) { return match.labelled(symbols); });
+  throw Failure(ambiguity(goal, names, matches.front().catalog == matches.back().catalog, symbols));
 }
 
 }  // namespace
 
-Resolver::Resolver(const Program& program, const Library& library, std::vector<Catalog*> catalogs, Symbols& symbols)
+Resolver::Resolver(const Program& program, const Library& library, SourceSet sources, Symbols& symbols)
     : program_(program),
       library_(library),
-      catalogs_(std::move(catalogs)),
+      sources_(std::move(sources)),
       symbols_(symbols),
-      index_(std::make_shared<SchemaIndex>()) {}
+      index_(std::make_unique<SchemaIndex>()),
+      linker_(std::make_unique<Linker>(program, library, sources_, *index_, symbols)) {}
+
+Resolver::~Resolver() = default;
+
+const Predicate* Resolver::predicate(PredicateKey key) const { return linker_->predicate(key); }
 
 std::optional<TableGoal> Resolver::table_goal(Term goal) const {
   if (!goal.is_callable() || is_control(goal.key())) return std::nullopt;
@@ -62,29 +64,29 @@ std::optional<TableGoal> Resolver::table_goal(Term goal) const {
   const bool is_rule = program_.find(goal.key()) != nullptr;
   // Unlike the rest of the library, ask/4 gives way to a table that it could be mistaken for.
   const bool hides_ask = is_ask(goal.key(), symbols_) &&
-                         std::ranges::any_of(tables_named("ask", catalogs_, *index_), [&](const Match& match) {
+                         std::ranges::any_of(tables_named("ask", catalogs(), *index_), [&](const Match& match) {
                            return match.describe()->columns.size() == goal.arity;
                          });
   if ((is_rule || (library_.find(goal.key()) && !hides_ask)) && !names_columns(goal, is_rule)) return std::nullopt;
-  return bind_goal(goal, catalogs_, *index_, symbols_);
+  return bind_goal(goal, catalogs(), *index_, symbols_);
 }
 
 // Whether a goal that a rule or the library would take is meant for a table. One right column is enough against the
 // library, so that a slip in another is reported, where member/2 would just fail.
 bool Resolver::names_columns(Term goal, bool is_rule) const {
   if (!has_only_column_forms(goal)) return false;
-  return std::ranges::any_of(tables_named(symbols_.text(goal.head), catalogs_, *index_), [&](const Match& match) {
+  return std::ranges::any_of(tables_named(symbols_.text(goal.head), catalogs(), *index_), [&](const Match& match) {
     return ColumnBinder(match.describe(), *index_, symbols_).count_named_columns(goal) >= (is_rule ? goal.arity : 1);
   });
 }
 
 std::optional<TableGoal> Resolver::labelled_goal(Term label, Term goal) const {
-  if (label.is_variable() || goal.is_variable()) return std::nullopt;
+  if (label.is_variable() || goal.is_variable() || goal.is("call"_atom, 1)) return std::nullopt;
   if (!label.is_callable() || label.is_compound()) throw Failure("expected the name of a source", label.position);
   if (!goal.is_callable()) throw Failure("expected a goal after the label", goal.position);
   const std::string_view name = symbols_.text(label.head);
-  std::vector<std::string> names(catalogs_.size());
-  std::ranges::transform(catalogs_, names.begin(), &Catalog::name);
+  std::vector<std::string> names(catalogs().size());
+  std::ranges::transform(catalogs(), names.begin(), &Catalog::name);
   const NameIndex sources(names);
   const std::span<const size_t> found = sources.find(name);
   const bool is_predicate = is_control(goal.key()) || program_.find(goal.key()) != nullptr || library_.find(goal.key());
@@ -92,43 +94,46 @@ std::optional<TableGoal> Resolver::labelled_goal(Term label, Term goal) const {
   if (found.size() != 1) {
     // The module prefixes of programs that were written for another Prolog.
     if (name == "user" || name == "system" || (is_predicate && !names_columns(goal, false))) return std::nullopt;
-    std::string hint = suggestion(name, names, symbols_);
-    if (hint.empty()) hint = fmt::format("Open it with --db {}=SOURCE, or with a source directive.", name);
-    throw Failure("there is no source named " + written(name, symbols_), label.position, hint);
+    for (const Database& database : linker_->databases().all()) names.emplace_back(symbols_.text(database.label));
+    throw Failure(unknown_source(label, names, symbols_));
   }
-  const std::span<Catalog* const> source(&catalogs_[found[0]], 1);
+  const std::span<Catalog* const> source(&catalogs()[found[0]], 1);
   if (std::optional<TableGoal> bound = bind_goal(goal, source, *index_, symbols_)) {
     bound->position = label.position;
     return bound;
   }
   const std::string_view table = symbols_.text(goal.head);
-  const std::vector<Match> elsewhere = tables_named(table, catalogs_, *index_);
+  const std::vector<Match> elsewhere = tables_named(table, catalogs(), *index_);
   throw Failure(fmt::format("the source {} has no table {}", written(name, symbols_), written(table, symbols_)),
                 goal.position,
                 !elsewhere.empty() ? fmt::format("Did you mean {}?", elsewhere[0].labelled(symbols_))
-                : is_predicate     ? "A label goes before a table, not before a rule or a group of goals."
+                : is_predicate     ? "This predicate belongs to no source: call it without the label."
                                    : suggestion(table, index_->tables(*source[0]).spellings(), symbols_));
 }
 
 Problem Resolver::unknown(Term goal) const {
-  for (; goal.is(":"_atom, 2); goal = goal[1]) {
-    if (goal[0].is_variable())
-      return {"a label that is an unbound variable is not supported", goal.position, "Name the source."};
-  }
+  while (goal.is(":"_atom, 2)) goal = goal[1];
   if (!goal.is_callable()) return {"this is not a goal", goal.position};
   const std::string_view name = symbols_.text(goal.head);
+  if (!sources_.absent.empty()) {
+    Problem down = sources_.absent[0].problem;
+    if (down.position == kNowhere) down.position = goal.position;
+    if (down.hint.empty())
+      down.hint = fmt::format("No rule and no other source has {}.", write_key(goal.key(), symbols_));
+    return down;
+  }
   const bool by_name = has_only_column_forms(goal);
   Problem problem{by_name ? "unknown table " + written(name, symbols_)
-                          : fmt::format("unknown predicate {}{}", catalogs_.empty() ? "" : "or table ",
+                          : fmt::format("unknown predicate {}{}", catalogs().empty() ? "" : "or table ",
                                         write_key(goal.key(), symbols_)),
                   goal.position};
 
   std::vector<std::string> candidates;
-  for (Catalog* catalog : catalogs_)
+  for (Catalog* catalog : catalogs())
     std::ranges::move(index_->tables(*catalog).spellings(), std::back_inserter(candidates));
   if (by_name) {
-    problem.hint = catalogs_.empty() ? "No source is open: name one with --db or a source directive."
-                                     : suggestion(name, candidates, symbols_);
+    problem.hint = catalogs().empty() ? "No source is open: name one with --db or a source directive."
+                                      : suggestion(name, candidates, symbols_);
     if (!problem.hint.empty()) return problem;
   }
   std::vector<PredicateKey> keys;
@@ -138,20 +143,27 @@ Problem Resolver::unknown(Term goal) const {
   for (const PredicateKey key : keys) {
     if (key == goal.key()) continue;
     if (key.name == goal.head) arities += (arities.empty() ? "" : " or ") + write_key(key, symbols_);
-    if (const std::string_view text = symbols_.text(key.name); !text.starts_with('$')) candidates.emplace_back(text);
+    const std::string_view text = symbols_.text(key.name);
+    const std::optional<LabelledName> parts = split_label(text);
+    if (parts && parts->name == name) arities += (arities.empty() ? "" : " or ") + write_key(key, symbols_);
+    if (!text.starts_with('$')) candidates.emplace_back(parts ? parts->name : text);
   }
   problem.hint = arities.empty() ? suggestion(name, candidates, symbols_) : fmt::format("Did you mean {}?", arities);
   return problem;
 }
 
 std::optional<Problem> Resolver::clash(const Predicate& predicate) const {
-  if (predicate.clauses.empty() && !predicate.is_dynamic && !predicate.tabling) return std::nullopt;
-  for (const Match& match : tables_named(symbols_.text(predicate.key.name), catalogs_, *index_)) {
+  if (is_only_named(predicate)) return std::nullopt;
+  const std::string_view name = symbols_.text(predicate.key.name);
+  const std::optional<LabelledName> parts = split_label(name);
+  for (const Match& match : tables_named(parts ? parts->name : name, catalogs(), *index_)) {
+    if (parts && !match_loosely(parts->label, match.catalog->name())) continue;
     if (match.describe()->columns.size() != predicate.key.arity) continue;
     const std::string table = match.labelled(symbols_);
     return Problem{fmt::format("{} has the name and arity of the table {}", write_key(predicate.key, symbols_), table),
                    position_of(predicate),
-                   fmt::format("Give the rule another name. With its label, {} always means the table.", table)};
+                   fmt::format("Give the rule another name, or a label of its own, as in my:{}.",
+                               written(parts ? parts->name : name, symbols_))};
   }
   return std::nullopt;
 }

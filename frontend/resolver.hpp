@@ -9,6 +9,7 @@
 #include "core/schema.hpp"
 #include "frontend/library.hpp"
 #include "frontend/program.hpp"
+#include "frontend/source_set.hpp"
 
 namespace dbcall {
 
@@ -36,13 +37,20 @@ struct TableGoal::Link {
   TableGoal target;
 };
 
+class Linker;
 class SchemaIndex;
 
 // Decides what a goal calls. Rules come first, then the library, then tables; but a goal with column names or a
 // label reaches a table that is named like a library predicate.
 class Resolver {
  public:
-  Resolver(const Program& program, const Library& library, std::vector<Catalog*> catalogs, Symbols& symbols);
+  Resolver(const Program& program, const Library& library, SourceSet sources, Symbols& symbols);
+  ~Resolver();
+  Resolver(const Resolver&) = delete;
+  Resolver& operator=(const Resolver&) = delete;
+
+  // The predicate with plain goals in its bodies; see Linker. Null if the rules do not define it.
+  const Predicate* predicate(PredicateKey key) const;
 
   // Nothing if the goal is not on a table. Throws Failure if it is on one and is wrong: an unknown label or
   // column, a wrong arity, a name that matches twice. Asks no catalog about a rule or a plain library goal.
@@ -52,9 +60,12 @@ class Resolver {
   // The error for a rule that has a table's name and arity.
   std::optional<Problem> clash(const Predicate& predicate) const;
 
+  // As it was written.
   const Program& program() const { return program_; }
   const Library& library() const { return library_; }
-  const std::vector<Catalog*>& catalogs() const { return catalogs_; }
+  const std::vector<Catalog*>& catalogs() const { return sources_.catalogs; }
+  const std::vector<AbsentSource>& absent_sources() const { return sources_.absent; }
+  Linker& linker() const { return *linker_; }
   Symbols& symbols() const { return symbols_; }
 
  private:
@@ -63,9 +74,10 @@ class Resolver {
 
   const Program& program_;
   const Library& library_;
-  std::vector<Catalog*> catalogs_;
+  SourceSet sources_;
   Symbols& symbols_;
-  std::shared_ptr<SchemaIndex> index_;  // filled as names are asked for
+  std::unique_ptr<SchemaIndex> index_;  // filled as names are asked for
+  std::unique_ptr<Linker> linker_;
 };
 
 // A table's or a column's name as a rule would write it, unquoted: InvoiceLine is invoice_line. The name itself

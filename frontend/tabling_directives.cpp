@@ -12,23 +12,23 @@ namespace {
 using ModeKind = Tabling::Mode::Kind;
 
 // Name/Arity, a name, or a head.
-PredicateKey read_combiner(Term term, uint32_t arity) {
-  const PredicateKey key = term.is("/"_atom, 2) ? indicated(term)
-                           : is_atom(term)      ? PredicateKey{term.head, arity}
-                                                : term.key();
+PredicateKey read_combiner(Term term, uint32_t arity, Symbols& symbols) {
+  const PredicateKey key = term.is("/"_atom, 2) || term.is(":"_atom, 2) ? indicated(term, symbols)
+                           : is_atom(term)                              ? PredicateKey{term.head, arity}
+                                                                        : term.key();
   if (!term.is_callable() || key.arity != arity) {
     throw Failure(fmt::format("expected a predicate of {0} arguments, such as better/{0}", arity), term.position);
   }
   return key;
 }
 
-Tabling::Mode read_mode(Term term, const Symbols& symbols) {
+Tabling::Mode read_mode(Term term, Symbols& symbols) {
   static constexpr std::pair<std::string_view, ModeKind> kModes[] = {
       {"index", ModeKind::Index}, {"+", ModeKind::Index}, {"min", ModeKind::Min},   {"max", ModeKind::Max},
       {"first", ModeKind::First}, {"-", ModeKind::First}, {"last", ModeKind::Last}, {"sum", ModeKind::Sum}};
   if (term.is_variable()) return {};
-  if (is_named(term, "lattice", 1, symbols)) return {ModeKind::Lattice, read_combiner(term[0], 3)};
-  if (is_named(term, "po", 1, symbols)) return {ModeKind::PartialOrder, read_combiner(term[0], 2)};
+  if (is_named(term, "lattice", 1, symbols)) return {ModeKind::Lattice, read_combiner(term[0], 3, symbols)};
+  if (is_named(term, "po", 1, symbols)) return {ModeKind::PartialOrder, read_combiner(term[0], 2, symbols)};
   for (const auto& [name, kind] : kModes) {
     if (is_named(term, name, 0, symbols)) return {kind};
   }
@@ -36,16 +36,18 @@ Tabling::Mode read_mode(Term term, const Symbols& symbols) {
                 "The modes are _, min, max, first, last, sum, lattice(Name/3) and po(Name/2).");
 }
 
-std::pair<PredicateKey, Tabling> read_tabled(Term item, const Symbols& symbols) {
+std::pair<PredicateKey, Tabling> read_tabled(Term labelled, Symbols& symbols) {
+  const LabelledClause parts = take_apart(labelled, symbols);
+  const Term item = parts.head;
   Tabling tabling{.position = item.position};
   if (!item.is_compound() || item.is("/"_atom, 2) || item.is("//"_atom, 2) || item.is(":"_atom, 2)) {
-    return {indicated(item), tabling};
+    return {indicated(labelled, symbols), tabling};
   }
   for (const Term argument : item.arguments()) tabling.modes.push_back(read_mode(argument, symbols));
   if (std::ranges::all_of(tabling.modes, [](const Tabling::Mode& mode) { return mode.kind == ModeKind::Index; })) {
     tabling.modes.clear();
   }
-  return {item.key(), tabling};
+  return {head_of(parts, symbols).key(), tabling};
 }
 
 // Whether they make the predicate dynamic. The others choose among ways to reach the same answers.
@@ -94,7 +96,7 @@ bool say_the_same(const Tabling& a, const Tabling& b, Symbols& symbols) {
 }  // namespace
 
 void Loader::FileLoader::declare_tabled(Term directive, const ReadTerm& /*read*/) {
-  const Symbols& symbols = loader_.symbols_;
+  Symbols& symbols = loader_.symbols_;
   for (const Term group : listed(directive[0], symbols, true)) {
     bool is_dynamic = false;
     if (is_named(group, "as", 2, symbols) && !attempt([&] { is_dynamic = read_table_options(group[1], symbols); })) {
@@ -121,7 +123,10 @@ void Loader::FileLoader::declare_forward(Term directive, const ReadTerm& /*read*
   };
   if (directive.arity == 2 && !attempt(read_options)) return;
   for (const Term item : listed(directive[0], loader_.symbols_, true)) {
-    attempt([&] { declare_tabling(indicated(item), {.is_forward = true, .merge = merge, .position = item.position}); });
+    attempt([&] {
+      declare_tabling(indicated(item, loader_.symbols_),
+                      {.is_forward = true, .merge = merge, .position = item.position});
+    });
   }
 }
 

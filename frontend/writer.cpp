@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/labels.hpp"
 #include "frontend/characters.hpp"
 
 namespace dbcall {
@@ -45,10 +46,15 @@ std::string quote(std::string_view text) {
   return out + "'";
 }
 
+std::string spell_text(std::string_view text, bool quoted) {
+  return quoted && needs_quotes(text) ? quote(text) : std::string(text);
+}
+
 std::string spell(Value constant, const Symbols& symbols, bool quoted) {
   if (constant.is_text()) {
     const std::string_view text = symbols.text(constant);
-    return quoted && needs_quotes(text) ? quote(text) : std::string(text);
+    const std::optional<LabelledName> parts = split_label(text);
+    return parts ? spell_text(parts->label, quoted) + ":" + spell_text(parts->name, quoted) : spell_text(text, quoted);
   }
   if (constant.is_null()) return "null";
   if (constant.is_empty_list()) return "[]";

@@ -92,7 +92,7 @@ PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach
     }
   }
   if (!reads_tables) context.release_sources();
-  if (!may_have_plan(context, traits) && !everything)
+  if (!may_have_plan(context, traits) && !everything && std::ranges::none_of(reach.predicates, &Predicate::is_linked))
     return runtime.scratch.define(variables, query.goal, query.variable_names);
   TopDown& top_down = context.top_down(traits.has_effects || traits.calls_unknown);
   top_down.couple(everything ? everything->predicates : reach.predicates);
@@ -161,10 +161,11 @@ bool run_directive(Workspace& workspace, const Query& query) {
   const bool plain = std::ranges::all_of(conjuncts_of(query.goal), [&](Term goal) {
     const auto library = workspace.machine.find(goal.key());
     return library && workspace.program.find(goal.key()) == nullptr && library->meta_arguments.empty() &&
-           !is_control(goal.key());
+           !is_control(goal.key()) && !goal.is(":"_atom, 2) && !(goal.is_compound() && is_by_name(goal[0]));
   });
+  const Query linked = plain ? query : context.linked(query);
   const PredicateKey goal = plain ? context.runtime().scratch.define({}, query.goal, query.variable_names)
-                                  : top_down_goal(context, query, context.graph().reach(query.goal), {});
+                                  : top_down_goal(context, linked, context.graph().reach(linked.goal), {});
   bool succeeded = false;
   workspace.machine.solve(goal, {}, [&](Row /*solution*/) {
     succeeded = true;

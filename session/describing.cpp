@@ -99,7 +99,7 @@ class StatementPrinter {
     const auto translation = translate(request, workspace_.symbols);
     if (!translation) return false;
     std::string& text = statements_.emplace_back();
-    if (workspace_.sources.live().size() > 1) text += comment("In " + source.name());
+    if (workspace_.sources.size() > 1) text += comment("In " + source.name());
     if (translation->approximate)
       text += comment("SQLite computes this in floating point, so it may round differently from dbcall.");
     text += translation->statement.text + ";\n";

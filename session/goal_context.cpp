@@ -1,5 +1,6 @@
 #include "session/goal_context.hpp"
 
+#include "frontend/linking/linker.hpp"
 #include "metaeval/null_joins.hpp"
 
 namespace dbcall {
@@ -46,11 +47,13 @@ GoalContext::~GoalContext() {
 void GoalContext::begin_read() {
   if (outer_ != nullptr) return outer_->begin_read();
   if (std::exchange(reading_, true)) return;
-  workspace_.sources.begin_read([this](const Source& source) { workspace_.forget_source(source); });
+  workspace_.sources.begin_read(
+      {[this](const Source& source) { workspace_.forget_source(source); }, [this] { workspace_.schemas_changed(); }});
 }
 
-GoalContext::Analysis::Analysis(GoalContext& context, std::vector<Catalog*> catalogs)
-    : resolver(context.workspace_.program, context.workspace_.machine, std::move(catalogs), context.workspace_.symbols),
+GoalContext::Analysis::Analysis(GoalContext& context, SourceSet sources)
+    : workspace(context.workspace_),
+      resolver(context.workspace_.program, context.workspace_.machine, std::move(sources), context.workspace_.symbols),
       planner(resolver, graph, context.runtime_,
               {optimizer_settings(context.workspace_.options, context.purpose_),
                context.workspace_.options.coupling == Coupling::Naive, [&context](const Plan& plan) {
@@ -59,31 +62,33 @@ GoalContext::Analysis::Analysis(GoalContext& context, std::vector<Catalog*> cata
                    context.workspace_.warn(warning);
                }}) {}
 
+GoalContext::Analysis::~Analysis() { workspace.depends_on_schemas |= resolver.linker().has_linked(); }
+
 TopDown& GoalContext::Analysis::coupled(bool effects_possible) {
   if (!top_down) top_down.emplace(planner, effects_possible);
   return *top_down;
 }
 
-std::unique_ptr<GoalContext::Analysis> GoalContext::analyse(std::vector<Catalog*> catalogs) {
+std::unique_ptr<GoalContext::Analysis> GoalContext::analyse(SourceSet sources) {
   // A predicate that an earlier goal asserted is defined, though no rule file says so.
   for (const PredicateKey key : workspace_.machine.dynamic_predicates()) workspace_.program.at(key).is_dynamic = true;
-  return std::make_unique<Analysis>(*this, std::move(catalogs));
+  return std::make_unique<Analysis>(*this, std::move(sources));
 }
 
 GoalContext::Analysis& GoalContext::live_analysis() {
   begin_read();
-  if (!of_sources_) of_sources_ = analyse(workspace_.sources.live());
+  if (!of_sources_) of_sources_ = analyse(workspace_.sources.current());
   return *of_sources_;
 }
 
 GoalContext::Analysis& GoalContext::analysis() {
-  if (snapshots_.empty()) return live_analysis();
-  if (!of_snapshots_) of_snapshots_ = analyse(snapshots_);
+  if (!snapshots_) return live_analysis();
+  if (!of_snapshots_) of_snapshots_ = analyse(*snapshots_);
   return *of_snapshots_;
 }
 
 std::optional<PredicateKey> GoalContext::stand_in(Term goal) {
-  if (snapshots_.empty()) return top_down(true).stand_in(goal);
+  if (!snapshots_) return top_down(true).stand_in(goal);
   try {
     if (const auto key = top_down(true).stand_in(goal)) return key;
   } catch (const Stopped&) {
@@ -103,13 +108,36 @@ std::optional<PredicateKey> GoalContext::stand_in(Term goal) {
 
 Problem GoalContext::unknown(Term goal) { return live_analysis().resolver.unknown(goal); }
 
+Query GoalContext::linked(Query query) {
+  Clause clause{Term::leaf("true"_atom), query.goal, static_cast<uint32_t>(query.variable_names.size()),
+                std::move(query.variable_names)};
+  resolver().linker().link(clause);
+  return {clause.body, std::move(clause.variable_names), query.text};
+}
+
+void GoalContext::require_sources() {
+  if (!resolver().absent_sources().empty()) throw Failure(resolver().absent_sources()[0].problem);
+}
+
 Reach GoalContext::checked_reach(const Query& query) {
-  Reach reach = graph().reach(query.goal);
+  // It is the way to ask whether all sources open.
+  if (query.goal.is("true"_atom, 0)) require_sources();
+  Reach reach = graph().reach(query.goal, query.variable_names);
   if (!reach.errors.empty()) throw workspace_.error(reach.errors);
+  for (const AbsentSource& source : resolver().absent_sources())
+    workspace_.warn({source.problem.message, source.problem.position, "Goals that do not need it go on without it.",
+                     Problem::Severity::Warning});
   return reach;
 }
 
-void GoalContext::use_snapshots(std::vector<Catalog*> snapshots) {
+Catalog& GoalContext::live_source(const std::string& name) {
+  const Resolver& live = live_analysis().resolver;
+  const auto down = std::ranges::find(live.absent_sources(), name, &AbsentSource::name);
+  if (down != live.absent_sources().end()) throw Failure(down->problem);
+  return **std::ranges::find(live.catalogs(), name, &Catalog::name);
+}
+
+void GoalContext::use_snapshots(SourceSet snapshots) {
   use_sources();
   release_sources();
   snapshots_ = std::move(snapshots);
@@ -117,7 +145,7 @@ void GoalContext::use_snapshots(std::vector<Catalog*> snapshots) {
 
 void GoalContext::use_sources() {
   of_snapshots_.reset();
-  snapshots_.clear();
+  snapshots_.reset();
 }
 
 void GoalContext::release_sources() {

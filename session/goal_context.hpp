@@ -27,6 +27,10 @@ class GoalContext {
   // Only the first call says whether side effects are possible.
   TopDown& top_down(bool effects_possible) { return analysis().coupled(effects_possible); }
 
+  // The query with plain goals; see Linker.
+  Query linked(Query query);
+  // Throws Failure if a source is down.
+  void require_sources();
   // What the goal reaches. Throws Error if any of it is wrong.
   Reach checked_reach(const Query& query);
   // See Host.
@@ -34,8 +38,10 @@ class GoalContext {
   Problem unknown(Term goal);
 
   // Which catalogs it goes on with; at first the sources'. Neither may be called while the engine runs the goal.
-  void use_snapshots(std::vector<Catalog*> snapshots);
+  void use_snapshots(SourceSet snapshots);
   void use_sources();
+  // The source itself, even while the goal reads snapshots. Throws Failure if it is down.
+  Catalog& live_source(const std::string& name);
   // Ends the read of the sources early, so that it holds up no writer.
   void release_sources();
   void rules_will_change();
@@ -48,9 +54,11 @@ class GoalContext {
 
  private:
   struct Analysis {
-    Analysis(GoalContext& context, std::vector<Catalog*> catalogs);
+    Analysis(GoalContext& context, SourceSet sources);
+    ~Analysis();
     TopDown& coupled(bool effects_possible);
 
+    Workspace& workspace;
     Resolver resolver;
     CallGraph graph{resolver};
     Planner planner;
@@ -58,7 +66,7 @@ class GoalContext {
   };
   Analysis& analysis();
   Analysis& live_analysis();
-  std::unique_ptr<Analysis> analyse(std::vector<Catalog*> catalogs);
+  std::unique_ptr<Analysis> analyse(SourceSet sources);
   void begin_read();
 
   Workspace& workspace_;
@@ -68,7 +76,7 @@ class GoalContext {
   ScratchPredicates scratch_;
   Runtime runtime_;
   bool reading_ = false;
-  std::vector<Catalog*> snapshots_;
+  std::optional<SourceSet> snapshots_;
   std::unique_ptr<Analysis> of_sources_;
   std::unique_ptr<Analysis> of_snapshots_;
   std::vector<std::unique_ptr<Analysis>> outdated_;  // the engine may still be inside their sites

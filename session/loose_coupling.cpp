@@ -42,10 +42,12 @@ size_t LooseCoupling::answer(GoalContext& context, const Query& query, const std
 }
 
 bool LooseCoupling::serves(GoalContext& context, const Query& query) {
-  if (snapshots_.size() != workspace_.sources.size()) return false;
-  context.use_snapshots(catalogs());
+  if (snapshots_.size() + absent_.size() != workspace_.sources.size()) return false;
+  context.use_snapshots(sources());
   const Reach reach = context.graph().reach(query.goal);
-  return reach.errors.empty() && std::ranges::all_of(reach.table_goals, [&](const TableGoal& goal) {
+  const bool may_need_absent =
+      !absent_.empty() && (reach.reads_dictionary || reach.calls_unknown || query.goal.is("true"_atom, 0));
+  return reach.errors.empty() && !may_need_absent && std::ranges::all_of(reach.table_goals, [&](const TableGoal& goal) {
            return !goal.by_position || held_.holds_whole(*goal.table);
          });
 }
@@ -70,23 +72,38 @@ void LooseCoupling::take_snapshots(GoalContext& context, const Needs& more) {
   Needs needs = held_;
   needs.add(more);
   std::vector<std::unique_ptr<Source>> copies;
+  std::vector<std::unique_ptr<FrozenCatalog>> dictionaries;
   for (Catalog* source : context.resolver().catalogs()) {
     SnapshotWriter writer({}, workspace_.symbols, workspace_.limits);
     needs.copy(static_cast<Source&>(*source), writer, workspace_.symbols, workspace_.fetcher.counts());
     copies.push_back(std::move(writer).open(source->name()));
     copies.back()->begin_read();
+    dictionaries.push_back(std::make_unique<FrozenCatalog>(
+        [this, name = source->name()]() -> Catalog& { return workspace_.running->live_source(name); }));
+    for (const std::string& table : needs.reads_dictionary() ? source->table_names() : copies.back()->table_names()) {
+      try {
+        dictionaries.back()->describe(table);
+      } catch (const Stopped&) {
+        throw;
+      } catch (const Failure&) {
+        continue;  // an error only for the goals that ask about this table
+      }
+    }
   }
   for (const auto& old : snapshots_) workspace_.forget_source(*old);
   snapshots_ = std::move(copies);
+  dictionaries_ = std::move(dictionaries);
+  absent_ = context.resolver().absent_sources();
   held_ = std::move(needs);
-  context.use_snapshots(catalogs());
+  context.use_snapshots(sources());
+  workspace_.schemas_changed();
 }
 
-std::vector<Catalog*> LooseCoupling::catalogs() const {
-  std::vector<Catalog*> all;
-  all.reserve(snapshots_.size());
-  for (const auto& snapshot : snapshots_) all.push_back(snapshot.get());
-  return all;
+SourceSet LooseCoupling::sources() const {
+  SourceSet set{.absent = absent_};
+  for (const auto& snapshot : snapshots_) set.catalogs.push_back(snapshot.get());
+  for (const auto& dictionary : dictionaries_) set.dictionaries.push_back(dictionary.get());
+  return set;
 }
 
 }  // namespace dbcall

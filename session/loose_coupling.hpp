@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cache/frozen_catalog.hpp"
 #include "session/goal_context.hpp"
 
 namespace dbcall {
@@ -20,11 +21,13 @@ class LooseCoupling {
   bool serves(GoalContext& context, const Query& query);
   void prepare(GoalContext& context, const Query& query, bool refreshes);
   void take_snapshots(GoalContext& context, const Needs& more);
-  std::vector<Catalog*> catalogs() const;
+  SourceSet sources() const;
 
   Workspace& workspace_;
   std::vector<Goal> expected_;
   std::vector<std::unique_ptr<Source>> snapshots_;
+  std::vector<std::unique_ptr<FrozenCatalog>> dictionaries_;
+  std::vector<AbsentSource> absent_;
   Needs held_;
 };
 

@@ -78,7 +78,7 @@ struct Session::State {
       return guarded([&] {
         const Query query = workspace->read_goal(goal);
         GoalContext context(*workspace, GoalContext::Purpose::Answer);
-        const auto run = [&] { return work(context, query); };
+        const auto run = [&] { return work(context, context.linked(query)); };
         const bool is_loose = workspace->options.coupling == Coupling::Loose && !workspace->sources.empty();
         return record(is_loose ? loose->answer(context, query, run) : run());
       });
@@ -152,26 +152,29 @@ Stats Session::why(const Goal& goal, Notation notation, const std::function<void
 
 std::string Session::draw_plan(const Goal& goal) {
   Workspace& workspace = *state_->workspace;
-  return state_->describing(
-      [&](GoalContext& context) { return plan_drawing(workspace, context, workspace.read_goal(goal)); });
+  return state_->describing([&](GoalContext& context) {
+    return plan_drawing(workspace, context, context.linked(workspace.read_goal(goal)));
+  });
 }
 
 std::string Session::sql(const Goal& goal) {
   Workspace& workspace = *state_->workspace;
   return state_->describing(
-      [&](GoalContext& context) { return sql_text(workspace, context, workspace.read_goal(goal)); },
+      [&](GoalContext& context) { return sql_text(workspace, context, context.linked(workspace.read_goal(goal))); },
       GoalContext::Purpose::PrintSql);
 }
 
 std::string Session::explain(const Goal& goal) {
   Workspace& workspace = *state_->workspace;
   return state_->describing(
-      [&](GoalContext& context) { return explanation(workspace, context, workspace.read_goal(goal)); });
+      [&](GoalContext& context) { return explanation(workspace, context, context.linked(workspace.read_goal(goal))); });
 }
 
 std::vector<TableDescription> Session::schema() {
-  return state_->describing(
-      [&](GoalContext& context) { return list_tables(context.resolver().catalogs(), state_->workspace->symbols); });
+  return state_->describing([&](GoalContext& context) {
+    context.require_sources();
+    return list_tables(context.resolver().catalogs(), state_->workspace->symbols);
+  });
 }
 
 std::vector<Name> Session::names(Name::Kind kind, const std::string& label, const std::string& table) {
@@ -186,11 +189,12 @@ std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
     const auto add = [&](const std::vector<Problem>& more) {
       problems.insert(problems.end(), more.begin(), more.end());
     };
+    for (const AbsentSource& source : context.resolver().absent_sources()) problems.push_back(source.problem);
     add(lint(context.resolver(), context.graph()));
     for (const Goal& goal : goals) {
       try {
         const Query query = workspace.read_goal(goal);
-        add(context.graph().reach(query.goal).errors);
+        add(context.graph().reach(query.goal, query.variable_names).errors);
         add(lint(context.resolver(), query));
       } catch (const Failure& failure) {
         problems.push_back(failure.problem());
@@ -209,6 +213,7 @@ std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
 void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) {
   Workspace& workspace = *state_->workspace;
   state_->describing([&](GoalContext& context) {
+    context.require_sources();
     const Reach rules = context.graph().reach_of_all_rules();
     if (!rules.errors.empty()) throw workspace.error(rules.errors);
     for (const Goal& goal : goals) context.checked_reach(workspace.read_goal(goal));

@@ -61,11 +61,22 @@ void Sources::connect(Entry& entry) {
   entry.live = std::move(source);
 }
 
-void Sources::begin_read(const std::function<void(const Source&)>& changed) {
+void Sources::begin_read(const Listener& listener) {
   for (Entry& entry : entries_) {
-    if (!entry.live) connect(entry);
-    const Source::Version version = entry.live->begin_read();
-    if (version.data != entry.version.data || version.schema != entry.version.schema) changed(*entry.live);
+    const bool was_up = entry.live && !entry.fault;
+    Source::Version version = entry.version;
+    try {
+      if (!entry.live) connect(entry);
+      version = entry.live->begin_read();
+      entry.fault.reset();
+    } catch (const Stopped&) {
+      throw;
+    } catch (const Failure& failure) {
+      entry.fault = failure.problem();
+    }
+    const bool has_new_schema = version.schema != entry.version.schema;
+    if (has_new_schema || version.data != entry.version.data) listener.rows_changed(*entry.live);
+    if (has_new_schema || was_up == entry.fault.has_value()) listener.schemas_changed();
     entry.version = version;
   }
 }
@@ -76,15 +87,19 @@ void Sources::end_read() noexcept {
   }
 }
 
-std::vector<Catalog*> Sources::live() const {
-  std::vector<Catalog*> catalogs;
+SourceSet Sources::current() const {
+  SourceSet set;
   for (const Entry& entry : entries_) {
-    if (entry.live) catalogs.push_back(entry.live.get());
+    if (entry.fault) {
+      set.absent.push_back({entry.declared.name, *entry.fault});
+    } else if (entry.live) {
+      set.catalogs.push_back(entry.live.get());
+    }
   }
-  return catalogs;
+  return set;
 }
 
-void Sources::write_snapshot(const std::filesystem::path& path, const Needs& needs, FetchCounts& counts) {
+void Sources::write_snapshot(const std::filesystem::path& path, Needs needs, FetchCounts& counts) {
   if (entries_.empty()) throw Failure("there is no source to take a snapshot of", kNowhere, "Name one with --db.");
   std::map<std::string, std::string> owners;
   for (const Entry& entry : entries_) {
@@ -99,6 +114,7 @@ void Sources::write_snapshot(const std::filesystem::path& path, const Needs& nee
             kNowhere, "Choose another file with -o.");
       }
     }
+    needs.add_dictionary(*entry.live);
     for (const std::string& table : needs.tables(*entry.live)) {
       const auto [first, added] = owners.emplace(table, entry.declared.name);
       if (added) continue;

@@ -9,6 +9,7 @@
 #include "cache/snapshot.hpp"
 #include "dbcall/session.hpp"
 #include "frontend/loader.hpp"
+#include "frontend/source_set.hpp"
 
 namespace dbcall {
 
@@ -25,12 +26,16 @@ class Sources {
   size_t size() const { return entries_.size(); }
   bool empty() const { return entries_.empty(); }
 
-  // Connects where it must, and starts one consistent read of each source. `changed` hears of those that have.
-  void begin_read(const std::function<void(const Source&)>& changed);
+  struct Listener {
+    std::function<void(const Source&)> rows_changed;
+    std::function<void()> schemas_changed;  // or a source has come or gone
+  };
+  // Connects where it must, and starts one consistent read of each source. One that fails is absent until the next.
+  void begin_read(const Listener& listener);
   void end_read() noexcept;
-  std::vector<Catalog*> live() const;
+  SourceSet current() const;
 
-  void write_snapshot(const std::filesystem::path& path, const Needs& needs, FetchCounts& counts);
+  void write_snapshot(const std::filesystem::path& path, Needs needs, FetchCounts& counts);
 
  private:
   struct Entry {
@@ -39,6 +44,7 @@ class Sources {
     std::unique_ptr<Source> live = {};
     Source::Version version = {};
     std::string address = {};
+    std::optional<Problem> fault = {};
   };
   void connect(Entry& entry);
 

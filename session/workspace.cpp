@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "core/labels.hpp"
+#include "frontend/linking/dictionary.hpp"
+#include "frontend/linking/linker.hpp"
 #include "session/answering.hpp"
 #include "session/passwords.hpp"
 
@@ -25,6 +28,12 @@ Workspace::Workspace(Options session_options, Limits& session_limits)
     refresh_requested = true;
     return Reply{std::make_shared<Relation>(one_empty_row()), 0, 1};
   });
+  for (const PredicateKey key : dictionary_predicates(symbols)) {
+    machine.define_foreign(key, [this](Row arguments) {
+      const RelationRef rows = read_dictionary(arguments, running->resolver().linker().databases());
+      return Reply{rows, 0, rows->size()};
+    });
+  }
 }
 
 void Workspace::load(const RuleText& rules) {
@@ -71,6 +80,12 @@ void Workspace::forget_source(const Source& source) {
   conclusions.source_changed(source);
 }
 
+void Workspace::schemas_changed() {
+  if (!std::exchange(depends_on_schemas, false)) return;
+  answers.clear();
+  conclusions.clear();
+}
+
 void Workspace::write_output(std::string_view text) {
   if (options.on_output) options.on_output(text);
 }
@@ -110,7 +125,8 @@ Problem Workspace::unknown(Term goal) { return running->unknown(goal); }
 
 void Workspace::added(const Clause& clause) {
   if (clause.head.key() == kRefresh && std::exchange(defines_refresh_, false)) machine.forget(kRefresh);
-  machine.add_clause(clause);
+  const bool is_labelled = split_label(symbols.text(clause.head.head)).has_value();
+  machine.add_clause(is_labelled ? with_label_in_body(clause, machine, program.arena(), symbols) : clause);
   conclusions.clear();
 }
 

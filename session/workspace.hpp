@@ -30,6 +30,7 @@ class Workspace : private Host, private LoadListener {
   // Gives the same warning only once.
   void warn(const Problem& problem);
   void forget_source(const Source& source);
+  void schemas_changed();
 
   Options options;
   Symbols symbols;
@@ -48,6 +49,7 @@ class Workspace : private Host, private LoadListener {
 
   GoalContext* running = nullptr;  // the innermost goal
   bool refresh_requested = false;
+  bool depends_on_schemas = false;  // what the caches hold may rest on which tables and columns there are
 
  private:
   void write_output(std::string_view text) override;
@@ -62,6 +64,7 @@ class Workspace : private Host, private LoadListener {
 
   void added(const Clause& clause) override;
   void declared_dynamic(PredicateKey key) override { machine.declare_dynamic(key); }
+  void declared_columns(PredicateKey key) override { machine.declare_columns(key); }
   void cleared(PredicateKey key) override { machine.forget(key); }
   void declared_source(const SourceDirective& source) override;
   void directive(const Query& goal) override;

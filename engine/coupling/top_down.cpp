@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/linker.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -85,7 +86,8 @@ std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
     const Traits traits = graph.traits(clause.body);
     return traits.reads_tables || traits.reaches_fixpoint;
   };
-  if (graph.is_dynamic(predicate.key) || std::ranges::none_of(predicate.clauses, needs_sites)) return std::nullopt;
+  if (graph.is_dynamic(predicate.key) || (!predicate.is_linked && std::ranges::none_of(predicate.clauses, needs_sites)))
+    return std::nullopt;
   const PredicateKey coupled = scratch.reserve(predicate.key.arity);
   const bool asks = graph.traits(tabling::open_call(predicate.key, arena_)).asks;
   const asking::Use use{asking::Role::Rule, false, write_key(predicate.key, planner_.runtime().symbols)};
@@ -209,25 +211,45 @@ Term TopDown::generalised(Term term, std::vector<Term>& values, TermArena& arena
   return arena.make(term.head, arguments);
 }
 
-std::optional<PredicateKey> TopDown::stand_in(Term goal) {
-  const std::optional<TableGoal> table_goal = planner_.rules().resolver.table_goal(goal);
-  if (!table_goal) return std::nullopt;
-  tables_.note_read(*table_goal);
+// The call of a site, or of the predicate that a label names, which answers the goal.
+std::optional<Term> TopDown::answering_call(Term goal, TermArena& arena) {
+  const Resolver& resolver = planner_.rules().resolver;
   Runtime& runtime = planner_.runtime();
-  TermArena arena;
+  // This goal may have asserted it, after the rules were read.
+  const Term own = head_of(take_apart(goal, runtime.symbols), runtime.symbols);
+  if (goal.is(":"_atom, 2) && resolver.program().find(own.key()) == nullptr && runtime.machine.definition(own.key()))
+    return own;
+  LinkScope scope = scope_of(goal, arena);
+  scope.is_called = true;
+  if (const std::optional<Term> linked = resolver.linker().link_goal(goal, scope)) return linked;
+  const std::optional<TableGoal> table_goal = resolver.table_goal(goal);
+  if (!table_goal) {
+    // An existence error could be caught, and the answer be short.
+    const bool is_undefined = !goal.is(":"_atom, 2) && resolver.program().find(goal.key()) == nullptr;
+    if (is_undefined && !resolver.absent_sources().empty()) throw Failure(resolver.unknown(goal));
+    return std::nullopt;
+  }
+  tables_.note_read(*table_goal);
   std::vector<Term> values;
   const Term general = generalised(goal, values, arena, 0);
   const Value shape = to_value(general, runtime.symbols);
   if (!site_of_shape_.contains(shape))
     site_of_shape_[shape] =
         make_site(general, first_numbers(values.size()), {}, write_key(goal.key(), runtime.symbols)).head;
+  return arena.make(site_of_shape_[shape], values);
+}
 
-  // The engine is done with a stand-in once it has reached the site, so one name serves every call.
+std::optional<PredicateKey> TopDown::stand_in(Term goal) {
+  TermArena arena;
+  const std::optional<Term> call = answering_call(goal, arena);
+  if (!call) return std::nullopt;
+  // The engine keeps the code of a clause that is running, so one name serves every call.
+  Runtime& runtime = planner_.runtime();
   const std::vector<uint32_t> variables = variables_of(goal);
   if (!stand_ins_.contains(variables.size())) stand_ins_[variables.size()] = runtime.scratch.reserve(variables.size());
   const PredicateKey key = stand_ins_[variables.size()];
   runtime.machine.forget(key);
-  runtime.scratch.add_clause(key, variable_terms(variables), arena.make(site_of_shape_[shape], values));
+  runtime.scratch.add_clause(key, variable_terms(variables), *call);
   return key;
 }
 

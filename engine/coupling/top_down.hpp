@@ -24,7 +24,7 @@ class TopDown {
   // A predicate for the goal, whose arguments are `variables`.
   PredicateKey define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names,
                       const std::string& owner);
-  // For a table goal that was made at run time: see Host::stand_in.
+  // For a table goal, or one that needs linking, that was made at run time: see Host::stand_in.
   std::optional<PredicateKey> stand_in(Term goal);
   // The rules are no longer those that the planner read, so only tables answer for fixpoints from now on.
   void forgo_fixpoint_plans();
@@ -45,6 +45,7 @@ class TopDown {
   Term make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names,
                  const std::string& owner);
   PredicateKey divide(const Site::Goal& goal, std::optional<size_t> culprit);
+  std::optional<Term> answering_call(Term goal, TermArena& arena);
   Term generalised(Term term, std::vector<Term>& values, TermArena& arena, size_t depth);
 
   Planner& planner_;

@@ -1,6 +1,7 @@
 // Calls of everything but compiled procedures.
 #include <algorithm>
 
+#include "core/labels.hpp"
 #include "engine/prolog/engine.hpp"
 #include "engine/prolog/temporaries.hpp"
 
@@ -10,10 +11,6 @@ namespace {
 constexpr Word kNextClauseCode[] = {Op::NextClause};
 constexpr Word kNextRowCode[] = {Op::NextRow};
 constexpr Word kNextIntegerCode[] = {Op::NextInteger};
-
-constexpr std::string_view kLibraryModules[] = {
-    "user",  "system", "lists",  "apply",  "yall",    "pairs", "ordsets", "aggregate", "solution_sequences",
-    "assoc", "error",  "random", "gensym", "strings", "debug", "nb_set",  "terms"};
 
 }  // namespace
 
@@ -59,10 +56,24 @@ Cell Engine::callable_of(Cell term) {
 Cell Engine::unqualified(Cell term) {
   size_t depth = 0;
   for (term = term.resolved(); term.is(":"_atom, 2) && term[0].is_text(); term = term[1]) {
-    if (std::ranges::find(kLibraryModules, symbols_.text(term[0].value())) == std::end(kLibraryModules)) break;
+    if (!is_library_module(symbols_.text(term[0].value()))) break;
     if (++depth > cells_in_use()) throw CyclicTerm();
   }
   return term;
+}
+
+Cell Engine::with_label_in_name(Cell term) {
+  term = unqualified(term);
+  if (!term.is(":"_atom, 2) || !term[0].is_text() || !term[1].is_callable()) return term;
+  const Cell label = term[0];
+  const auto renamed = [&](Cell named) {
+    if (!named.is_callable() || named.is(":"_atom, 2)) type_error("callable", named);
+    const Value name = labelled_name(label.value(), named.name(), symbols_);
+    return named.is_compound() ? make(name, {named.arguments(), named.arity()}) : Cell(name);
+  };
+  const Cell inner = term[1];
+  const bool names_first = inner.is(":-"_atom, 2) || inner.is("/"_atom, 2) || inner.is("//"_atom, 2);
+  return names_first ? make(inner.name(), {renamed(inner[0]), inner[1]}) : renamed(inner);
 }
 
 // The extra arguments are in the registers from 1.
@@ -90,6 +101,9 @@ const Word* Engine::call_goal(Cell goal, uint32_t extra) {
     return call_qualified();
   }
   const Procedure& procedure = database_.user({key.name, key.arity + extra});
+  if (procedure.has_columns && extra == 0 && goal[0].arity() == 2) {
+    if (const Word* code = call_stand_in(goal)) return code;
+  }
   if (key.arity == 0) {
     for (size_t i = 0; i < extra; ++i) x_[i] = x_[i + 1];
     return procedure.entry;

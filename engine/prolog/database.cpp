@@ -139,6 +139,10 @@ void Database::changed(Procedure& procedure) {
   if (procedure.is_defined() && std::exchange(procedure.taken_for_library, false)) recompile_rules();
 }
 
+void Database::declare_columns(Procedure& procedure) {
+  if (!std::exchange(procedure.has_columns, true)) recompile_rules();
+}
+
 void Database::recompile_rules() {
   for (const auto& procedure : user_order_) {
     if (procedure->rule_count == 0) continue;

@@ -20,6 +20,7 @@ struct Procedure {
   PredicateKey key;
   bool in_library = false;
   bool is_dynamic = false;
+  bool has_columns = false;
   bool taken_for_library = false;  // some code was compiled on the assumption that no rule replaces it
   const Catalogue::Entry* listing = nullptr;
 
@@ -58,6 +59,7 @@ class Database {
   void forget(Procedure& procedure);
   // Call it after any change to how a procedure is defined.
   void changed(Procedure& procedure);
+  void declare_columns(Procedure& procedure);
 
   // The procedure has clauses, and the arguments are resolved.
   ClauseSet::Cursor find_clauses(Procedure& procedure, const Cell* arguments) {

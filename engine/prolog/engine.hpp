@@ -41,6 +41,8 @@ class Engine : public Context {
   Position position() const;
   // Without a module prefix, such as lists:, that names a part of the library.
   Cell unqualified(Cell term);
+  // The same for a head, a clause or an indicator, whose label becomes part of its name.
+  Cell with_label_in_name(Cell term);
   Cell callable_of(Cell term);
   // Raises the ISO error unless clauses may be added or removed. Makes an unknown predicate dynamic.
   Procedure& dynamic_procedure(PredicateKey key);

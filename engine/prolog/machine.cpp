@@ -99,6 +99,8 @@ void Machine::declare_dynamic(PredicateKey key) {
   state_->database.changed(procedure);
 }
 
+void Machine::declare_columns(PredicateKey key) { state_->database.declare_columns(state_->definable(key)); }
+
 void Machine::redirect(PredicateKey key, std::optional<PredicateKey> stand_in) {
   Procedure& procedure = state_->definable(key);
   if (procedure.redirection != nullptr) procedure.redirection->stands_for = nullptr;

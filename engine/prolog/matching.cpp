@@ -28,13 +28,13 @@ const Cell* Engine::resolved_arguments(Cell head) {
 }
 
 const Word* Engine::call_retract() {
-  const Cell clause = unqualified(x_[0]);
+  const Cell clause = with_label_in_name(x_[0]);
   if (clause.is(":-"_atom, 2)) return call_matching(clause[0], clause[1], true);
   return call_matching(clause, "true"_atom, true);
 }
 
 const Word* Engine::call_matching(Cell head, Cell body, bool removes) {
-  x_[0] = head = callable_of(unqualified(head));
+  x_[0] = head = callable_of(with_label_in_name(head));
   x_[1] = body = body.resolved();
   if (!body.is_variable()) callable_of(body);
   Procedure& procedure = database_.user(head.key());
@@ -75,7 +75,7 @@ const Word* Engine::unify_match(const Iteration& iteration, StoredClause& clause
 }
 
 void Engine::retract_all(Cell head) {
-  head = callable_of(unqualified(head));
+  head = callable_of(with_label_in_name(head));
   Procedure& procedure = dynamic_procedure(head.key());
   if (!procedure.clauses) return;
   const Cell* arguments = resolved_arguments(head);

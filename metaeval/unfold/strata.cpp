@@ -65,7 +65,7 @@ void Unfolder::add_rules(OpenStratum& open, size_t relation, std::vector<Predica
   const PredicateKey key = open.keys[relation];
   const DerivedRelation head = open.set.relations[relation];
   if (rules_.graph.is_dynamic(key)) throw Obstacle{head.predicate + " is dynamic"};
-  const Predicate& predicate = *rules_.resolver.program().find(key);
+  const Predicate& predicate = *rules_.resolver.predicate(key);
   Request request = request_for(predicate);
   request.distinct = head.keeps != Keeps::Proofs;
   for (const size_t column : head.given) request.roles[column] = Request::Role::Input;

@@ -4,6 +4,8 @@
 
 #include "core/limits.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/dictionary.hpp"
+#include "frontend/linking/linker.hpp"
 #include "frontend/writer.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/unfolder.hpp"
@@ -186,15 +188,25 @@ bool Unfolder::goal(Term term) {
   return prolog(goal);
 }
 
+// Clauses come linked, but a goal may have been passed as a term, or have waited for its arguments.
+std::optional<Term> Unfolder::linked(Term goal) {
+  if (goal.is(":"_atom, 2) || is_built_in_form(goal, symbols_)) goal = bindings_.resolve(goal);
+  const std::optional<Term> plain =
+      rules_.resolver.linker().link_goal(goal, {arena_, [&] { return bindings_.fresh(); }});
+  if (plain) bindings_.pin(goal);
+  return plain;
+}
+
 bool Unfolder::dispatch(Term goal) {
   try {
+    if (const std::optional<Term> plain = linked(goal)) return this->goal(*plain);
     if (const auto found = rules_.resolver.table_goal(goal)) return table(*found);
   } catch (const Stopped&) {
     throw;
   } catch (const Failure& failure) {
     throw Obstacle{failure.what()};
   }
-  const Predicate* defined = rules_.resolver.program().find(goal.key());
+  const Predicate* defined = rules_.resolver.predicate(goal.key());
   if (defined != nullptr && rules_.graph.evaluation(goal.key()) != Evaluation::TopDown) return fixpoint_call(goal);
   if (rules_.graph.is_dynamic(goal.key())) {
     read_dynamic(goal.key());
@@ -295,7 +307,9 @@ bool Unfolder::prolog(Term goal) {
 
   // A library goal that needs no row, such as today/1, is answered now, so that it does not split a statement.
   const auto library = rules_.resolver.library().find(whole.key());
-  if (library && library->meta_arguments.empty() && rules_.resolver.program().find(whole.key()) == nullptr &&
+  const bool is_plain =
+      library && library->meta_arguments.empty() && rules_.resolver.program().find(whole.key()) == nullptr;
+  if ((is_plain || is_dictionary_predicate(whole.key(), symbols_)) &&
       std::ranges::none_of(variables, Bindings::is_known)) {
     for (uint32_t i = 0; i < variables.size(); ++i) renamed[variables[i].head] = Term::variable(i);
     if (RelationRef rows = rules_.facts.solutions(rename())) {

@@ -61,6 +61,7 @@ class Unfolder {
   bool body(Term goal);
   bool conjunction(std::span<const Term> goals, size_t* progress = nullptr);
   bool goal(Term term);
+  std::optional<Term> linked(Term goal);
   bool dispatch(Term goal);
   bool predicate(const Predicate& predicate, Term goal);
   bool definition(const Predicate& predicate, Term goal);

@@ -99,7 +99,7 @@ std::string Frontend::describe(const std::vector<Problem>& problems) const {
 Resolver Frontend::resolver() {
   std::vector<Catalog*> all;
   for (FakeCatalog& catalog : catalogs) all.push_back(&catalog);
-  return {program, *this, all, symbols};
+  return {program, *this, {all}, symbols};
 }
 
 std::optional<LibraryPredicate> Frontend::find(PredicateKey key) const {

@@ -4,6 +4,7 @@
 
 #include "engine/coupling/tables/bound_first.hpp"
 #include "engine/coupling/tables/splitter.hpp"
+#include "frontend/linking/linker.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall::tabling {
@@ -164,20 +165,21 @@ bool may_conclude_on_demand(const Stratum& stratum, const Splitting& splitting) 
 }
 
 void compile(const Stratum& stratum, const Splitting& splitting, StratumCode& code) {
-  const Program& program = splitting.resolver.program();
   Machine& machine = splitting.runtime.machine;
   const auto is_dynamic = [&](PredicateKey key) {
     const auto definition = machine.definition(key);
     return definition && definition->is_dynamic;
   };
   for (const PredicateKey key : stratum.predicates) {
-    const Predicate* predicate = program.find(key);
+    const Predicate* predicate = splitting.resolver.predicate(key);
     // A helper whose clauses may change is left to Prolog.
     if (predicate == nullptr || (!has_tables(key, splitting.graph) && splitting.graph.is_dynamic(key))) continue;
     add_member(*predicate, splitting, code);
     code.by_key[key] = &code.members.back();
     code.members.back().clauses =
         is_dynamic(key) ? machine.clauses(key, code.arena, Machine::Clauses::Rules) : predicate->clauses;
+    if (!is_dynamic(key)) continue;
+    for (Clause& clause : code.members.back().clauses) splitting.resolver.linker().link(clause);
   }
   put_bound_goals_first(code, splitting);
   prepare_questions(code, splitting);

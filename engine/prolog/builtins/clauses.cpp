@@ -9,9 +9,9 @@ namespace {
 template <bool kFirst>
 bool assert_clause(Context& c, Arguments a) {
   Engine& engine = Engine::of(c);
-  const Cell clause = engine.unqualified(a[0]);
+  const Cell clause = engine.with_label_in_name(a[0]);
   const bool is_rule = clause.is(":-"_atom, 2);
-  const Cell head = engine.callable_of(is_rule ? engine.unqualified(clause[0]) : clause);
+  const Cell head = engine.callable_of(is_rule ? engine.with_label_in_name(clause[0]) : clause);
   Cell body = is_rule ? clause[1] : "true"_atom;
   if (body.is_variable()) body = c.make("call"_atom, {body});
   if (is_rule) require_body(c, body);
@@ -33,10 +33,10 @@ bool retractall(Context& c, Arguments a) {
 // The procedure that Name/Arity or Name//Arity names, which rules may define.
 Procedure& indicated(Context& c, Cell indicator) {
   Engine& engine = Engine::of(c);
-  indicator = engine.unqualified(indicator);
+  indicator = engine.with_label_in_name(indicator);
   const bool is_grammar = indicator.is("//"_atom, 2);
   if (!is_grammar && !indicator.is("/"_atom, 2)) c.type_error("predicate_indicator", indicator);
-  const Cell name = engine.unqualified(indicator[0]);
+  const Cell name = engine.with_label_in_name(indicator[0]);
   c.atom_of(name);
   const size_t arity = c.natural_of(indicator[1]) + (is_grammar ? 2 : 0);
   constexpr size_t kMostArguments = size_t{1} << 20;
@@ -83,7 +83,7 @@ bool user_predicates(Context& c, Arguments a) {
 
 bool predicate_properties(Context& c, Arguments a) {
   Engine& engine = Engine::of(c);
-  const Cell head = engine.unqualified(a[0]);
+  const Cell head = engine.with_label_in_name(a[0]);
   if (!head.is_callable()) return false;
   const Procedure* procedure = engine.database().find_user(head.key());
   const Catalogue::Entry* listed = engine.database().listing(head.key());

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "core/comparison.hpp"
+#include "frontend/goal_shapes.hpp"
 
 namespace dbcall::prolog {
 namespace {
@@ -169,6 +170,7 @@ class Layout {
   }
 
   void add_call(Term goal, bool is_last) {
+    if (procedure(goal.key()).has_columns && is_by_name(goal)) goal = arena_.make("call"_atom, {goal}, goal.position);
     const Catalogue::Entry* listed = listing(goal);
     const bool calls_library_rules = listed != nullptr && !listed->section.empty();
     if (calls_library_rules) goal = with_goals_compiled(goal, listed->traits.meta_arguments);

@@ -1,0 +1,193 @@
+#include "frontend/linking/goal_linker.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/labels.hpp"
+#include "frontend/directive_parts.hpp"
+#include "frontend/goal_shapes.hpp"
+#include "frontend/linking/built_in_forms.hpp"
+#include "frontend/linking/dictionary.hpp"
+#include "frontend/named_arguments.hpp"
+#include "frontend/writer.hpp"
+
+namespace dbcall {
+namespace {
+
+using Goal = GoalLinker::Goal;
+
+std::optional<Goal> homeless(std::optional<Term> term) { return term ? std::optional(Goal{*term}) : std::nullopt; }
+
+bool has_column_variable(Term goal) { return is_by_name(goal) && !has_only_column_forms(goal); }
+
+}  // namespace
+
+bool is_built_in_form(Term goal, const Symbols& symbols) {
+  return is_named(goal, "row", 2, symbols) || is_named(goal, "algebra", 2, symbols);
+}
+
+bool GoalLinker::is_predicate(Term goal) const {
+  return databases_.program().find(goal.key()) != nullptr || library_.find(goal.key());
+}
+
+bool GoalLinker::calls_goals(Term goal) const {
+  return !meta_arguments(goal.key(), databases_.program(), library_).empty() || is_lambda(goal) ||
+         changes_clause(goal, databases_.symbols());
+}
+
+Term GoalLinker::with_home(const Goal& goal) {
+  if (!goal.home) return goal.term;
+  const Position position = goal.term.position;
+  return scope_.arena.make(":"_atom, {*goal.home, scope_.arena.make("call"_atom, {goal.term}, position)}, position);
+}
+
+std::optional<Goal> GoalLinker::link(const Goal& goal) {
+  const Term term = goal.term;
+  if (term.is_variable() && goal.home) return Goal{with_home(goal)};
+  if (!term.is_callable() || is_control(term.key())) return std::nullopt;
+  if (term.is(":"_atom, 2)) return link_labelled(term[0], term[1]);
+  GoalMaker maker(databases_, scope_, term.position);
+  if (const std::optional<Term> own = goal.home ? link_in_home(term, *goal.home, maker) : std::nullopt)
+    return Goal{*own};
+  const std::optional<Term> plain = link_plain(term, goal.home ? databases_.find(goal.home->head) : nullptr, maker);
+  if (plain) return Goal{*plain, is_built_in_form(term, databases_.symbols()) ? goal.home : std::nullopt};
+  const bool waits = goal.home && is_built_in_form(term, databases_.symbols()) && !is_predicate(term);
+  return waits ? homeless(with_home(goal)) : std::nullopt;
+}
+
+std::optional<Goal> GoalLinker::link_labelled(Term label, Term goal) {
+  const Database* database = label.is_compound() ? nullptr : databases_.find(label.head);
+  if ((database == nullptr && !label.is_variable()) || !goal.is_callable()) return std::nullopt;
+  if (goal.is(":"_atom, 2)) return Goal{goal};
+  if (goal.is("call"_atom, 1) && !is_control(goal[0].key()) && !goal[0].is("!"_atom, 0)) {
+    const std::optional<Goal> inner = link({goal[0], label});
+    const bool still_waits = inner && inner->term.is(":"_atom, 2) && inner->term[1].is("call"_atom, 1);
+    return still_waits ? std::nullopt : std::optional(inner.value_or(Goal{goal[0], label}));
+  }
+  const bool is_group = is_control(goal.key()) || (calls_goals(goal) && !has_only_column_forms(goal));
+  if (is_group) return Goal{scope_.arena.make("call"_atom, {goal}, label.position), label};
+
+  GoalMaker maker(databases_, scope_, label.position);
+  if (database == nullptr) {
+    const auto has_it = [&](const Database& next) { return next.absence == nullptr && databases_.target(next, goal); };
+    // The variable may stand for a module, as in programs that were written for another Prolog.
+    if (is_predicate(goal) && std::ranges::none_of(databases_.all(), has_it)) return std::nullopt;
+    return Goal{maker.in_each(label, goal)};
+  }
+  const std::optional<Target> target = databases_.target(*database, goal);
+  if (target) return target->rule || has_column_variable(goal) ? homeless(maker.on(*target, goal)) : std::nullopt;
+  if (database->is_source()) return std::nullopt;
+  if (library_.find(goal.key())) return Goal{goal};
+  Symbols& symbols = databases_.symbols();
+  std::vector<std::string> names;
+  for (const auto& entry : database->labelled_names) names.emplace_back(symbols.text(entry.first));
+  std::ranges::sort(names);
+  throw Failure(fmt::format("the database {} has no predicate {}", write_constant(label.head, symbols),
+                            write_key(goal.key(), symbols)),
+                goal.position,
+                !database->labelled_names.contains(goal.head) ? suggestion(symbols.text(goal.head), names, symbols)
+                : is_by_name(goal) ? "To call it by column names, give it some with :- columns(Name, Columns)."
+                                   : "It has that name with another number of arguments.");
+}
+
+std::optional<Term> GoalLinker::link_in_home(Term goal, Term home, GoalMaker& maker) {
+  if (home.is_variable()) {
+    const bool is_general = is_predicate(goal) || databases_.rule(nullptr, goal) ||
+                            is_built_in_form(goal, databases_.symbols()) ||
+                            dictionary_predicate(goal.key(), databases_.symbols());
+    return is_general ? std::nullopt : std::optional(maker.in_each(home, goal));
+  }
+  const Database* database = databases_.find(home.head);
+  if (database == nullptr) return std::nullopt;
+  // As anywhere, a table that is named like a predicate is reached only by the names of its columns.
+  const bool yields = is_predicate(goal) && !databases_.rule(database, goal);
+  if (yields && (!has_only_column_forms(goal) || calls_goals(goal) || is_test(goal) || goal.head == "="_atom))
+    return std::nullopt;
+  const std::optional<Target> target = databases_.target(*database, goal);
+  if (!target || (yields && !databases_.fits(*target, goal))) return std::nullopt;
+  return maker.on(*target, goal);
+}
+
+std::optional<Term> GoalLinker::link_plain(Term goal, const Database* home, GoalMaker& maker) {
+  if (is_by_name(goal)) {
+    if (const std::optional<Term> named = link_named(goal, maker)) return named;
+  }
+  if (is_predicate(goal) || split_label(databases_.symbols().text(goal.head))) return std::nullopt;
+  const std::optional<Target> owner = maker.owner(goal);
+  const bool is_built_in =
+      is_built_in_form(goal, databases_.symbols()) || dictionary_predicate(goal.key(), databases_.symbols());
+  if (is_built_in && (!owner || !databases_.fits(*owner, goal))) return link_built_in(goal, home, maker);
+  return owner && (owner->rule || has_column_variable(goal)) ? std::optional(maker.on(*owner, goal)) : std::nullopt;
+}
+
+// A goal with column names, whose own name may be a rule's or the library's.
+std::optional<Term> GoalLinker::link_named(Term goal, GoalMaker& maker) {
+  const auto is_a_table = [&] {
+    return std::ranges::any_of(databases_.all(),
+                               [&](const Database& next) { return databases_.table(next, goal).has_value(); });
+  };
+  if (const std::optional<Target> rule = databases_.rule_with_columns(nullptr, goal.head)) {
+    if (databases_.fits(*rule, goal) || !is_a_table()) return maker.on(*rule, goal);
+  }
+  const std::optional<LibraryPredicate> known = library_.find(goal.key());
+  if (!known || known->is_protected || calls_goals(goal) || databases_.program().find(goal.key()) != nullptr)
+    return std::nullopt;
+  if (!has_only_column_forms(goal) || is_a_table()) return std::nullopt;
+  // The library would just fail on what is meant for one of these.
+  if (const std::optional<Target> owner = maker.owner(goal); owner && databases_.fits(*owner, goal))
+    return maker.on(*owner, goal);
+  if (const Database* absent = databases_.absent()) databases_.require(*absent, goal.position);
+  return std::nullopt;
+}
+
+std::optional<Term> GoalLinker::link_built_in(Term goal, const Database* home, GoalMaker& maker) {
+  if (const std::optional<PredicateKey> key = dictionary_predicate(goal.key(), databases_.symbols()))
+    return maker.make(key->name, goal.arguments());
+  return databases_.symbols().text(goal.head) == "row" ? link_row(goal, home, maker) : link_algebra(goal, home, maker);
+}
+
+std::optional<Term> GoalLinker::link_closure(const Goal& closure, uint32_t extra) {
+  const bool has_label = closure.term.is(":"_atom, 2);
+  Term inner = has_label ? closure.term[1] : closure.term;
+  if (!inner.is_callable() || (has_label && !is_atom(closure.term[0]))) return std::nullopt;
+  std::vector<Term> arguments(inner.arguments().begin(), inner.arguments().end());
+  arguments.resize(arguments.size() + extra, Term::variable(0));
+  Term whole = scope_.arena.make(inner.head, arguments, inner.position);
+  if (is_built_in_form(whole, databases_.symbols()) || calls_goals(whole)) return std::nullopt;
+  if (has_label) whole = scope_.arena.make(":"_atom, {closure.term[0], whole}, closure.term.position);
+  if (closure.home && closure.home->is_variable() && !has_label && !is_predicate(whole))
+    return scope_.arena.make(":"_atom, {*closure.home, inner}, inner.position);
+
+  // With its last arguments by position, it can only get a label or another name.
+  const std::optional<Goal> linked = link({whole, closure.home});
+  if (!linked) return std::nullopt;
+  const Term result = linked->term;
+  inner.head = result.is(":"_atom, 2) ? result[1].head : result.head;
+  return result.is(":"_atom, 2) ? scope_.arena.make(":"_atom, {result[0], inner}, result.position) : inner;
+}
+
+std::optional<Goal> GoalLinker::link_clause(const Goal& clause, bool is_added) {
+  Symbols& symbols = databases_.symbols();
+  const LabelledClause parts = take_apart(clause.term, symbols);
+  const Term head = parts.head;
+  if (!head.is_callable() || head.is(":"_atom, 2)) return std::nullopt;
+  if (!parts.label && clause.home && clause.home->is_variable())
+    return Goal{scope_.arena.make(":"_atom, {*clause.home, clause.term}, head.position)};
+  const std::optional<Term> label = parts.label ? parts.label : clause.home;
+  const Database* database = label ? databases_.find(label->head) : nullptr;
+  std::optional<Target> target = database != nullptr ? databases_.rule(database, head) : std::nullopt;
+  if (!target && !parts.label && is_by_name(head)) target = databases_.rule_with_columns(nullptr, head.head);
+  if (!target || !target->rule) return std::nullopt;
+
+  GoalMaker maker(databases_, scope_, head.position);
+  Term linked = maker.make(target->rule->name, head.arguments());
+  if (const NameIndex* columns = has_only_column_forms(head) ? databases_.columns(*target) : nullptr) {
+    const auto no_more = std::function<Term()>();
+    linked = head_by_position(linked, *columns, is_added ? no_more : scope_.fresh_variable, scope_.arena, symbols);
+  }
+  if (parts.body) linked = maker.make(":-"_atom, {linked, *parts.body});
+  return Goal{linked, label};
+}
+
+}  // namespace dbcall

@@ -1,0 +1,250 @@
+#include "frontend/linking/linker.hpp"
+
+#include <algorithm>
+
+#include "core/labels.hpp"
+#include "core/limits.hpp"
+#include "frontend/directive_parts.hpp"
+#include "frontend/goal_shapes.hpp"
+
+namespace dbcall {
+namespace {
+
+using Goal = GoalLinker::Goal;
+
+Term copy_of(Term term, TermArena& arena) {
+  return arena.substitute(term, [](Term variable) { return variable; });
+}
+
+std::optional<Term> home_of(Term head, Symbols& symbols) {
+  const std::optional<LabelledName> parts = split_label(symbols.text(head.head));
+  return parts ? std::optional(Term::leaf(symbols.atom(parts->label), head.position)) : std::nullopt;
+}
+
+// Goes through the goals in a goal.
+class Walk {
+ public:
+  Walk(Databases& databases, const Library& library, const LinkScope& outer)
+      : databases_(databases),
+        library_(library),
+        scope_{outer.arena, [this, &outer] { return made_.emplace_back(outer.fresh_variable()); },
+               outer.variable_names},
+        linker_(databases, library, scope_) {}
+
+  // Most goals need nothing, and are not worth a copy.
+  bool would_change(const Goal& goal) {
+    Term root = goal.term;
+    only_looks_ = true;
+    run(root, goal.home);
+    return has_changed_;
+  }
+
+  Term rewritten(const Goal& goal) {
+    Term root = copy_of(goal.term, scope_.arena);
+    only_looks_ = false;
+    run(root, goal.home);
+    return root;
+  }
+
+ private:
+  enum class Role : uint8_t { Goal, Closure, Added, Sought, Quantify, Distinguish };
+  struct Task {
+    Term* term;
+    std::optional<Term> home;
+    Role role = Role::Goal;
+    size_t number = 0;  // a closure's extra arguments, or how many variables had been made before the goal
+  };
+
+  void run(Term& root, std::optional<Term> home) {
+    tasks_.assign(1, {&root, home});
+    while (!tasks_.empty() && !(only_looks_ && has_changed_)) {
+      const Task task = tasks_.back();
+      tasks_.pop_back();
+      try {
+        visit(task);
+      } catch (const Stopped&) {
+        throw;
+      } catch (const Failure&) {
+        if (task.role == Role::Goal && task.home) replace(*task.term, linker_.with_home({*task.term, task.home}));
+      }
+    }
+  }
+
+  void replace(Term& term, Term replacement) {
+    has_changed_ = true;
+    if (!only_looks_) term = replacement;
+  }
+
+  void visit(const Task& task) {
+    Term& term = *task.term;
+    switch (task.role) {
+      case Role::Goal: return visit_goal(term, task.home);
+      case Role::Closure: return visit_closure(task);
+      case Role::Added:
+      case Role::Sought: return visit_clause(task);
+      case Role::Quantify:
+        if (made_.size() > task.number)
+          term = scope_.arena.make("^"_atom, {made_since(task.number), term}, term.position);
+        return;
+      case Role::Distinguish:
+        if (made_.size() > task.number)
+          term = scope_.arena.make(term.head, {written_variables(term, task.number), term[0]}, term.position);
+        return;
+    }
+  }
+
+  void visit_goal(Term& goal, std::optional<Term> home) {
+    if (const std::optional<Goal> linked = linker_.link({goal, home})) {
+      replace(goal, linked->term);
+      return tasks_.push_back({&goal, linked->home});
+    }
+    if (!goal.is_compound() || goal.is(":"_atom, 2) || databases_.program().find(goal.key()) != nullptr) return;
+    if (is_lambda(goal)) return tasks_.push_back({&goal, home, Role::Closure, goal.arity - size_t{2}});
+    if (changes_clause(goal, databases_.symbols()))
+      return tasks_.push_back(
+          {&writable(goal[0]), home, adds_clause(goal.head, databases_.symbols()) ? Role::Added : Role::Sought});
+
+    // The variables for columns that a goal leaves out must not count as its own.
+    if (goal.is("distinct"_atom, 1)) tasks_.push_back({&goal, {}, Role::Distinguish, made_.size()});
+    const std::string_view kinds = meta_arguments(goal.key(), databases_.program(), library_);
+    for (size_t i = std::min<size_t>(kinds.size(), goal.arity); i-- > 0;) {
+      Term* argument = &writable(goal[i]);
+      if (kinds[i] == '^' && goal.head != "aggregate_all"_atom)
+        tasks_.push_back({argument, {}, Role::Quantify, made_.size()});
+      if (kinds[i] == '0' || kinds[i] == '^') {
+        tasks_.push_back({argument, home});
+      } else if (kinds[i] != '?') {
+        tasks_.push_back({argument, home, Role::Closure, kinds[i] == '/' ? 2 : static_cast<size_t>(kinds[i] - '0')});
+      }
+    }
+  }
+
+  void visit_closure(const Task& task) {
+    Term& closure = *task.term;
+    if (is_lambda(closure)) {
+      const std::optional<std::vector<Term>> parameters =
+          items_of(closure[0].is("/"_atom, 2) ? closure[0][1] : closure[0]);
+      const size_t left = parameters ? task.number - std::min(task.number, parameters->size()) : 0;
+      tasks_.push_back({&writable(closure[1]), task.home, left == 0 ? Role::Goal : Role::Closure, left});
+    } else if (is_control(closure.key())) {
+      for (const Term& part : closure.arguments())
+        tasks_.push_back({&writable(part), task.home, Role::Closure, task.number});
+    } else if (const auto linked = linker_.link_closure({closure, task.home}, static_cast<uint32_t>(task.number))) {
+      replace(closure, *linked);
+    }
+  }
+
+  void visit_clause(const Task& task) {
+    Term& clause = *task.term;
+    const std::optional<Goal> linked = linker_.link_clause({clause, task.home}, task.role == Role::Added);
+    if (!linked) return;
+    replace(clause, linked->term);
+    // An asserted rule outlives the schemas that it would be linked against.
+    if (task.role == Role::Added && !only_looks_ && clause.is(":-"_atom, 2))
+      writable(clause[1]) =
+          with_label_in_body({clause[0], clause[1]}, library_, scope_.arena, databases_.symbols()).body;
+  }
+
+  Term made_since(size_t count) const { return scope_.arena.list(std::span(made_).subspan(count)); }
+
+  Term written_variables(Term goal, size_t count) const {
+    std::vector<Term> variables;
+    for (const uint32_t number : variables_of(goal)) {
+      if (std::ranges::count(std::span(made_).subspan(count), Value::variable(number), &Term::head) == 0)
+        variables.push_back(Term::variable(number));
+    }
+    return scope_.arena.list(variables);
+  }
+
+  Databases& databases_;
+  const Library& library_;
+  std::vector<Term> made_;
+  LinkScope scope_;
+  GoalLinker linker_;
+  std::vector<Task> tasks_;
+  bool only_looks_ = false;
+  bool has_changed_ = false;
+};
+
+}  // namespace
+
+bool Linker::link(Clause& clause) {
+  if (clause.body.is("true"_atom, 0)) return false;
+  const std::optional<Term> home = home_of(clause.head, databases_.symbols());
+  TermArena scratch;
+  const LinkScope trial{scratch, [] { return Term::variable(0); }, clause.variable_names};
+  if (!Walk(databases_, library_, trial).would_change({clause.body, home})) return false;
+  const LinkScope scope{arena_, [&] { return Term::variable(clause.variable_count++, clause.head.position); },
+                        clause.variable_names};
+  clause.body = Walk(databases_, library_, scope).rewritten({clause.body, home});
+  clause.variable_names.resize(clause.variable_count, "_");
+  return has_linked_ = true;
+}
+
+const Predicate* Linker::predicate(PredicateKey key) {
+  const Predicate* written = program_.find(key);
+  if (written == nullptr) return nullptr;
+  if (const auto known = linked_.find(key); known != linked_.end())
+    return known->second ? known->second.get() : written;
+  std::unique_ptr<Predicate> copy;
+  const auto own = [&]() -> Predicate& {
+    if (!copy) copy = std::make_unique<Predicate>(*written);
+    copy->is_linked = true;
+    return *copy;
+  };
+  const std::optional<Term> home = home_of(Term::leaf(key.name, position_of(*written)), databases_.symbols());
+  for (size_t i = 0; i < written->clauses.size(); ++i) {
+    if (written->clauses[i].body.is("true"_atom, 0)) continue;
+    Clause clause = written->clauses[i];
+    if (link(clause)) own().clauses[i] = std::move(clause);
+  }
+  if (std::optional<Tabling> tabling = written->tabling; tabling && tabling->merge && home) {
+    const LinkScope scope = scope_of(*tabling->merge, arena_);
+    tabling->merge =
+        GoalLinker(databases_, library_, scope).link_closure({*tabling->merge, home}, 3).value_or(*tabling->merge);
+    own().tabling = std::move(tabling);
+  }
+  const auto& kept = linked_[key] = std::move(copy);
+  return kept ? kept.get() : written;
+}
+
+std::optional<Term> Linker::link_goal(Term goal, const LinkScope& scope) {
+  const std::optional<Goal> linked = GoalLinker(databases_, library_, scope).link({goal});
+  if (!linked) return std::nullopt;
+  has_linked_ = true;
+  return Walk(databases_, library_, scope).rewritten(*linked);
+}
+
+LinkScope scope_of(Term goal, TermArena& arena, std::span<const std::string_view> variable_names) {
+  return {arena,
+          [goal, next = uint32_t{0}]() mutable {
+            if (next == 0) {
+              for (const uint32_t number : variables_of(goal)) next = std::max(next, number + 1);
+            }
+            return Term::variable(next++, goal.position);
+          },
+          variable_names};
+}
+
+Clause with_label_in_body(const Clause& clause, const Library& library, TermArena& arena, Symbols& symbols) {
+  Clause result = clause;
+  const std::optional<Term> home = home_of(clause.head, symbols);
+  if (!home) return result;
+  result.body = copy_of(clause.body, arena);
+  for (std::vector<Term*> pending{&result.body}; !pending.empty();) {
+    Term& goal = *pending.back();
+    pending.pop_back();
+    if (is_control(goal.key())) {
+      for (const Term& part : goal.arguments()) pending.push_back(&writable(part));
+      continue;
+    }
+    const std::optional<LibraryPredicate> known = goal.is_callable() ? library.find(goal.key()) : std::nullopt;
+    const bool is_plain =
+        known && known->is_protected && known->meta_arguments.empty() && !changes_clause(goal, symbols);
+    if (!is_plain && !goal.is("!"_atom, 0) && !goal.is(":"_atom, 2))
+      goal = arena.make(":"_atom, {*home, arena.make("call"_atom, {goal}, goal.position)}, goal.position);
+  }
+  return result;
+}
+
+}  // namespace dbcall
