@@ -8,6 +8,7 @@
 #include "frontend/asking.hpp"
 #include "frontend/call_scanner.hpp"
 #include "frontend/classification.hpp"
+#include "frontend/linking/linker.hpp"
 #include "frontend/meta_parameters.hpp"
 #include "frontend/range_restriction.hpp"
 #include "frontend/stratification.hpp"
@@ -354,7 +355,10 @@ bool CallGraph::calls_into(Term goal, const Stratum& stratum) {
 
 bool CallGraph::is_dynamic(PredicateKey key) { return graph_->is_dynamic(key); }
 Reach CallGraph::reach(Term goal, std::span<const std::string_view> variable_names) {
-  return graph_->reach(graph_->root(goal, variable_names));
+  Clause clause{Term::leaf("true"_atom), goal, 0, {variable_names.begin(), variable_names.end()}};
+  for (const uint32_t number : variables_of(goal)) clause.variable_count = std::max(clause.variable_count, number + 1);
+  graph_->resolver.linker().link(clause);
+  return graph_->reach(graph_->root(clause.body, variable_names));
 }
 
 Reach CallGraph::reach_of_all_rules() {

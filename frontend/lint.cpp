@@ -115,12 +115,8 @@ class ClauseLint {
 
   bool visit_table(Term goal) {
     if (!has_only_column_forms(goal.is(":"_atom, 2) ? goal[1] : goal)) return false;
-    std::optional<TableGoal> table_goal;
-    try {
-      table_goal = resolver_.table_goal(goal);
-    } catch (const Failure&) {
-      return false;  // the call graph reports it
-    }
+    // The call graph reports a wrong one.
+    const std::optional<TableGoal> table_goal = resolver_.plain_table_goal(goal);
     if (!table_goal) return false;
     // A test may use what any column of the same goal gives.
     std::vector<const TableGoal*> pending{&*table_goal};

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/labels.hpp"
+#include "core/limits.hpp"
 #include "frontend/asking.hpp"
 #include "frontend/column_binder.hpp"
 #include "frontend/goal_shapes.hpp"
@@ -69,6 +70,16 @@ std::optional<TableGoal> Resolver::table_goal(Term goal) const {
                          });
   if ((is_rule || (library_.find(goal.key()) && !hides_ask)) && !names_columns(goal, is_rule)) return std::nullopt;
   return bind_goal(goal, catalogs(), *index_, symbols_);
+}
+
+std::optional<TableGoal> Resolver::plain_table_goal(Term goal) const {
+  try {
+    return table_goal(goal);
+  } catch (const Stopped&) {
+    throw;
+  } catch (const Failure&) {
+    return std::nullopt;
+  }
 }
 
 // Whether a goal that a rule or the library would take is meant for a table. One right column is enough against the
@@ -156,7 +167,7 @@ std::optional<Problem> Resolver::clash(const Predicate& predicate) const {
   if (is_only_named(predicate)) return std::nullopt;
   const std::string_view name = symbols_.text(predicate.key.name);
   const std::optional<LabelledName> parts = split_label(name);
-  for (const Match& match : tables_named(parts ? parts->name : name, catalogs(), *index_)) {
+  for (const Match& match : tables_named(parts ? parts->name : name, sources_.described(), *index_)) {
     if (parts && !match_loosely(parts->label, match.catalog->name())) continue;
     if (match.describe()->columns.size() != predicate.key.arity) continue;
     const std::string table = match.labelled(symbols_);

@@ -55,6 +55,8 @@ class Resolver {
   // Nothing if the goal is not on a table. Throws Failure if it is on one and is wrong: an unknown label or
   // column, a wrong arity, a name that matches twice. Asks no catalog about a rule or a plain library goal.
   std::optional<TableGoal> table_goal(Term goal) const;
+  // The same, but nothing for a goal that is wrong or is yet to be linked.
+  std::optional<TableGoal> plain_table_goal(Term goal) const;
   // The error for a goal that nothing defines, with the nearest predicate or table.
   Problem unknown(Term goal) const;
   // The error for a rule that has a table's name and arity.

@@ -20,6 +20,8 @@ struct SourceSet {
   // Where the catalogs are snapshots, which lack tables and columns: what the sources themselves had.
   std::vector<Catalog*> dictionaries = {};
   std::vector<AbsentSource> absent = {};
+
+  const std::vector<Catalog*>& described() const { return dictionaries.empty() ? catalogs : dictionaries; }
 };
 
 }  // namespace dbcall

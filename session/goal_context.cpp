@@ -111,7 +111,8 @@ Problem GoalContext::unknown(Term goal) { return live_analysis().resolver.unknow
 Query GoalContext::linked(Query query) {
   Clause clause{Term::leaf("true"_atom), query.goal, static_cast<uint32_t>(query.variable_names.size()),
                 std::move(query.variable_names)};
-  resolver().linker().link(clause);
+  // The cache of answers keeps the goal.
+  resolver().linker().link(clause, workspace_.program.arena());
   return {clause.body, std::move(clause.variable_names), query.text};
 }
 

@@ -44,7 +44,7 @@ size_t LooseCoupling::answer(GoalContext& context, const Query& query, const std
 bool LooseCoupling::serves(GoalContext& context, const Query& query) {
   if (snapshots_.size() + absent_.size() != workspace_.sources.size()) return false;
   context.use_snapshots(sources());
-  const Reach reach = context.graph().reach(query.goal);
+  const Reach reach = context.graph().reach(query.goal, query.variable_names);
   const bool may_need_absent =
       !absent_.empty() && (reach.reads_dictionary || reach.calls_unknown || query.goal.is("true"_atom, 0));
   return reach.errors.empty() && !may_need_absent && std::ranges::all_of(reach.table_goals, [&](const TableGoal& goal) {

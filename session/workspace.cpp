@@ -81,9 +81,8 @@ void Workspace::forget_source(const Source& source) {
 }
 
 void Workspace::schemas_changed() {
-  if (!std::exchange(depends_on_schemas, false)) return;
   answers.clear();
-  conclusions.clear();
+  if (std::exchange(depends_on_schemas, false)) conclusions.clear();
 }
 
 void Workspace::write_output(std::string_view text) {

@@ -49,7 +49,7 @@ class Workspace : private Host, private LoadListener {
 
   GoalContext* running = nullptr;  // the innermost goal
   bool refresh_requested = false;
-  bool depends_on_schemas = false;  // what the caches hold may rest on which tables and columns there are
+  bool depends_on_schemas = false;  // conclusions may rest on which tables and columns there are
 
  private:
   void write_output(std::string_view text) override;

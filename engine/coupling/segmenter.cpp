@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/limits.hpp"
 #include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 
@@ -212,15 +211,8 @@ bool Segmenter::wants_plan(Term goal) {
 
 bool Segmenter::calls_own_stratum(Term goal) { return stratum_ != nullptr && graph_.calls_into(goal, *stratum_); }
 
-bool Segmenter::is_table_goal(Term goal) const {
-  try {
-    return resolver_.table_goal(goal).has_value();
-  } catch (const Stopped&) {
-    throw;
-  } catch (const Failure&) {
-    return false;  // reported if Prolog gets as far as calling it
-  }
-}
+// A wrong one is reported if Prolog gets as far as calling it.
+bool Segmenter::is_table_goal(Term goal) const { return resolver_.plain_table_goal(goal).has_value(); }
 
 bool Segmenter::is_plannable(Term goal) {
   if (!goal.is_callable() || cuts_clause(goal) || calls_own_stratum(goal)) return false;

@@ -18,8 +18,7 @@ bool holds_only_facts(const Predicate& predicate) {
 
 Databases::Databases(const Program& program, const SourceSet& sources, SchemaIndex& index, Symbols& symbols)
     : program_(program), index_(index), symbols_(symbols) {
-  for (Catalog* catalog : sources.dictionaries.empty() ? sources.catalogs : sources.dictionaries)
-    databases_.push_back({symbols.atom(catalog->name()), catalog});
+  for (Catalog* catalog : sources.described()) databases_.push_back({symbols.atom(catalog->name()), catalog});
   for (const AbsentSource& source : sources.absent) databases_.push_back({symbols.atom(source.name), nullptr, &source});
   for (const Predicate& predicate : program.predicates()) {
     const std::optional<LabelledName> parts = split_label(symbols.text(predicate.key.name));

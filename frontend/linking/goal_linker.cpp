@@ -118,7 +118,10 @@ std::optional<Term> GoalLinker::link_plain(Term goal, const Database* home, Goal
   const bool is_built_in =
       is_built_in_form(goal, databases_.symbols()) || dictionary_predicate(goal.key(), databases_.symbols());
   if (is_built_in && (!owner || !databases_.fits(*owner, goal))) return link_built_in(goal, home, maker);
-  return owner && (owner->rule || has_column_variable(goal)) ? std::optional(maker.on(*owner, goal)) : std::nullopt;
+  if (!owner) return std::nullopt;
+  const auto has_rival = [&](const Database& next) { return &next != owner->database && databases_.table(next, goal); };
+  const bool needs_label = owner->rule || has_column_variable(goal) || std::ranges::any_of(databases_.all(), has_rival);
+  return needs_label ? std::optional(maker.on(*owner, goal)) : std::nullopt;
 }
 
 // A goal with column names, whose own name may be a rule's or the library's.

@@ -168,13 +168,13 @@ class Walk {
 
 }  // namespace
 
-bool Linker::link(Clause& clause) {
+bool Linker::link(Clause& clause, TermArena& arena) {
   if (clause.body.is("true"_atom, 0)) return false;
   const std::optional<Term> home = home_of(clause.head, databases_.symbols());
   TermArena scratch;
   const LinkScope trial{scratch, [] { return Term::variable(0); }, clause.variable_names};
   if (!Walk(databases_, library_, trial).would_change({clause.body, home})) return false;
-  const LinkScope scope{arena_, [&] { return Term::variable(clause.variable_count++, clause.head.position); },
+  const LinkScope scope{arena, [&] { return Term::variable(clause.variable_count++, clause.head.position); },
                         clause.variable_names};
   clause.body = Walk(databases_, library_, scope).rewritten({clause.body, home});
   clause.variable_names.resize(clause.variable_count, "_");

@@ -18,7 +18,8 @@ class Linker {
   // The program's own, if nothing in it needs linking. Null if there is none.
   const Predicate* predicate(PredicateKey key);
   // Links its body, and says whether that changed it. New variables come after the others.
-  bool link(Clause& clause);
+  bool link(Clause& clause) { return link(clause, arena_); }
+  bool link(Clause& clause, TermArena& arena);
   // Nothing unless the goal itself needs linking. Throws Failure if it is wrong.
   std::optional<Term> link_goal(Term goal, const LinkScope& scope);
 

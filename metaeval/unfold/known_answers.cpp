@@ -63,7 +63,7 @@ class Unfolder::Cover {
  private:
   std::vector<Conjunct> spelled_out(Term goal) {
     std::vector<Conjunct> parts;
-    const auto table = goal.is_callable() ? unfolder_.rules_.resolver.table_goal(goal) : std::nullopt;
+    const auto table = unfolder_.rules_.resolver.plain_table_goal(goal);
     if (!table) return {goal};
     unfolder_.spell_out(*table, {}, parts);
     for (Conjunct& part : parts) {
