@@ -1,0 +1,121 @@
+#include <doctest/doctest.h>
+
+#include "gateway/client.hpp"
+
+namespace dbcall::test {
+namespace {
+
+constexpr const char* kShop = "CREATE TABLE stock (item TEXT, amount INTEGER); INSERT INTO stock VALUES ('ink', 3);";
+constexpr const char* kDepot =
+    "CREATE TABLE stock (item TEXT, amount INTEGER); INSERT INTO stock VALUES ('pen', 9);"
+    "CREATE TABLE member (name TEXT, club TEXT); INSERT INTO member VALUES ('ann', 'go');"
+    "CREATE TABLE van (plate TEXT); INSERT INTO van VALUES ('k9');";
+constexpr const char* kRules = "depot:has(I) :- stock(I, _).  guarded(P) :- catch(van(P), _, fail).";
+
+// Makes a source unreachable and reachable again.
+class Outage {
+ public:
+  explicit Outage(DatabaseKind kind) : kind_(kind), database_(make_database(kind, kDepot)) {}
+
+  std::string address() const { return database_->address(); }
+  void begin() {
+    if (kind_ == DatabaseKind::Sqlite) return std::filesystem::rename(address(), address() + ".away");
+    allow_connections("false");
+    keeper_->execute("SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = '" + name() + "'");
+  }
+  void end() {
+    kind_ == DatabaseKind::Sqlite ? std::filesystem::rename(address() + ".away", address()) : allow_connections("true");
+  }
+
+ private:
+  std::string name() const {
+    const std::string path = address().substr(0, address().find('?'));
+    return path.substr(path.rfind('/') + 1);
+  }
+  void allow_connections(const std::string& value) {
+    if (!keeper_) keeper_ = make_postgres("SELECT 1");
+    keeper_->execute("ALTER DATABASE " + name() + " ALLOW_CONNECTIONS " + value);
+  }
+
+  DatabaseKind kind_;
+  std::unique_ptr<Database> database_;
+  std::unique_ptr<Database> keeper_;
+};
+
+void check_without_depot(Client& client) {
+  CHECK(client.answers("shop:stock(I, _)") == "I = ink");
+  CHECK(client.answers("X is 1 + 1") == "X = 2");
+  CHECK(has(client.warnings, "source 'depot'"));
+  for (const char* goal : {"true", "van(P)", "depot:van(P)", "depot:has(I)", "Db:stock(I, _)", "guarded(P)",
+                           "member(name: N, club: C)", "db_table(Db, T)", "row(T, [plate: P])", "algebra(van, Row)",
+                           "atom_concat(v, an, _T), catch(call(_T, P), _, fail)"}) {
+    INFO(goal);
+    CHECK(has(client.error(goal), "source 'depot'"));
+  }
+  CHECK_THROWS_AS(client.session.schema(), Error);
+}
+
+TEST_CASE("a source that is down fails only the goals that need it, until it is back") {
+  const auto shop = make_sqlite(kShop);
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    for (const Coupling coupling : {Coupling::Tight, Coupling::Loose, Coupling::Naive}) {
+      INFO(name_of(kind), ", coupling ", static_cast<int>(coupling));
+      Outage depot(kind);
+      depot.begin();
+      Client client({.sources = {{"shop", shop->address()}, {"depot", depot.address()}}, .coupling = coupling}, kRules);
+      check_without_depot(client);
+      depot.end();
+      CHECK(client.answers("Db:stock(I, _), guarded(P)") == "Db = depot, I = pen, P = k9; Db = shop, I = ink, P = k9");
+      if (coupling == Coupling::Loose) continue;
+      depot.begin();
+      check_without_depot(client);
+      depot.end();
+      CHECK(client.answers("depot:has(I)") == "I = pen");
+    }
+  }
+}
+
+TEST_CASE("what was concluded from the schemas follows them") {
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    for (const Coupling coupling : {Coupling::Tight, Coupling::Loose}) {
+      INFO(name_of(kind), ", coupling ", static_cast<int>(coupling));
+      const auto shop = make_sqlite(kShop);
+      const auto other = make_database(kind, "CREATE TABLE note (n INTEGER)");
+      Client client({.sources = {{"shop", shop->address()}, {"other", other->address()}}, .coupling = coupling},
+                    ":- forward held/1, named/1.  held(I) :- _:stock(item: I).  named(T) :- db_table(other, T).");
+      const auto state = [&] {
+        return client.answers("_:stock(I, _)") + " | " + client.answers("held(I)") + " | " + client.answers("named(T)");
+      };
+      CHECK(state() == "I = ink | I = ink | T = note");
+      other->execute("CREATE TABLE stock (item TEXT, amount INTEGER); INSERT INTO stock VALUES ('pen', 9)");
+      if (coupling == Coupling::Loose) {
+        CHECK(state() == "I = ink | I = ink | T = note");
+        client.answers("refresh");
+      }
+      CHECK(state() == "I = ink; I = pen | I = ink; I = pen | T = note; T = stock");
+    }
+  }
+}
+
+TEST_CASE("under loose coupling, names range over the schemas and not over what the snapshot holds") {
+  const auto shop = make_sqlite(kShop);
+  const auto depot = make_sqlite(kDepot);
+  Client client({.sources = {{"shop", shop->address()}, {"depot", depot->address()}}, .coupling = Coupling::Loose}, "");
+  CHECK(client.answers("shop:stock(item: I)") == "I = ink");
+  CHECK(has(client.error("stock(item: I)"), "more than one table"));
+  CHECK(client.answers("db_column(shop, stock, C, _)") == "C = amount; C = item");
+  CHECK(client.answers("shop:stock(_C: V)") == "V = 3; V = ink");
+  CHECK(client.answers("_:stock(item: I)") == "I = ink; I = pen");
+}
+
+TEST_CASE("a snapshot file answers goals on the dictionary") {
+  const auto depot = make_sqlite(kDepot);
+  const TemporaryFolder folder;
+  const std::string path = (folder.path() / "copy.db").string();
+  const std::string rules = "wide(T) :- aggregate(count, C^Y^db_column(db, T, C, Y), 2).";
+  Client(*depot, rules).session.snapshot(path, {});
+  CHECK(Client({.sources = {{"db", path}}}, rules).answers("wide(T)") == "T = member; T = stock");
+}
+
+}  // namespace
+}  // namespace dbcall::test
