@@ -121,6 +121,11 @@ void Console::note_echo(bool ends_line) {
   if (out_.exists()) mid_line_ = !ends_line;
 }
 
+void Console::note_ctrl_c() {
+  const std::scoped_lock lock(screen_);
+  if (error_.exists() && !cursor_mid_line_) status_width_ = std::max(status_width_, std::string_view("^C").size());
+}
+
 void Console::write_error(std::string_view text) {
   if (text.empty()) return;
   flush();

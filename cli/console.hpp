@@ -47,8 +47,10 @@ class Console {
   void report(const Error& error);
   // Ends a line that was left open on standard error, or on the terminal.
   void end_error_line();
-  // The terminal's echo has moved the cursor: to a new line, or past a ^C.
+  // The terminal's echo has moved the cursor: to a new line, or along one.
   void note_echo(bool ends_line);
+  // The terminal may have echoed a ^C. If it stands alone on its line, the next output erases it.
+  void note_ctrl_c();
 
   // A line on a terminal's standard error that the next output erases. Any thread may call these two.
   void show_status(std::string_view text);

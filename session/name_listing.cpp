@@ -2,7 +2,8 @@
 
 #include <set>
 
-#include "frontend/characters.hpp"
+#include "core/labels.hpp"
+#include "frontend/linking/dictionary.hpp"
 #include "frontend/schema_index.hpp"
 
 namespace dbcall {
@@ -24,6 +25,7 @@ class NameListing {
       if (!label.empty()) add(label);
     });
     each_source([&](Catalog& source) { add(source.name()); });
+    for (const AbsentSource& source : context_.resolver().absent_sources()) add(source.name);
   }
 
   void add_rules() {
@@ -35,6 +37,12 @@ class NameListing {
   void add_library() {
     if (!label_.empty()) return;
     for (const PredicateKey key : workspace_.machine.keys()) add(workspace_.symbols.text(key.name), key.arity);
+    // These are no predicates of the engine's library.
+    for (const PredicateKey key : dictionary_predicates(workspace_.symbols))
+      add(split_label(workspace_.symbols.text(key.name))->name, key.arity);
+    add("row", 2);
+    add("algebra", 2);
+    add("refresh");
   }
 
   void add_tables() {
@@ -44,6 +52,11 @@ class NameListing {
   }
 
   void add_columns(std::string_view table) {
+    each_rule([&](std::string_view label, std::string_view name, PredicateKey key) {
+      const ColumnNames* columns = workspace_.program.columns(key.name);
+      if (columns == nullptr || label != label_ || name != table) return;
+      for (const std::string& column : columns->names) add(column);
+    });
     each_source([&](Catalog& source) {
       const NameIndex& tables = index_.tables(source);
       for (const size_t match : tables.find(table)) {
@@ -62,7 +75,6 @@ class NameListing {
  private:
   void add(std::string_view name, size_t arity = 0) { found_.emplace(written(name, workspace_.symbols), arity); }
 
-  // The name of a labelled rule is the atom `label:name`.
   template <typename Visit>
   void each_rule(Visit visit) const {
     std::vector<PredicateKey> keys = workspace_.machine.dynamic_predicates();
@@ -71,13 +83,12 @@ class NameListing {
     }
     for (const PredicateKey key : keys) {
       const std::string name(workspace_.symbols.text(key.name));
-      if (name.starts_with('$')) continue;
-      const size_t colon = continues_name(first_character(name).code) ? name.find(':') : std::string::npos;
-      colon == std::string::npos ? visit("", name, key) : visit(name.substr(0, colon), name.substr(colon + 1), key);
+      const LabelledName parts = split_label(name).value_or(LabelledName{"", name});
+      if (!parts.name.starts_with('$')) visit(parts.label, parts.name, key);
     }
   }
 
-  // A source that is down has no names to offer.
+  // What cannot be read has no names to offer.
   template <typename Visit>
   void each_source(Visit visit) {
     for (Catalog* source : context_.resolver().catalogs()) {

@@ -91,7 +91,7 @@ void Interpreter::carry_out(const Request& request) {
 
 bool Interpreter::attempt(const std::function<void()>& work) {
   const auto fail = [&](const std::vector<Diagnostic>& diagnostics) {
-    if (interrupted()) console_.note_echo(false);
+    if (interrupted()) console_.note_ctrl_c();
     runner_.report(diagnostics);
     has_failed_ = true;
     return false;

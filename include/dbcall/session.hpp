@@ -112,7 +112,7 @@ class Session {
   // Writes a proof of each answer or, if there is none, why not; in whole lines.
   Stats why(const Goal& goal, Notation notation, const std::function<void(std::string_view)>& write);
   std::vector<TableDescription> schema();
-  // The names of one kind: those under a label if one is given, and the Columns of one table. Reads no rows.
+  // The names of one kind: those under a label if one is given, and the Columns of one table or rule. Reads no rows.
   std::vector<Name> names(Name::Kind kind, const std::string& label = {}, const std::string& table = {});
   // The errors and warnings, in the rules and in these goals, that loading alone does not find.
   std::vector<Diagnostic> check(const std::vector<Goal>& goals);

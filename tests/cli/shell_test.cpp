@@ -141,6 +141,15 @@ TEST_CASE_FIXTURE(Shop, "reloading keeps asserted facts, but never beside what t
   CHECK(contains(printed, "own/1, so its asserted clauses are dropped\nX = 2.\n"));
 }
 
+TEST_CASE_FIXTURE(Shop, "reloading keeps the facts that were asserted under a label") {
+  write("rules.pl", ":- dynamic plan:stock/1.\nplan:stock(a).\nplan:gone(1).\n");
+  Driven shell(*this, "shop.db");
+  CHECK(shell.ask("assertz(plan:stock(b)), assertz(notes:seen(1)).") == "true.\n");
+  write("rules.pl", ":- dynamic plan:stock/1.\nplan:stock(c).\n");
+  CHECK(shell.ask("\\reload\nfindall(_S, plan:stock(_S), L), notes:seen(N).") == "L = [c,b], N = 1.\n");
+  CHECK(shell.ask("\\rules\ntrue.") == "notes:seen/1  plan:stock/1\ntrue.\n");
+}
+
 TEST_CASE_FIXTURE(Shop, "reloading follows a changed source") {
   make_database("one.db", "CREATE TABLE t (n INTEGER); INSERT INTO t VALUES (1)");
   make_database("two.db", "CREATE TABLE t (n INTEGER); INSERT INTO t VALUES (2)");

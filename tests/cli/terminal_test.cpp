@@ -75,13 +75,19 @@ TEST_CASE_FIXTURE(Shop, "pasted text keeps its lines, and its tabs complete noth
 
 TEST_CASE_FIXTURE(Shop, "Tab completes commands, predicates, tables, labels and columns") {
   make_database("more.db", "CREATE TABLE \"PriceList\" (\"Gültig ab\" TEXT, \"2nd\" TEXT)");
-  write("shop.pl", read_file(path() / "shop.pl") + ":- source(other, 'more.db').\n");
+  write("shop.pl",
+        read_file(path() / "shop.pl") +
+            ":- source(other, 'more.db').\n:- columns(held, [item, amount]).\nheld(a, 1).\nplan:wanted(1).\n");
   Seat seat(*this);
   const std::vector<std::pair<std::string, std::string>> cases{{"\\rel", "oad "},
                                                                {"\\coupling l", "oose"},
                                                                {"\\consult sh", "op.pl"},
                                                                {"\\why uns", "old("},
                                                                {"cust", "omer("},
+                                                               {"held(am", "ount: "},
+                                                               {"pla", "n:"},
+                                                               {"plan:w", "anted("},
+                                                               {"db_col", "umn("},
                                                                {"oth", "er:"},
                                                                {"other:pr", "ice_list("},
                                                                {"forall(atom_len", "gth("},
@@ -119,6 +125,25 @@ TEST_CASE_FIXTURE(Shop, "Ctrl-C ends the goal or drops the line, however often i
   seat.send(SIGTERM);
   CHECK(seat.wait().status == 1);
   CHECK(seat.terminal_echoes());
+}
+
+TEST_CASE_FIXTURE(Shop, "a question is asked once until it is forgotten, and its answer stays out of the history") {
+  Seat seat(*this);
+  const std::string goal = "ask(pin, 'Which?', number, N).";
+  const auto start = [&] {
+    seat.type(goal + '\r');
+    seat.await("Which? [number] ");
+  };
+  start();
+  CHECK(seat.enter("4321") == "N = 4321.\n");
+  CHECK(seat.enter(goal) == "N = 4321.\n");
+  seat.enter("\\forget");
+  start();
+  seat.type("\x03");
+  seat.await("cancelled\n?- ");
+  start();
+  CHECK(seat.enter("5") == "N = 5.\n");
+  CHECK(!contains(read_file(path() / ".dbcall_history"), "4321"));
 }
 
 TEST_CASE_FIXTURE(Shop, "errors in the rules show at the start, and the shell stays") {
