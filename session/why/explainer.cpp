@@ -43,7 +43,7 @@ void Explainer::explain_answer(const Body& goal, Value answer, const Bindings* s
       words_.values(variables_of(goal.head), {&goal, unified(start.bindings, goal.head, answer, symbols_).value()});
   const StepId root = add_root({Step::Kind::Remark, values.empty() ? "true" : values});
   const auto use = [this, root, start](const Bindings* bindings) {
-    if (bindings == nullptr) return void(proof_.steps[root].note = "its proof cannot be retraced");
+    if (bindings == nullptr) return void(proof_.steps[root].note = kLost);
     Walk walk = walk_from({start.body, *bindings}, start.bindings);
     add_premises(root, walk, start.body->parts);
   };
@@ -97,7 +97,7 @@ void Explainer::ask_batches() {
 }
 
 Proof Explainer::finish() && {
-  while (!tasks_.empty() || !batches_.empty() || !recursive_claims_.empty()) {
+  while (!tasks_.empty() || !batches_.empty() || !after_search_.empty()) {
     context_.runtime().limits.check(context_.culprit);
     if (!tasks_.empty()) {
       tasks_.front()();
@@ -105,7 +105,8 @@ Proof Explainer::finish() && {
     } else if (!batches_.empty()) {
       ask_batches();
     } else {
-      for (const auto& claims : std::exchange(recursive_claims_, {})) prove_by_search(claims.first, claims.second);
+      for (const auto& goals : std::exchange(sought_, {})) search_in(goals.first).prove(goals.second);
+      tasks_ = std::exchange(after_search_, {});
     }
   }
   // A splice comes after the step that holds it.
@@ -118,6 +119,10 @@ Proof Explainer::finish() && {
         step->premises.push_back(id);
       }
     }
+  }
+  for (const auto& entry : every_proof_) {
+    Step& step = proof_.steps[entry.second];
+    if (step.premises.size() == 1) step = Step(proof_.steps[step.premises[0]]);
   }
   // A goal with no variables that is one call needs no heading.
   for (StepId& root : proof_.roots) {

@@ -62,7 +62,11 @@ class Explainer {
   // proofs.cpp
   void add_proof(StepId parent, Value goal, Value call);
   void prove(const Claim& claim);
-  void prove_by_search(const Stratum* stratum, const std::vector<Claim>& claims);
+  // Null unless the predicate's proofs are for a Search to find.
+  const Stratum* searched_stratum(PredicateKey key);
+  void search_for(const Stratum* stratum, Value goal);
+  void use_shortest(const std::vector<Term>& goals, std::vector<Bindings> solutions,
+                    const std::function<void(const Bindings*)>& use);
   bool prove_by_merge(const Claim& claim, const Stratum& stratum);
   void prove_by_modes(const Claim& claim);
   void try_clauses(const Claim& claim, std::shared_ptr<const std::vector<Instance>> starts, size_t first);
@@ -111,13 +115,16 @@ class Explainer {
 
   Proof proof_;
   std::unordered_map<Value, StepId> proofs_;
+  std::unordered_map<Value, StepId> every_proof_;
   std::unordered_map<Value, StepId> failures_;
   std::unordered_map<Value, StepId> absences_;
 
   std::deque<std::function<void()>> tasks_;
   std::vector<Batch> batches_;
   std::unordered_map<Value, size_t> batch_of_goal_;
-  std::vector<std::pair<const Stratum*, std::vector<Claim>>> recursive_claims_;
+  std::vector<std::pair<const Stratum*, std::vector<Value>>> sought_;
+  std::deque<std::function<void()>> after_search_;
+  size_t choices_made_ = 0;
 };
 
 // The distinct solutions in their order, each with how often it came.
@@ -125,6 +132,7 @@ std::vector<std::pair<Bindings, size_t>> tally(const std::vector<Bindings>& solu
 // The last line of a list that is cut short.
 Step and_more(size_t count, std::string_view what = {});
 
+inline constexpr std::string_view kLost = "its proof cannot be retraced";
 // How many inputs of an aggregate or a merge are shown.
 inline constexpr size_t kMostInputs = 20;
 // How many recursive calls in a row the explanation of a failure follows.

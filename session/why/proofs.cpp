@@ -7,6 +7,13 @@
 #include "session/why/meta_calls.hpp"
 
 namespace dbcall::why {
+namespace {
+
+// How many solutions of a body are compared for the shortest, and for how many bodies.
+constexpr int64_t kMostRivals = 100;
+constexpr size_t kMostChoices = 200;
+
+}  // namespace
 
 void Explainer::add_proof(StepId parent, Value goal, Value call) {
   goal = canonical(goal, symbols_);
@@ -44,23 +51,30 @@ void Explainer::prove(const Claim& claim) {
   if (stratum != nullptr && !derives_one_by_one(*stratum, rules_)) {
     if (is_repeatable) return prove_by_modes(claim);
     step.note = "combined from rules with side effects, which are not run again";
-  } else if (!is_repeatable || (stratum != nullptr && graph.is_recursive(key))) {
-    auto same = std::ranges::find(recursive_claims_, stratum, [](const auto& claims) { return claims.first; });
-    (same != recursive_claims_.end() ? *same : recursive_claims_.emplace_back(stratum, 0)).second.push_back(claim);
+  } else if (!is_repeatable || searched_stratum(key) != nullptr) {
+    search_for(stratum, claim.goal);
+    after_search_.emplace_back([this, claim] {
+      const auto known = derivations_.find(claim.goal);
+      if (known != derivations_.end()) return conclude(claim, known->second.instance);
+      proof_.steps[claim.step].note = kLost;
+    });
   } else if (auto starts = rules_.starts(rules_.without_modes(claim.call))) {
     try_clauses(claim, std::make_shared<const std::vector<Instance>>(std::move(*starts)), 0);
   }
 }
 
-void Explainer::prove_by_search(const Stratum* stratum, const std::vector<Claim>& claims) {
-  std::vector<Value> goals;
-  for (const Claim& claim : claims) goals.push_back(claim.goal);
-  search_in(stratum).prove(goals);
-  for (const Claim& claim : claims) {
-    const auto known = derivations_.find(claim.goal);
-    if (known != derivations_.end()) conclude(claim, known->second.instance);
-    if (known == derivations_.end()) proof_.steps[claim.step].note = "its proof cannot be retraced";
-  }
+const Stratum* Explainer::searched_stratum(PredicateKey key) {
+  CallGraph& graph = context_.graph();
+  if (context_.resolver().program().find(key) == nullptr || graph.evaluation(key) == Evaluation::TopDown ||
+      !graph.is_recursive(key))
+    return nullptr;
+  return derives_one_by_one(graph.stratum(key), rules_) ? &graph.stratum(key) : nullptr;
+}
+
+void Explainer::search_for(const Stratum* stratum, Value goal) {
+  if (derivations_.contains(goal)) return;
+  const auto same = std::ranges::find(sought_, stratum, [](const auto& goals) { return goals.first; });
+  (same != sought_.end() ? *same : sought_.emplace_back(stratum, 0)).second.push_back(goal);
 }
 
 bool Explainer::prove_by_merge(const Claim& claim, const Stratum& stratum) {
@@ -108,7 +122,7 @@ void Explainer::try_clauses(const Claim& claim, std::shared_ptr<const std::vecto
     return unified(start.bindings, start.body->head, claim.goal, symbols_).has_value();
   };
   const auto next = std::find_if(starts->begin() + static_cast<ptrdiff_t>(first), starts->end(), fits);
-  if (next == starts->end()) return void(proof_.steps[claim.step].note = "its proof cannot be retraced");
+  if (next == starts->end()) return void(proof_.steps[claim.step].note = kLost);
   const auto index = static_cast<size_t>(next - starts->begin());
   const bool is_last = std::none_of(next + 1, starts->end(), fits);
   find_instance(*next, claim.goal, is_last, [this, claim, starts, index](const Bindings* bindings) {
@@ -128,11 +142,41 @@ void Explainer::find_instance(const Instance& start, Value answer, bool is_certa
   if (body.parts.empty() || (is_certain && std::ranges::all_of(body.parts, needs_nothing))) return use(&whole);
 
   std::pair<Term, Bindings> question = narrowed(start, answer);
-  ask(wrapped("once"_atom, question.first), std::move(question.second),
-      [use = std::move(use), width = whole.size()](std::vector<Bindings> solutions) {
-        if (!solutions.empty()) solutions[0].resize(width);
+  // Where the answer leaves a recursive goal open, another solution may have a shorter proof than the first.
+  std::vector<Term> recursive;
+  for (const Part& part : body.parts) {
+    if (part.kind == Part::Kind::Goal && searched_stratum(part.goal.key()) != nullptr &&
+        !symbols_.is_ground(instance(part.goal, whole, symbols_)))
+      recursive.push_back(part.goal);
+  }
+  const bool chooses = !recursive.empty() && choices_made_++ < kMostChoices;
+  const Term most = Term::leaf(Value::small_integer(kMostRivals));
+  ask(chooses ? rules_.arena().make("limit"_atom, {most, question.first}) : wrapped("once"_atom, question.first),
+      std::move(question.second),
+      [this, recursive, use = std::move(use), width = whole.size()](std::vector<Bindings> solutions) {
+        for (Bindings& solution : solutions) solution.resize(width);
+        if (solutions.size() > 1) return use_shortest(recursive, std::move(solutions), use);
         use(solutions.empty() ? nullptr : solutions.data());
       });
+}
+
+void Explainer::use_shortest(const std::vector<Term>& goals, std::vector<Bindings> solutions,
+                             const std::function<void(const Bindings*)>& use) {
+  for (const Term goal : goals) {
+    for (const Bindings& solution : solutions)
+      search_for(searched_stratum(goal.key()), canonical(instance(goal, solution, symbols_), symbols_));
+  }
+  after_search_.emplace_back([this, goals, solutions = std::move(solutions), use] {
+    const auto cost = [&](const Bindings& solution) {
+      size_t sum = 0;
+      for (const Term goal : goals) {
+        const auto known = derivations_.find(canonical(instance(goal, solution, symbols_), symbols_));
+        sum += known != derivations_.end() ? known->second.cost : UINT32_MAX;
+      }
+      return sum;
+    };
+    use(&*std::ranges::min_element(solutions, {}, cost));
+  });
 }
 
 // The answer's values go into the body where that changes nothing but the work. Others are compared at its end.
@@ -210,10 +254,14 @@ void Explainer::add_every_proof(StepId parent, Value goal) {
   if (evaluation == Evaluation::Tabled || evaluation == Evaluation::Forward || !symbols_.is_ground(goal) ||
       std::ranges::any_of(rules_.clauses(key), cuts))
     return add_proof(parent, goal, goal);
+  const auto [entry, is_new] = every_proof_.try_emplace(goal);
+  if (!is_new) return proof_.steps[parent].premises.push_back(entry->second);
+  const StepId step = entry->second =
+      add(parent, {Step::Kind::Rule, words_.text(goal), "once for each of these proofs"});
   for (const Body* body : rules_.clauses(key)) {
     const auto bound = unified(free_arguments(body->width), body->head, goal, symbols_);
     if (!bound) continue;
-    const StepId place = add(parent, {});
+    const StepId place = add(step, {});
     sample(conjunction_of(body->parts, rules_.arena()), *bound, kMostInputs,
            [this, place, body](const std::vector<Bindings>& solutions, size_t count) {
              add_instances(place, *body, solutions, count);
