@@ -43,6 +43,7 @@ struct Body {
   Term written = {};
   Position position = kNowhere;
   bool is_clause = false;  // of a predicate, and not what a meta-call stands for
+  bool is_made = false;    // at run time, so nobody wrote it
 
   Term fresh() { return Term::variable(width++); }
 };

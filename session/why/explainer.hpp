@@ -2,9 +2,9 @@
 
 #include <memory>
 
+#include "session/why/goal_text.hpp"
 #include "session/why/merges.hpp"
 #include "session/why/proof.hpp"
-#include "session/why/wording.hpp"
 
 namespace dbcall::why {
 
@@ -104,7 +104,7 @@ class Explainer {
   GoalContext& context_;
   Symbols& symbols_;
   Rulebook& rules_;
-  Wording words_;
+  GoalText words_;
   Inquiry inquiry_;
   Derivations derivations_;
   std::unordered_map<const Stratum*, std::unique_ptr<Search>> searches_;

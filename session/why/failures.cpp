@@ -1,6 +1,9 @@
 // The part of the Explainer that says why a goal has no solution.
+#include <fmt/core.h>
+
 #include <algorithm>
 
+#include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "session/why/explainer.hpp"
 #include "session/why/meta_calls.hpp"
@@ -120,9 +123,11 @@ void Explainer::report_furthest(const Dead& dead, size_t length, const std::vect
     Walk walk = walk_from({dead.start.body, solution}, dead.start.bindings);
     walk.is_shallow = true;
     const std::string values = words_.values(own, walk.instance);
-    const StepId place = count == 1
-                             ? dead.step
-                             : add(dead.step, {Step::Kind::Remark, values.empty() ? "in one case" : "with " + values});
+    const StepId place =
+        count == 1 ? dead.step
+                   : add(dead.step,
+                         {Step::Kind::Remark, values.empty() ? fmt::format("case {}", &solution - solutions.data() + 1)
+                                                             : "with " + values});
     add_premises(place, walk, held);
     if (length < dead.parts.size()) {
       add_failure(place, walk.instance, dead.parts[length], dead.patience / solutions.size());
@@ -145,6 +150,7 @@ void Explainer::report_furthest(const Dead& dead, size_t length, const std::vect
 // goals before it leave out that row. If it would ask the user, the goals after it may have made that pointless.
 void Explainer::add_other_order(const Dead& dead, size_t length, size_t cases) {
   if (length == dead.parts.size() || cuts_clause(conjunction_of(dead.parts, rules_.arena()))) return;
+  if (proof_.steps[dead.step].kind == Step::Kind::Absence) return;  // a negation that holds surprises nobody
   const Part& furthest = dead.parts[length];
   const Term held = conjunction_of(dead.parts.first(length), rules_.arena());
   const auto is_given = [&](Term value) { return symbols_.is_ground(instance(value, dead.start.bindings, symbols_)); };
@@ -162,7 +168,7 @@ void Explainer::add_other_order(const Dead& dead, size_t length, size_t cases) {
     if (cases < 2 || !is_named || recurses || !std::ranges::all_of(variables_of(furthest.goal), selects)) return;
     parts.insert(parts.begin(), furthest);
     heading = "starting from " + words_.row(furthest, dead.start);
-  } else if (has_effects(furthest) && rules_.is_repeatable(furthest.goal)) {
+  } else if (context_.graph().traits(furthest.goal).asks) {
     const std::vector<uint32_t> known = variables_of(held);
     std::vector<uint32_t> unknown;
     for (const Part& part : dead.parts.subspan(length)) {
@@ -241,7 +247,7 @@ void Explainer::add_failed_goal(StepId parent, const Instance& in, const Part& p
   if (goal.is("forall"_atom, 2))
     return add_first_solution(step, arena.make(","_atom, {goal[0], wrapped("\\+"_atom, goal[1])}), in,
                               "a counterexample");
-  const bool asks = key == PredicateKey{symbols_.atom("ask"), 4};
+  const bool asks = is_ask(key, symbols_);
   const bool collects =
       goal.arity >= 3 && goal.head.is_text() && needs_all_solutions(symbols_.text(goal.head)) &&
       meta_arguments(key, context_.resolver().program(), context_.resolver().library()).starts_with('?');
@@ -264,7 +270,7 @@ void Explainer::add_failed_goal(StepId parent, const Instance& in, const Part& p
           if (open.is("is"_atom, 2)) proof_.steps[proof_.steps[step].premises[0]].note.clear();
           return;
         }
-        if (open.head == symbols_.atom("ask")) return void(proof_.steps[step].note = "the user was not asked");
+        if (is_ask(open.key(), symbols_)) return void(proof_.steps[step].note = "the user was not asked");
         if (open.arity < 3) return;
         Term collected = open[open.arity - 2];
         while (collected.is("^"_atom, 2)) collected = collected[1];

@@ -1,6 +1,7 @@
 #include "session/why/merges.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace dbcall::why {
 namespace {

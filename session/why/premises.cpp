@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "session/why/explainer.hpp"
 #include "session/why/meta_calls.hpp"
@@ -83,7 +84,7 @@ void Explainer::add_choice(StepId parent, Walk& walk, const Part& part) {
 }
 
 std::string Explainer::unless_same(const std::string& text, Term written, const Body& body) const {
-  if (body.names.empty()) return {};
+  if (body.is_made) return {};
   std::string source = words_.as_written(written, body);
   return source != text ? source : "";
 }
@@ -117,12 +118,12 @@ void Explainer::add_goal(StepId parent, const Walk& walk, Term goal, Term writte
   Step step{Step::Kind::Test, words_.text(goal, now)};
   const bool assigns = goal.is("="_atom, 2) && goal[0].is_variable() && !walk.is_bound[goal[0].head.index()];
   const std::string assignment = assigns ? words_.values(variables_of(goal[0]), now) : "";
-  if (goal.is("="_atom, 2) && now.body->names.empty()) return;
+  if (goal.is("="_atom, 2) && now.body->is_made) return;
   if (!assignment.empty()) {
     step.text = assignment;
   } else if (goal.is("!"_atom, 0)) {
     step.note = "cut: no other choice was tried";
-  } else if (key == PredicateKey{symbols_.atom("ask"), 4}) {
+  } else if (is_ask(key, symbols_)) {
     step = {Step::Kind::Row, step.text, "the user's answer"};
   } else if (!rules_.is_repeatable(goal)) {
     step.note = "side effect";
@@ -155,7 +156,11 @@ void Explainer::add_absence(StepId parent, const Instance& in, std::span<const P
 // The body for a goal within another, which has the same variables and then its own.
 Instance Explainer::inner(Term goal, const Instance& outer) {
   const Body*& body = inner_bodies_[{outer.body, to_value(goal, symbols_).bits()}];
-  if (body == nullptr) body = &rules_.add(outer.body->head, goal, outer.body->width, outer.body->names);
+  if (body == nullptr) {
+    Body& added = rules_.add(outer.body->head, goal, outer.body->width, outer.body->names);
+    added.is_made = outer.body->is_made;
+    body = &added;
+  }
   Instance result{body, outer.bindings};
   for (uint32_t v = tabling::variable_count(outer.bindings, symbols_); result.bindings.size() < body->width; ++v)
     result.bindings.push_back(Value::variable(v));
@@ -172,13 +177,16 @@ void Explainer::add_inputs(StepId step, Term goal, const Instance& in) {
   const auto use = [this, step, start, own](const std::vector<Bindings>& solutions, size_t count) {
     proof_.steps[step].note = counted(count);
     const bool is_one_goal = start.body->parts.size() == 1 && start.body->parts[0].branches.empty();
+    const bool is_one_rule = is_one_goal && rules_.is_defined(start.body->parts[0].goal.key()) &&
+                             !rules_.has_only_facts(start.body->parts[0].goal.key());
     for (const auto& solution : tally(solutions)) {
       Walk walk = walk_from({start.body, solution.first}, start.bindings);
       walk.is_repeated = solution.second > 1;
       const std::string values = words_.values(own, walk.instance);
       Step heading{Step::Kind::Remark, values.empty() ? "a solution" : "with " + values};
       if (walk.is_repeated) heading.note = fmt::format("{} times", solution.second);
-      add_premises(is_one_goal && !walk.is_repeated ? step : add(step, heading), walk, start.body->parts);
+      add_premises(is_one_rule || (is_one_goal && !walk.is_repeated) ? step : add(step, heading), walk,
+                   start.body->parts);
     }
     if (count > solutions.size()) add(step, and_more(count - solutions.size()));
   };

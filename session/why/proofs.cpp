@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "session/why/explainer.hpp"
 #include "session/why/meta_calls.hpp"
@@ -17,16 +18,18 @@ constexpr size_t kMostChoices = 200;
 
 void Explainer::add_proof(StepId parent, Value goal, Value call) {
   goal = canonical(goal, symbols_);
+  call = canonical(call, symbols_);
   // A goal that was only passed around stands for itself.
   const PredicateKey key = key_of(goal, symbols_);
   if (!rules_.is_defined(key) && (key.name == "call"_atom || key.name == ">>"_atom || !called_by(goal, symbols_))) {
-    const Claim claim{add(parent, {Step::Kind::Splice, words_.text(goal)}), goal, canonical(call, symbols_)};
+    const Claim claim{add(parent, {Step::Kind::Splice, words_.text(goal)}), goal, call};
     return void(tasks_.emplace_back([this, claim] { prove(claim); }));
   }
-  const auto [entry, is_new] = proofs_.try_emplace(goal);
+  // After a cut or under once/1, how a goal was proved depends on how it was called.
+  const Value claimed = rules_.depends_on_call(call) ? symbols_.list(std::array{goal, call}) : goal;
+  const auto [entry, is_new] = proofs_.try_emplace(claimed);
   if (!is_new) return proof_.steps[parent].premises.push_back(entry->second);
-  const Claim claim{entry->second = add(parent, {Step::Kind::Rule, words_.text(goal)}), goal,
-                    canonical(call, symbols_)};
+  const Claim claim{entry->second = add(parent, {Step::Kind::Rule, words_.text(goal)}), goal, call};
   tasks_.emplace_back([this, claim] { prove(claim); });
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "session/why/meta_calls.hpp"
 
@@ -59,8 +60,10 @@ std::optional<std::vector<Instance>> Rulebook::starts(Value call) {
   const Term shape = without_values(arena.from_value(*called, symbols_), bindings, resolver, arena);
   const Body*& body = called_[to_value(shape, symbols_)];
   if (body == nullptr) {
-    body = &add(Term::variable(0), arena_.substitute(shape, [](Term variable) { return variable; }),
-                static_cast<uint32_t>(bindings.size()), {});
+    Body& made = add(Term::variable(0), arena_.substitute(shape, [](Term variable) { return variable; }),
+                     static_cast<uint32_t>(bindings.size()), {});
+    made.is_made = true;
+    body = &made;
   }
   for (uint32_t v = tabling::variable_count(bindings, symbols_); bindings.size() < body->width; ++v)
     bindings.push_back(Value::variable(v));
@@ -110,7 +113,7 @@ bool Rulebook::has_lasting_effects(Term term) const {
   for (std::vector<Term> pending{term}; !pending.empty();) {
     const Term next = pending.back();
     pending.pop_back();
-    if (!next.is_callable() || next.is(symbols_.atom("ask"), 4)) continue;
+    if (!next.is_callable() || is_ask(next.key(), symbols_)) continue;
     if (next.head == "$eval"_atom) return true;
     for (const PredicateKey key : {next.key(), PredicateKey{next.head, next.arity + 1}}) {
       const auto library = resolver.program().find(key) == nullptr ? resolver.library().find(key) : std::nullopt;
@@ -133,7 +136,7 @@ bool Rulebook::is_repeatable(Term goal) {
         const auto definition = machine.definition(key);
         return definition && definition->has_asserted_rules;
       });
-  if (!traits.has_effects && !may_call_anything) return true;
+  if (!traits.has_other_effects && !may_call_anything) return true;
   std::vector<Term> terms{goal};
   TermArena arena;
   for (const Predicate* predicate : (may_call_anything ? graph.reach_of_all_rules() : graph.reach(goal)).predicates) {
@@ -167,6 +170,14 @@ bool Rulebook::only_selects(Term goal, uint32_t variable, size_t depth) {
   for (const Value name : {"="_atom, "is"_atom, "member"_atom, "between"_atom, "findall"_atom, "bagof"_atom,
                            "setof"_atom, "aggregate"_atom, "aggregate_all"_atom}) {
     if (goal.head == name) return std::ranges::count(bindable_variables(goal), variable) > 0;
+  }
+  return false;
+}
+
+bool Rulebook::depends_on_call(Value call) {
+  const Predicate* predicate = context_.resolver().program().find(key_of(call, symbols_));
+  for (size_t i = 0; predicate != nullptr && i < predicate->key.arity; ++i) {
+    if (!symbols_.is_ground(symbols_.arguments(call)[i]) && !argument_selects(*predicate, i, 0)) return true;
   }
   return false;
 }

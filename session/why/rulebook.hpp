@@ -39,6 +39,8 @@ class Rulebook {
   bool is_repeatable(Term goal);
   // Whether giving the variable a value ahead of the goal only selects among its solutions.
   bool only_selects(Term goal, uint32_t variable, size_t depth = 0);
+  // Whether the call leaves an argument open that does more than select.
+  bool depends_on_call(Value call);
 
   TermArena& arena() { return arena_; }
 

@@ -1,6 +1,7 @@
 #include "session/why/search.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace dbcall::why {
 

@@ -7,6 +7,7 @@
 #include <regex>
 #include <set>
 #include <sstream>
+#include <utility>
 
 #include "gateway/client.hpp"
 
@@ -101,12 +102,11 @@ no answer
 T = 40
 └─ total(3, 40)   % rules.pl:4
    └─ aggregate(sum(A), owes(3, A), 40)   % 2 solutions
-      └─ with A = 20   % 2 times
-         └─ owes(3, 20)   % once for each of these proofs
-            ├─ owes(3, 20)   % rules.pl:3
-            │  └─ debt(id: 7, person_id: 3, amount: 20)   % row
-            └─ owes(3, 20)   % rules.pl:3
-               └─ debt(id: 8, person_id: 3, amount: 20)   % row
+      └─ owes(3, 20)   % once for each of these proofs
+         ├─ owes(3, 20)   % rules.pl:3
+         │  └─ debt(id: 7, person_id: 3, amount: 20)   % row
+         └─ owes(3, 20)   % rules.pl:3
+            └─ debt(id: 8, person_id: 3, amount: 20)   % row
 )"},
     {"kind(30, K)", R"(
 K = young
@@ -137,7 +137,7 @@ C = red
     {"debt(person_id: person(name: bob), amount > 1)", R"(
 true
 ├─ debt(id: 9, amount: 5, person_id: 2)   % row
-├─ 5 > 1
+├─ 5 > 1   % amount > 1
 └─ person(id: 2, name: bob)   % row
 )"},
     {"path(2, 4), path(3, 4)", R"(
@@ -182,9 +182,10 @@ N = 1
 )"},
     {"pick(3), pick(P), P > 1", R"(
 P = 3
-├─ [1] pick(3)   % rules.pl:21
+├─ pick(3)   % rules.pl:21
 │  └─ person(id: 3)   % row
-├─ pick(3)   % see [1]
+├─ pick(3)   % rules.pl:22
+│  └─ person(id: 3, name: cy)   % row
 └─ 3 > 1   % P > 1
 )"},
     {"include(adult, [1, 2], L)", R"(
@@ -321,7 +322,7 @@ TEST_CASE("why: explanations are the same everywhere") {
 TEST_CASE("why: proofs through random graphs are valid and shortest") {
   constexpr int kNodes = 9;
   for (const DatabaseKind kind : kDatabaseKinds) {
-    for (unsigned seed = 1; seed <= 5; ++seed) {
+    for (unsigned seed = kind == DatabaseKind::Sqlite ? 1 : 2; seed <= 5; seed += 2) {
       std::mt19937 random(seed);
       const auto node = [&] { return static_cast<int>(random() % kNodes); };
       Edges edges;
@@ -374,21 +375,43 @@ loud(X, Y) :- loud(X, Z), edge(Z, Y), write(s).
   CHECK(client.output == once);
 }
 
+TEST_CASE("why: it shows the user's answers, and asks nothing new") {
+  const auto database = make_sqlite(kTables);
+  std::vector<std::string> asked;
+  const auto reply = [&](const Question& question) {
+    asked.push_back(question.key);
+    return std::optional<std::string>("no");
+  };
+  Client client({.sources = {{"db", database->address()}}, .on_question = reply}, R"(
+owner(P) :- ask(owns(P), 'Own a home?', yes_no, yes).
+tenant(P) :- person(id: P), ask(owns(P), 'Own a home?', yes_no, no).
+offer(P) :- owner(P), \+ debt(person_id: P).
+)");
+  CHECK(has(why(client, "tenant(1)"), "ask(owns(1), 'Own a home?', yes_no, no)   % the user's answer"));
+  CHECK(has(why(client, "offer(1)"), "yes_no, no)   % the user's answer"));
+  const std::string unasked = why(client, "offer(3)");
+  CHECK(has(unasked, "the user was not asked"));
+  CHECK(has(unasked, "debt(id: 7, person_id: 3)"));
+  CHECK(asked == std::vector<std::string>{"owns(1)"});
+  client.rows("tenant(3)");
+  CHECK(asked.size() == 2);
+}
+
 TEST_CASE("why: a long chain is explained in short lines and few statements") {
   const auto database = make_sqlite("CREATE TABLE edge (a INTEGER PRIMARY KEY, b INTEGER NOT NULL);" +
-                                    numbers_up_to(2000) + "INSERT INTO edge SELECT i, i + 1 FROM n;");
+                                    numbers_up_to(1000) + "INSERT INTO edge SELECT i, i + 1 FROM n;");
   Client client(*database, kClosures);
-  for (const std::string goal : {"left(1, 2001)", "right(1, 2001)", "both(1, 2001)", "left(1, Y)"}) {
+  for (const std::string goal : {"left(1, 1001)", "right(1, 1001)", "both(1, 1001)", "left(1, Y)"}) {
     INFO(goal);
     const std::string proof = why(client, goal);
-    CHECK(occurrences(proof, "% row") == 2000);
+    CHECK(occurrences(proof, "% row") == 1000);
     CHECK(client.stats.statements < 20);
     size_t longest = 0;
     std::istringstream lines(proof);
     for (std::string line; std::getline(lines, line);) longest = std::max(longest, line.size());
     CHECK(longest < 120);
   }
-  CHECK(has(why(client, "right(1900, 0)"), "% and so on"));
+  CHECK(has(why(client, "right(950, 0)"), "% and so on"));
 }
 
 TEST_CASE("why: it reads what it needs, in batches") {

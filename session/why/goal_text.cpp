@@ -1,10 +1,11 @@
-#include "session/why/wording.hpp"
+#include "session/why/goal_text.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cctype>
 #include <unordered_set>
+#include <utility>
 
 #include "frontend/characters.hpp"
 #include "frontend/goal_shapes.hpp"
@@ -24,7 +25,7 @@ constexpr size_t kLongest = 4000;
 }  // namespace
 
 // Unlike writeq/1, it puts spaces around comparisons and control, and after commas and column names.
-class Wording::Writer {
+class GoalText::Writer {
  public:
   Writer(const Workspace& workspace, const Instance* instance)
       : symbols_(workspace.symbols), operators_(workspace.operators), instance_(instance) {}
@@ -159,21 +160,21 @@ class Wording::Writer {
   std::string out_;
 };
 
-std::string Wording::text(Value goal) const { return Writer(workspace_, nullptr).text(goal, kWhole); }
+std::string GoalText::text(Value goal) const { return Writer(workspace_, nullptr).text(goal, kWhole); }
 
-std::string Wording::text(Term term, const Instance& in) const {
+std::string GoalText::text(Term term, const Instance& in) const {
   return Writer(workspace_, &in).text(instance(term, in.bindings, workspace_.symbols), kWhole);
 }
 
-std::string Wording::as_written(Term term, const Body& body) const {
+std::string GoalText::as_written(Term term, const Body& body) const {
   return text(term, {&body, free_arguments(body.width)});
 }
 
-std::string Wording::operand(Term term, const Instance& in) const {
+std::string GoalText::operand(Term term, const Instance& in) const {
   return Writer(workspace_, &in).text(instance(term, in.bindings, workspace_.symbols), kComparison);
 }
 
-std::string Wording::values(std::span<const uint32_t> variables, const Instance& in) const {
+std::string GoalText::values(std::span<const uint32_t> variables, const Instance& in) const {
   std::string out;
   for (const uint32_t v : variables) {
     const std::string_view name = v < in.body->names.size() ? in.body->names[v] : "";
@@ -184,7 +185,7 @@ std::string Wording::values(std::span<const uint32_t> variables, const Instance&
   return out;
 }
 
-std::string Wording::row(const Part& part, std::span<const Value> values, const Instance* in) const {
+std::string GoalText::row(const Part& part, std::span<const Value> values, const Instance* in) const {
   Symbols& symbols = workspace_.symbols;
   const Table& table = *part.table;
   std::string cells;
@@ -201,13 +202,13 @@ std::string Wording::row(const Part& part, std::span<const Value> values, const 
   return fmt::format("{}{}({})", label, written_name(table, symbols), cells.empty() ? "..." : cells);
 }
 
-std::string Wording::row(const Part& part, const Instance& in) const {
+std::string GoalText::row(const Part& part, const Instance& in) const {
   tabling::Tuple values;
   for (const Term value : part.shown.arguments()) values.push_back(instance(value, in.bindings, workspace_.symbols));
   return row(part, values, &in);
 }
 
-std::string Wording::place(Position position) const {
+std::string GoalText::place(Position position) const {
   if (position == kNowhere) return "asserted";
   const SourceMap::Place place = workspace_.texts.place(position);
   const std::string quoted = write_constant(workspace_.symbols.atom(place.file), workspace_.symbols);

@@ -7,9 +7,9 @@
 namespace dbcall::why {
 
 // Goals, rows and places as text. Values are written as by writeq/1, with long lists and terms cut short.
-class Wording {
+class GoalText {
  public:
-  Wording(Workspace& workspace, GoalContext& context) : workspace_(workspace), context_(context) {}
+  GoalText(Workspace& workspace, GoalContext& context) : workspace_(workspace), context_(context) {}
 
   // Each unbound variable is `_`.
   std::string text(Value goal) const;
