@@ -113,7 +113,8 @@ bool is_out_of_place(Letters word, size_t at) {
     case U'ų': return next == U'į' || precedes_vowel();
     case U'ð': return at == 0;
     case U'þ': return at > 0 && !has(U"óæ", next);
-    case U'ý': return word.find_first_of(U"çü") != Letters::npos;
+    case U'ý': return word.find_first_of(U"çüyY") != Letters::npos || (at == 0 && !has(U"mr", next));
+    case U'ΰ': return at == 0 || !has(U"αεο", small_letter(word[at - 1]));
     case U'ì':
     case U'ù':
     case U'ς':

@@ -28,6 +28,7 @@ struct Shape {
   bool starts_filled = false;
   bool follows_empty_row = false;
   bool is_comment = false;
+  bool is_prose = false;  // a space follows its first delimiter
 };
 
 bool starts_as_figure(std::string_view cell) {
@@ -42,6 +43,7 @@ Shape shape_of(const RecordReader& reader) {
               .starts_filled = !fields[0].text.empty(),
               .follows_empty_row = reader.follows_empty_row(),
               .is_comment = fields[0].text.starts_with('#')};
+  shape.is_prose = fields.size() > 1 && !fields[1].text.empty() && fields[1].text.data()[-1] == ' ';
   for (const Field& field : fields) {
     shape.filled += static_cast<size_t>(!field.text.empty());
     shape.figures += static_cast<size_t>(starts_as_figure(field.text));
@@ -84,6 +86,12 @@ class Sample {
     return fit() > 0 && from(header_).size() > 1 && std::ranges::all_of(from(header_), has_header_width);
   }
 
+  // Decimal commas part rows evenly too, so commas must not win by calling the header a title or by parting a title.
+  bool displaces(const Sample& likelier) const {
+    if (fit() <= likelier.fit()) return false;
+    return likelier.fit() <= 0.5 || (header() <= likelier.header() && (is_table() || !likelier.is_table()));
+  }
+
  private:
   std::span<const Shape> from(size_t first) const { return std::span(rows_).subspan(std::min(first, rows_.size())); }
 
@@ -109,8 +117,8 @@ class Sample {
     for (size_t row = first + 1; row < std::min(rows_.size(), kMostRowsAboveHeader); ++row) {
       has_gap |= rows_[row].follows_empty_row;
       if (is_comment(rows_[row])) continue;
-      const bool heads_one_column = usual == 1 && row == first + 1 && has_gap && heads_figures(row);
-      if (heads_one_column || (rows_[row].filled > fullest && outranks(row, fullest, has_gap))) {
+      if ((row == first + 1 && is_title_as_wide(first, usual)) ||
+          (rows_[row].filled > fullest && outranks(row, fullest, has_gap))) {
         header_ = row;
         has_gap = false;
       }
@@ -122,6 +130,14 @@ class Sample {
     const std::span<const Shape> below = from(row + 1);
     const auto figures = std::ranges::count_if(below, [](const Shape& next) { return next.figures > 0; });
     return rows_[row].figures == 0 && !below.empty() && static_cast<size_t>(figures) * 10 >= below.size() * 9;
+  }
+
+  // A title above one column, or with a comma above two, fills as many cells as the header.
+  bool is_title_as_wide(size_t row, size_t usual_width) const {
+    const Shape& next = rows_[row + 1];
+    if (usual_width == 1) return next.follows_empty_row && heads_figures(row + 1);
+    const bool is_sentence = rows_[row].is_prose && !next.is_prose && rows_[row].filled == next.filled;
+    return is_sentence && next.figures == 0 && next.follows_empty_row;
   }
 
   // Whether a row with more in it than any above it is the header.
@@ -201,7 +217,7 @@ Sample best_sample(std::string_view text, char quote, bool may_have_title, bool 
     Sample sample(text, {delimiter, quote}, may_have_title);
     // One column of a TSV file may well hold commas.
     if (is_named_tsv && delimiter != usual && sample.has_title()) continue;
-    if (sample.fit() > (best ? best->fit() : 0)) best = std::move(sample);
+    if (best ? sample.displaces(*best) : sample.fit() > 0) best = std::move(sample);
   }
   return best ? std::move(*best) : Sample(text, {usual, quote}, may_have_title);
 }
@@ -211,7 +227,7 @@ std::string column_name(const Field& field, char quote) {
   std::string text;
   append_unescaped(text, field.text, field.is_escaped ? quote : '\0');
   for (size_t at = 0; (at = text.find(kNoBreakSpace, at)) != std::string::npos;)
-    text.replace(at, kNoBreakSpace.size(), " ");
+    text.replace(at, kNoBreakSpace.size(), 1, ' ');
   std::string name;
   for (const char c : text) {
     const bool is_blank = c == ' ' || c == '\t' || c == '\n';
