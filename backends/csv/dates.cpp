@@ -182,7 +182,7 @@ class MomentReader {
   }
 
   bool read_time() {
-    Moment::Time& time = moment_.time.emplace();
+    Moment::Time& time = moment_.time.emplace(Moment::Time{});
     const Part hour = take_number();
     time.hour = hour.value;
     if (!hour.is_short() || !take(':') || !take_sixtieths(time.minute)) return false;
