@@ -1,5 +1,6 @@
 #include "metaeval/optimizer.hpp"
 
+#include "metaeval/crossing/crossing.hpp"
 #include "metaeval/passes/passes.hpp"
 #include "metaeval/placement.hpp"
 #include "metaeval/recursion/specializer.hpp"
@@ -26,6 +27,8 @@ constexpr Pass kPasses[] = {
 
 // One pass opens the way for another. Each round keeps the meaning, so stopping early is safe.
 constexpr size_t kMostRounds = 12;
+// A new order binds other variables first, which the passes then push into the steps, whose own order may change.
+constexpr size_t kMostOrderings = 3;
 
 bool rewrite_all(Node& node, const Scope& scope, passes::Rewrite rewrite, passes::Context& context) {
   bool changed = rewrite(node, scope, context);
@@ -39,16 +42,38 @@ class Optimizer {
   Optimizer(Symbols& symbols, const OptimizerSettings& settings)
       : symbols_(symbols),
         disabled_(settings.disabled_passes),
+        sizer_(settings.probe),
         specializer_(
-            settings, [this](Plan& plan) { rewrite(plan, {}); }, [this](Plan& plan) { optimize(plan, {}); }) {}
+            settings, [this](Plan& plan) { rewrite(plan, {}); },
+            [this](Plan& plan, const VarSet& keys) { optimize(plan, keys, {}); }) {}
 
-  void optimize(Plan& plan, const PassObserver& observer) {
+  void optimize(Plan& plan, const VarSet& keys, const PassObserver& observer) {
     rewrite(plan, observer);
+    const bool crosses = crosses_sources(plan.root);
+    if (crosses && !disabled_.contains(kSmallSideFirst.name)) order(plan, expected_keys(keys), observer);
     specializer_.specialize_calls(plan.root, root_scope(plan));
-    if (!disabled_.contains(kMergeDbcalls)) place(plan.root);
+    if (disabled_.contains(kMergeDbcalls)) return;
+    crosses ? make_statements(plan, expected_keys(keys)) : place(plan.root);
   }
 
  private:
+  void order(Plan& plan, const Size& arriving, const PassObserver& observer) {
+    for (size_t round = 1; order_by_size(plan.root, root_scope(plan), arriving, sizer_); ++round) {
+      if (observer) observer(kSmallSideFirst.name, plan);
+      if (round == kMostOrderings) return;
+      rewrite(plan, observer);
+    }
+  }
+
+  void make_statements(Plan& plan, const Size& arriving) {
+    const Scope scope = root_scope(plan);
+    place_across(plan.root, scope, sizer_);
+    forecast(plan.root, scope, arriving, sizer_);
+    if (disabled_.contains(kReduceInSource.name)) return;
+    reduce_in_source(plan.root, scope, plan);
+    forecast(plan.root, scope, arriving, sizer_);
+  }
+
   void rewrite(Plan& plan, const PassObserver& observer) {
     passes::Context context{plan, symbols_};
     passes::tidy(plan.root, context);
@@ -67,6 +92,7 @@ class Optimizer {
 
   Symbols& symbols_;
   const PassNames& disabled_;
+  Sizer sizer_;
   Specializer specializer_;
 };
 
@@ -75,13 +101,14 @@ class Optimizer {
 std::vector<PassInfo> all_passes() {
   std::vector<PassInfo> all;
   for (const Pass& pass : kPasses) all.push_back(pass.info);
-  all.insert(all.end(), {kLinearize, kMagicSets, kFactorLinear});
+  all.insert(all.end(), {kSmallSideFirst, kLinearize, kMagicSets, kFactorLinear});
   all.push_back({kMergeDbcalls, "send the largest subtrees that a source can run as one statement"});
+  all.push_back(kReduceInSource);
   return all;
 }
 
 void optimize(Plan& plan, Symbols& symbols, const OptimizerSettings& settings, const PassObserver& observer) {
-  Optimizer(symbols, settings).optimize(plan, observer);
+  Optimizer(symbols, settings).optimize(plan, VarSet(plan.inputs), observer);
 }
 
 }  // namespace dbcall

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <set>
 #include <span>
 #include <string>
@@ -16,16 +17,20 @@ struct PassInfo {
   std::string_view summary;
 };
 std::vector<PassInfo> all_passes();
-// The last pass. Without it each dbcall is a statement of its own, and all else runs in memory.
+// Without this pass each dbcall is a statement of its own, and all else runs in memory.
 inline constexpr std::string_view kMergeDbcalls = "merge-dbcalls";
 
 using PassNames = std::set<std::string, std::less<>>;
 // Told of each pass that changed the plan.
 using PassObserver = std::function<void(std::string_view pass, const Plan& plan)>;
 
+// How many solutions a node on one table has, if its source can tell.
+using SizeProbe = std::function<std::optional<double>(const Node& node)>;
+
 struct OptimizerSettings {
   PassNames disabled_passes;
   RecursionPlace place = RecursionPlace::Auto;
+  SizeProbe probe = {};  // without it, sizes are guessed
 };
 
 // Rewrites the plan, and then marks the subtrees that run as statements.

@@ -6,9 +6,6 @@
 namespace dbcall {
 namespace {
 
-// More facts than this stay in memory, and only the keys that they yield are sent.
-constexpr size_t kMostFactsSent = 50'000;
-
 bool builds_term(const Expr& expr) {
   return expr.kind == Expr::Kind::Build || (expr.is_constant() && !expr.value.is_scalar()) ||
          std::ranges::any_of(expr.arguments, builds_term);
@@ -61,7 +58,7 @@ std::optional<std::string_view> why_not_sql(const Node& node) {
 }
 
 bool fits_source(const Node& node, Catalog*& source) {
-  if (why_not_sql(node)) return false;
+  if (node.is<op::Sql>() || why_not_sql(node)) return false;
   const auto* scan = node.as<op::Scan>();
   const auto* facts = node.as<op::Facts>();
   if (scan != nullptr || (facts != nullptr && facts->derivation)) {
@@ -73,6 +70,7 @@ bool fits_source(const Node& node, Catalog*& source) {
 }
 
 void place(Node& node) {
+  if (node.is<op::Sql>()) return;
   Catalog* source = nullptr;
   if (fits_source(node, source)) {
     if (source != nullptr) node = around(op::Sql{source}, std::move(node));

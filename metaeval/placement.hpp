@@ -7,6 +7,9 @@
 
 namespace dbcall {
 
+// More facts than this stay in memory, and only the keys that they yield are sent.
+inline constexpr size_t kMostFactsSent = 50'000;
+
 // Puts each largest subtree that one source can run under an op::Sql. A Scan outside any is a statement of its own.
 void place(Node& node);
 

@@ -45,6 +45,7 @@ inline std::vector<SortKey> without_last_tie_breaker(std::vector<SortKey> keys) 
 }
 
 struct Derivation;
+struct Forecast;
 
 // A node maps one row of bindings to a bag of longer rows, and a variable always holds a ground value. Where a node
 // binds a variable that is already bound, it tests it instead. A variable that is local to a node, as those first
@@ -125,9 +126,10 @@ struct Prolog {
   std::vector<Var> ordinals;  // each is bound to the number of the solution
 };
 
-// Its child runs as one statement.
+// Its child runs as one statement. One that lies within another is read whole first, and its rows are sent along.
 struct Sql {
   Catalog* source = nullptr;
+  std::shared_ptr<const Forecast> forecast = {};  // only in a plan that crosses sources
 };
 
 }  // namespace op

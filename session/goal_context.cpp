@@ -1,16 +1,21 @@
 #include "session/goal_context.hpp"
 
+#include "engine/forward/size_probe.hpp"
 #include "frontend/linking/linker.hpp"
 #include "metaeval/null_joins.hpp"
 
 namespace dbcall {
 namespace {
 
-OptimizerSettings optimizer_settings(const Options& options, GoalContext::Purpose purpose) {
+OptimizerSettings optimizer_settings(Workspace& workspace, GoalContext::Purpose purpose) {
+  const Options& options = workspace.options;
   RecursionPlace place = options.place == Place::Auto ? RecursionPlace::Auto : RecursionPlace::Database;
   if (purpose == GoalContext::Purpose::PrintSql) place = RecursionPlace::Printed;
   if (options.place == Place::Local) place = RecursionPlace::Local;
-  return {{options.disabled_passes.begin(), options.disabled_passes.end()}, place};
+  const bool probes = purpose != GoalContext::Purpose::PrintSql;
+  return {{options.disabled_passes.begin(), options.disabled_passes.end()},
+          place,
+          probes ? make_size_probe(workspace.fetcher, workspace.symbols) : SizeProbe()};
 }
 
 }  // namespace
@@ -55,7 +60,7 @@ GoalContext::Analysis::Analysis(GoalContext& context, SourceSet sources)
     : workspace(context.workspace_),
       resolver(context.workspace_.program, context.workspace_.machine, std::move(sources), context.workspace_.symbols),
       planner(resolver, graph, context.runtime_,
-              {optimizer_settings(context.workspace_.options, context.purpose_),
+              {optimizer_settings(context.workspace_, context.purpose_),
                context.workspace_.options.coupling == Coupling::Naive, [&context](const Plan& plan) {
                  if (context.purpose_ != Purpose::Answer) return;
                  for (const Problem& warning : find_null_joins(plan, context.workspace_.symbols))

@@ -66,6 +66,8 @@ Value sample_for(const Node& node, Var input) {
 }  // namespace
 
 std::optional<Translation> translate(const SqlRequest& request, Symbols& symbols) {
+  // The rows of another source must be in it already.
+  if (contains<op::Sql>(request.node)) return std::nullopt;
   try {
     return Translator(request, symbols).run();
   } catch (const Untranslatable&) {

@@ -19,7 +19,7 @@ class Limit : public KeyedStage {
     ++inner.next_spare;
     inner.counts = !limit.takes_first();
     inner.mode.lazy |= limit.count.has_value();
-    body_ = compile(child, inner);
+    body_ = make_limited_goal(limit, child, inner);
     width_ = inner.out.size();
     group_columns_ = columns_of(limit.groups + number, inner.out);
     order_.emplace(limit.keys, inner.out, setting.runtime.symbols);

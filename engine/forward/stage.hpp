@@ -50,6 +50,8 @@ StageRef make_facts_join(std::function<RelationRef()> load, const std::vector<Va
 StageRef make_aggregate(const Node& node, const Setting& setting);
 StageRef make_derivation_call(const Node& node, const Setting& setting);
 StageRef make_limit(const op::Limit& limit, const Node& child, const Setting& setting);
+// Gives solutions of the goal that include all those that the limit takes.
+StageRef make_limited_goal(const op::Limit& limit, const Node& goal, const Setting& setting);
 StageRef make_prolog_call(const op::Prolog& prolog, const Setting& setting);
 // For an op::Sql or an op::Scan.
 StageRef make_statement(const Node& node, const std::vector<SortKey>& order, const Setting& setting);

@@ -4,7 +4,10 @@
 
 #include "core/decimal.hpp"
 #include "engine/forward/projection.hpp"
+#include "engine/forward/whole_reads.hpp"
 #include "frontend/characters.hpp"
+#include "metaeval/crossing/crossing.hpp"
+#include "metaeval/derivation.hpp"
 #include "metaeval/placement.hpp"
 #include "sqlgen/translate.hpp"
 
@@ -34,7 +37,12 @@ class StatementCall : public KeyedStage {
         inputs_(std::move(inputs)),
         outputs_(std::move(outputs)),
         setting_(setting),
-        keep_(how_to_keep(node, setting.mode)) {}
+        keep_(how_to_keep(node, setting.mode)),
+        has_inner_statements_(contains<op::Sql>(body_of(node))) {
+    const auto* sql = node.as<op::Sql>();
+    if (sql != nullptr && sql->forecast && !inputs_.empty() && can_read_whole(node, VarSet(inputs_)))
+      budget_.emplace(*sql->forecast, inputs_, setting.runtime.limits);
+  }
 
  private:
   enum class Kind : char { Null, Number, Text, Foreign };
@@ -47,8 +55,29 @@ class StatementCall : public KeyedStage {
     return text.find('\0') == std::string_view::npos && is_valid_utf8(text) ? Kind::Text : Kind::Foreign;
   }
 
-  // SQL is typed, so keys of different kinds go in different statements.
   bool evaluate(const Relation& keys, const Yield& yield) override {
+    if (const size_t most_rows = budget_ ? budget_->rows_instead_of(keys.size()) : 0; most_rows > 0) {
+      budget_.reset();
+      whole_ = read_whole(node_, inputs_ + outputs_, order_, setting_, most_rows);
+      if (whole_) index_.emplace(*whole_, other_columns(inputs_.size(), {}));
+    }
+    if (!index_) return ask_source(keys, yield);
+    for (size_t key = 0; key < keys.size(); ++key) {
+      for (const uint32_t row : index_->find(keys[key])) {
+        if (!yield(key, (*whole_)[row].subspan(inputs_.size()))) return false;
+      }
+    }
+    return true;
+  }
+
+  // SQL is typed, so keys of different kinds go in different statements.
+  bool ask_source(const Relation& keys, const Yield& yield) {
+    if (std::exchange(has_inner_statements_, false)) {
+      completed_ =
+          with_rows_sent_along(node_, order_, setting_, [&](Value value) { return kind_of(value) != Kind::Foreign; });
+      is_beyond_source_ = !completed_;
+    }
+    if (is_beyond_source_) return run_in_parts(keys, yield);
     std::map<std::vector<Kind>, std::vector<size_t>> by_kinds;
     std::vector<Kind> kinds(keys.width());
     for (size_t key = 0; key < keys.size(); ++key) {
@@ -75,7 +104,7 @@ class StatementCall : public KeyedStage {
   // Nothing if the source cannot do it this way, and has given no row.
   std::optional<bool> send(const RelationRef& keys, const Yield& yield) {
     Symbols& symbols = setting_.runtime.symbols;
-    const Node& body = body_of(node_);
+    const Node& body = completed_ ? *completed_ : body_of(node_);
     const auto translation = translate({body,
                                         source_,
                                         inputs_,
@@ -144,6 +173,12 @@ class StatementCall : public KeyedStage {
   Layout outputs_;
   Setting setting_;
   Fetcher::Keep keep_;
+  bool has_inner_statements_;      // that have yet to be read
+  std::optional<Node> completed_;  // the body with their rows in it
+  bool is_beyond_source_ = false;
+  std::optional<KeyBudget> budget_;  // while it may yet be read whole
+  RelationRef whole_;
+  std::optional<RowIndex> index_;
   Node parts_;
   StageRef in_parts_;
 };

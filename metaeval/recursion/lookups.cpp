@@ -26,7 +26,7 @@ size_t end_of_lookup(std::span<const Node> steps, size_t first, std::span<const 
 
 class Gatherer {
  public:
-  Gatherer(Rule& rule, bool counts, const std::function<void(Plan&)>& optimize)
+  Gatherer(Rule& rule, bool counts, const OptimizeLookup& optimize)
       : rule_(rule), counts_(counts), optimize_(optimize) {}
 
   void run() {
@@ -56,24 +56,25 @@ class Gatherer {
       return node;
     }
     VarSet needed;
-    for (const Var v : inputs_of(node, scope.bound).list()) {
+    const VarSet keys = inputs_of(node, scope.bound);
+    for (const Var v : keys.list()) {
       if (!generates(node, v) || !is_plain(node)) needed.add(v);
     }
     const VarSet outputs = (binds(node) & (scope.bound | scope.live)) - needed;
     Plan plan{std::move(node), needed.list(), outputs.list(), {}, !scope.counts, rule_.body.names, rule_.body.arena};
-    optimize_(plan);
+    optimize_(plan, keys);
     rule_.body.names = std::move(plan.names);
     return around(op::And{}, std::move(plan.root));
   }
 
   Rule& rule_;
   bool counts_;
-  const std::function<void(Plan&)>& optimize_;
+  const OptimizeLookup& optimize_;
 };
 
 }  // namespace
 
-void gather_lookups(RuleSet& set, const std::function<void(Plan&)>& optimize) {
+void gather_lookups(RuleSet& set, const OptimizeLookup& optimize) {
   for (Rule& rule : set.rules)
     Gatherer(rule, set.relations[rule.relation].keeps == DerivedRelation::Keeps::Proofs, optimize).run();
 }

@@ -5,6 +5,7 @@
 
 #include "metaeval/analysis.hpp"
 #include "metaeval/optimizer.hpp"
+#include "metaeval/recursion/transformations.hpp"
 
 namespace dbcall {
 
@@ -19,7 +20,7 @@ class Specializer {
   using PlanStep = std::function<void(Plan&)>;
 
   // `rewrite` runs the passes on a plan. `optimize` also specialises its calls and marks its statements.
-  Specializer(const OptimizerSettings& settings, PlanStep rewrite, PlanStep optimize)
+  Specializer(const OptimizerSettings& settings, PlanStep rewrite, OptimizeLookup optimize)
       : settings_(settings), rewrite_(std::move(rewrite)), optimize_(std::move(optimize)) {}
 
   void specialize_calls(Node& node, const Scope& scope);
@@ -36,7 +37,7 @@ class Specializer {
 
   const OptimizerSettings& settings_;
   PlanStep rewrite_;
-  PlanStep optimize_;
+  OptimizeLookup optimize_;
   std::map<std::tuple<Ref, bool, std::vector<size_t>>, Derivation> simplified_;
   std::map<std::tuple<const Derivation*, std::vector<size_t>, Ref>, Ref> specialized_;
 };

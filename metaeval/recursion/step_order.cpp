@@ -5,10 +5,12 @@
 
 namespace dbcall {
 
-bool is_fence(const Node& step) {
+bool is_fence(const Node& step) { return stops_later_steps(step) || contains<op::Prolog>(step); }
+
+bool stops_later_steps(const Node& step) {
   return may_raise(step) || contains(step, [](const Node& node) {
            const auto* facts = node.as<op::Facts>();
-           return node.is<op::Prolog>() || (facts != nullptr && facts->derivation && facts->derivation->makes_values);
+           return facts != nullptr && facts->derivation && facts->derivation->makes_values;
          });
 }
 

@@ -39,7 +39,9 @@ RuleSet with_demand_rules(RuleSet set);
 // with more than two atoms.
 RuleSet with_supplements(RuleSet set);
 
-// Joins the steps that read tables into *lookups*, each of which `optimize` makes a plan of its own.
-void gather_lookups(RuleSet& set, const std::function<void(Plan&)>& optimize);
+// Joins the steps that read tables into *lookups*, each of which `optimize` makes a plan of its own. It is told the
+// keys that the lookup is asked for, which need not be inputs of that plan.
+using OptimizeLookup = std::function<void(Plan& plan, const VarSet& keys)>;
+void gather_lookups(RuleSet& set, const OptimizeLookup& optimize);
 
 }  // namespace dbcall

@@ -41,7 +41,8 @@ TEST_CASE("each pass changes the SQL, and can be switched off") {
       {"merge-dbcalls", "emp(id: E), duty(E, D)", ";", 1, 2},
   };
   constexpr size_t kPassesOfRecursion = 3;  // see recursion_test.cpp
-  CHECK(std::size(effects) + kPassesOfRecursion == Session::passes().size());
+  constexpr size_t kPassesOfCrossing = 2;   // see crossing_test.cpp
+  CHECK(std::size(effects) + kPassesOfRecursion + kPassesOfCrossing == Session::passes().size());
   const auto database = make_postgres(kSchema);
   for (const Effect& effect : effects) {
     const std::string with = sql(*database, effect.goal);

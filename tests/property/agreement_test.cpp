@@ -4,6 +4,7 @@
 #include <set>
 
 #include "property/outcome.hpp"
+#include "property/random.hpp"
 #include "property/ways.hpp"
 #include "support/databases.hpp"
 
@@ -15,6 +16,7 @@ constexpr uint64_t kDefaultSeeds = 20;
 constexpr size_t kMostStatements = 250;
 constexpr size_t kMostRecursiveStatements = 600;
 constexpr size_t kMostAnswers = 500;
+constexpr size_t kMostSources = 3;
 
 uint64_t from_environment(const char* name, uint64_t otherwise) {
   const char* text = std::getenv(name);
@@ -25,6 +27,31 @@ uint64_t from_environment(const char* name, uint64_t otherwise) {
 bool agrees(const Outcome& oracle, const Outcome& other, Coupling coupling) {
   if (oracle.error) return other.error || coupling != Coupling::Naive;
   return !other.error && other.answers == oracle.answers && other.output == oracle.output;
+}
+
+std::string source_name(size_t number) { return "s" + std::to_string(number); }
+
+// A case's tables, in databases of these kinds.
+struct Deployment {
+  Deployment(const std::vector<std::string>& sql, const std::vector<DatabaseKind>& kinds) {
+    for (size_t i = 0; i < sql.size(); ++i) {
+      databases.push_back(make_database(kinds[i], sql[i]));
+      sources.push_back({source_name(i), databases.back()->address()});
+      description += (i > 0 ? ", " : "") + std::string(name_of(kinds[i]));
+      has_postgres |= kinds[i] == DatabaseKind::Postgres;
+    }
+  }
+
+  std::vector<std::unique_ptr<Database>> databases;
+  std::vector<SourceOption> sources;
+  std::string description;
+  bool has_postgres = false;
+};
+
+// To be quick, several sources have a single pass switched off only under tight coupling.
+bool is_tried(const Way& way, const Deployment& deployment) {
+  if (deployment.has_postgres && !way.is_tried_on_postgres) return false;
+  return deployment.sources.size() == 1 || way.coupling != Coupling::Loose || way.disabled_passes.size() != 1;
 }
 
 struct Tally {
@@ -40,10 +67,14 @@ class Trial {
 
   void run(const std::vector<Way>& ways, size_t most_statements) {
     try {
-      const std::unique_ptr<Database> sqlite = make_sqlite(case_.sql);
-      consult_oracle(*sqlite, most_statements);
-      compare_on(*sqlite, DatabaseKind::Sqlite, ways);
-      compare_on(*make_postgres(case_.sql), DatabaseKind::Postgres, ways);
+      consult_oracle(Deployment({join(case_.sql, "")}, {DatabaseKind::Sqlite}), most_statements);
+      std::vector kinds(case_.sql.size(), DatabaseKind::Sqlite);
+      compare_on(Deployment(case_.sql, kinds), ways);
+      // One source is on PostgreSQL, and any others are there or not.
+      Random random(seed_);
+      for (DatabaseKind& kind : kinds) kind = random.percent(25) ? DatabaseKind::Postgres : kind;
+      kinds[random.below(kinds.size())] = DatabaseKind::Postgres;
+      compare_on(Deployment(case_.sql, kinds), ways);
     } catch (const std::exception& error) {
       FAIL_CHECK((replay() + "could not be set up: " + error.what()));
     }
@@ -51,14 +82,17 @@ class Trial {
 
  private:
   std::string replay() const {
-    return "DBCALL_SEED=" + std::to_string(seed_) + " DBCALL_SEEDS=1\n" + case_.sql + '\n' + case_.rules + '\n';
+    std::string text = "DBCALL_SEED=" + std::to_string(seed_) + " DBCALL_SEEDS=1\n";
+    for (size_t i = 0; i < case_.sql.size(); ++i) text += "-- " + source_name(i) + '\n' + case_.sql[i];
+    return text + '\n' + case_.rules + '\n';
   }
 
-  std::vector<Outcome> outcomes(const Database& database, const Way& way, const std::vector<RandomGoal>& goals) const {
-    return run_goals(way.options(database.address()), case_.rules, goals);
+  std::vector<Outcome> outcomes(const Deployment& deployment, const Way& way,
+                                const std::vector<RandomGoal>& goals) const {
+    return run_goals(way.options(deployment.sources), case_.rules, goals);
   }
 
-  void consult_oracle(const Database& sqlite, size_t most_statements) {
+  void consult_oracle(const Deployment& sqlite, size_t most_statements) {
     const std::vector<Outcome> all = outcomes(sqlite, {"", Coupling::Naive}, case_.goals);
     for (size_t i = 0; i < all.size(); ++i) {
       const Outcome& outcome = all[i];
@@ -75,15 +109,16 @@ class Trial {
   }
 
   // Each goal is reported once, for the first way that differs.
-  void compare_on(const Database& database, DatabaseKind kind, const std::vector<Way>& ways) {
+  void compare_on(const Deployment& deployment, const std::vector<Way>& ways) {
     for (const Way& way : ways) {
-      if (kind == DatabaseKind::Postgres && !way.is_tried_on_postgres) continue;
-      const std::vector<Outcome> found = outcomes(database, way, goals_);
+      if (!is_tried(way, deployment)) continue;
+      const std::vector<Outcome> found = outcomes(deployment, way, goals_);
       for (size_t i = 0; i < goals_.size(); ++i) {
         tally_.cache_hits += way.coupling == Coupling::Tight ? found[i].stats.cache_hits : 0;
         if (agrees(expected_[i], found[i], way.coupling) || !reported_.insert(i).second) continue;
-        FAIL_CHECK((replay() + goals_up_to(i) + "The last goal, naive on SQLite:\n" + expected_[i].describe() +
-                    way.flags + " on " + name_of(kind) + ":\n" + found[i].describe()));
+        FAIL_CHECK((replay() + goals_up_to(i) + "The last goal, naive on one SQLite database:\n" +
+                    expected_[i].describe() + way.flags + " on " + deployment.description + ":\n" +
+                    found[i].describe()));
       }
     }
   }
@@ -102,12 +137,13 @@ class Trial {
   std::set<size_t> reported_;
 };
 
-void try_seeds(RandomCase (*make_case)(uint64_t), const std::vector<Way>& ways, size_t most_statements) {
+void try_seeds(RandomCase (*make_case)(uint64_t seed, size_t sources), const std::vector<Way>& ways,
+               size_t most_statements) {
   const uint64_t first = from_environment("DBCALL_SEED", 1);
   const uint64_t count = from_environment("DBCALL_SEEDS", kDefaultSeeds);
   Tally tally;
   for (uint64_t seed = first; seed < first + count; ++seed)
-    Trial(seed, make_case(seed), tally).run(ways, most_statements);
+    Trial(seed, make_case(seed, 1 + seed % kMostSources), tally).run(ways, most_statements);
 
   MESSAGE(tally.goals, " goals, ", tally.answered, " with answers, ", tally.errors, " with an error");
   CHECK(tally.goals > 0);
@@ -119,7 +155,7 @@ void try_seeds(RandomCase (*make_case)(uint64_t), const std::vector<Way>& ways, 
   CHECK(tally.cache_hits > 0);
 }
 
-TEST_CASE("an answer never depends on the database, the coupling or the passes") {
+TEST_CASE("an answer never depends on the databases, the coupling or the passes") {
   try_seeds(random_case, couplings_and_passes(), kMostStatements);
 }
 

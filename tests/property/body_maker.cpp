@@ -48,7 +48,7 @@ Variable BodyMaker::any(const Scope& scope) {
 
 std::string BodyMaker::argument(Scope& scope, Kind kind, bool may_be_anonymous) {
   if (random_.percent(5)) return random_constant(random_, kind);
-  if (random_.percent(22)) {
+  if (random_.percent(has_several_sources() ? 40 : 22)) {
     if (const auto joined = find(scope, random_.percent(12) ? Kind::Mixed : kind)) return joined->name;
   }
   // Inside bagof/3 and its kin, `_` would be one more variable to group by.
@@ -134,6 +134,7 @@ std::string BodyMaker::goal(Scope& scope) {
 
 std::string BodyMaker::body(Scope& scope) {
   std::vector<std::string> goals{depth_ < 2 && calls_ < budget_ && random_.percent(15) ? nested(scope) : call(scope)};
+  while (has_several_sources() && calls_ < budget_ && random_.percent(45)) goals.push_back(call(scope));
   for (size_t n = depth_ == 0 ? random_.between(0, 3) : random_.between(0, 1); n > 0; --n) goals.push_back(goal(scope));
   return join(goals);
 }

@@ -48,6 +48,8 @@ class BodyMaker {
   bool in_order() const { return in_order_; }
 
  private:
+  // If so, it makes more joins.
+  bool has_several_sources() const { return schema_.sql.size() > 1; }
   // body_maker.cpp: goals that call tables and predicates
   std::string goal(Scope& scope);
   std::string call(Scope& scope);

@@ -82,7 +82,7 @@ class Expectations {
 
  private:
   void check(const Database& database, const Way& way, const std::string& name) const {
-    const std::vector<Outcome> outcomes = run_goals(way.options(database.address()), kRules, goals_);
+    const std::vector<Outcome> outcomes = run_goals(way.options({{"db", database.address()}}), kRules, goals_);
     for (size_t i = 0; i < goals_.size(); ++i) {
       const Answers& found = outcomes[i].answers;
       const auto difference = std::ranges::mismatch(found, expected_[i]);

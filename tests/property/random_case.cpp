@@ -29,7 +29,7 @@ std::string showing(std::string text, const Scope& variables) {
 
 class CaseMaker {
  public:
-  explicit CaseMaker(uint64_t seed) : random_(seed), schema_(random_schema(random_)) {}
+  CaseMaker(uint64_t seed, size_t sources) : random_(seed), schema_(random_schema(random_, sources)) {}
 
   RandomCase make() {
     case_ = {schema_.sql, kFixedRules, {}};
@@ -186,7 +186,7 @@ class CaseMaker {
 
 }  // namespace
 
-RandomCase random_case(uint64_t seed) { return CaseMaker(seed).make(); }
-RandomCase random_recursive_case(uint64_t seed) { return CaseMaker(seed).make_recursive(); }
+RandomCase random_case(uint64_t seed, size_t sources) { return CaseMaker(seed, sources).make(); }
+RandomCase random_recursive_case(uint64_t seed, size_t sources) { return CaseMaker(seed, sources).make_recursive(); }
 
 }  // namespace dbcall::test

@@ -12,16 +12,16 @@ struct RandomGoal {
   bool approximate = false;  // its numbers need only agree to some digits
 };
 
-// A database, rules, and goals for one session. No goal's answers depend on an earlier goal.
+// Sources, rules, and goals for one session. No goal's answers depend on an earlier goal.
 struct RandomCase {
-  std::string sql;
+  std::vector<std::string> sql;  // for each source; no two have a table of the same name
   std::string rules;
   std::vector<RandomGoal> goals;
 };
 
 // Its rules over tables are not recursive.
-RandomCase random_case(uint64_t seed);
+RandomCase random_case(uint64_t seed, size_t sources);
 // Recursive rules over small graphs, and other rules on top of them.
-RandomCase random_recursive_case(uint64_t seed);
+RandomCase random_recursive_case(uint64_t seed, size_t sources);
 
 }  // namespace dbcall::test

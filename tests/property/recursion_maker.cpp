@@ -19,8 +19,9 @@ RecursionMaker::RecursionMaker(Random& random, RandomSchema& schema)
   nodes_.resize(random_.between(4, nodes_.size()));
   add_edges(schema, "link", false);
   add_edges(schema, "down", true);
-  schema.sql += cat({"CREATE TABLE node (a ", random_sql_type(random_, kind_), " PRIMARY KEY);\n",
-                     "INSERT INTO node VALUES (", join(nodes_, "), ("), ");\n"});
+  schema.sql[source_for_table(random_, schema)] +=
+      cat({"CREATE TABLE node (a ", random_sql_type(random_, kind_), " PRIMARY KEY);\n", "INSERT INTO node VALUES (",
+           join(nodes_, "), ("), ");\n"});
   schema.tables.push_back({"node", {{"a", kind_}}, 1});
   for (size_t n = random_.between(2, 4); n > 0; --n) rules_ += call("road", {node(), node()}) + ".\n";
 }
@@ -31,10 +32,11 @@ void RecursionMaker::add_edges(RandomSchema& schema, const std::string& name, bo
   const bool has_null_weights = random_.percent(20);
   if (is_acyclic) down_has_key_ = has_key;
   const std::string end = has_null_ends ? "" : " NOT NULL";
-  schema.sql +=
+  std::string& sql = schema.sql[source_for_table(random_, schema)];
+  sql +=
       cat({"CREATE TABLE ", name, " (a ", random_sql_type(random_, kind_), end, ", b ", random_sql_type(random_, kind_),
            end, ", w INTEGER", has_null_weights ? "" : " NOT NULL", has_key ? ", PRIMARY KEY (a, b)" : "", ");\n"});
-  if (random_.percent(50)) schema.sql += cat({"CREATE INDEX ", name, "_b ON ", name, " (b);\n"});
+  if (random_.percent(50)) sql += cat({"CREATE INDEX ", name, "_b ON ", name, " (b);\n"});
   std::set<std::pair<size_t, size_t>> used;
   std::vector<std::string> rows;
   for (size_t n = random_.between(5, 9); n > 0; --n) {
@@ -45,7 +47,7 @@ void RecursionMaker::add_edges(RandomSchema& schema, const std::string& name, bo
                              has_null_ends && random_.percent(15) ? "NULL" : nodes_[to],
                              has_null_weights && random_.percent(25) ? "NULL" : std::to_string(random_.below(5))}));
   }
-  schema.sql += "INSERT INTO " + name + " VALUES " + join(rows) + ";\n";
+  sql += "INSERT INTO " + name + " VALUES " + join(rows) + ";\n";
   schema.tables.push_back({name, {{"a", kind_}, {"b", kind_}, {"w", Kind::Integer}}, has_key ? size_t{2} : 0});
 }
 

@@ -15,6 +15,7 @@ class TableMaker {
 
   void make() {
     table_.name = "t" + std::to_string(schema_.tables.size());
+    table_.source = source_for_table(random_, schema_);
     table_.key_size = random_.pick<size_t>({0, 1, 1, 1, 2});
     for (size_t i = 0; i < table_.key_size; ++i) add_column(random_.percent(70) ? Kind::Integer : Kind::Text, false);
     if (table_.key_size > 0) constraints_.push_back("PRIMARY KEY (" + names(0, table_.key_size) + ")");
@@ -56,8 +57,10 @@ class TableMaker {
     const size_t first = table_.columns.size();
     const bool nullable = target.rows.empty() || random_.percent(40);
     for (size_t i = 0; i < target.key_size; ++i) add_column(target.columns[i].kind, nullable);
-    if (target.key_size == 1) table_.columns.back().target = index;
     foreign_keys_.push_back({first, index});
+    // No source can declare a reference to another, though its rows still match.
+    if (target.source != table_.source) return;
+    if (target.key_size == 1) table_.columns.back().target = index;
     constraints_.push_back("FOREIGN KEY (" + names(first, target.key_size) + ") REFERENCES " + target.name);
   }
 
@@ -92,19 +95,20 @@ class TableMaker {
   }
 
   void write_sql() {
+    std::string& sql = schema_.sql[table_.source];
     std::vector<std::string> parts;
     for (const Column& column : table_.columns) {
       parts.push_back(column.name + ' ' + column.type + (column.nullable ? "" : " NOT NULL"));
     }
     parts.insert(parts.end(), constraints_.begin(), constraints_.end());
-    schema_.sql += "CREATE TABLE " + table_.name + " (" + join(parts) + ");\n";
+    sql += "CREATE TABLE " + table_.name + " (" + join(parts) + ");\n";
     if (random_.percent(40)) {
-      schema_.sql += cat({"CREATE INDEX ", table_.name, "_index ON ", table_.name, " (",
-                          random_.pick(table_.columns).name, random_.word({"", " DESC"}), ");\n"});
+      sql += cat({"CREATE INDEX ", table_.name, "_index ON ", table_.name, " (", random_.pick(table_.columns).name,
+                  random_.word({"", " DESC"}), ");\n"});
     }
     std::vector<std::string> rows;
     for (const Row& row : table_.rows) rows.push_back('(' + join(row) + ')');
-    if (!rows.empty()) schema_.sql += "INSERT INTO " + table_.name + " VALUES " + join(rows) + ";\n";
+    if (!rows.empty()) sql += "INSERT INTO " + table_.name + " VALUES " + join(rows) + ";\n";
   }
 
   Random& random_;
@@ -119,20 +123,26 @@ class TableMaker {
 void add_view(Random& random, RandomSchema& schema) {
   const RandomTable left = random.pick(schema.tables);
   const RandomTable right = random.pick(schema.tables);
-  const bool joined = left.columns[0].kind == right.columns[0].kind && random.percent(70);
+  const bool joined =
+      left.source == right.source && left.columns[0].kind == right.columns[0].kind && random.percent(70);
   const Column first = random.pick(left.columns);
   const Column second = random.pick(joined ? right.columns : left.columns);
-  schema.sql += "CREATE VIEW v AS SELECT l." + first.name + " AS a, " + (joined ? "r." : "l.") + second.name +
-                " AS b FROM " + left.name + " l " +
-                (joined ? "LEFT JOIN " + right.name + " r ON l.a = r.a" : "WHERE l." + first.name + " IS NOT NULL") +
-                ";\n";
+  schema.sql[left.source] +=
+      "CREATE VIEW v AS SELECT l." + first.name + " AS a, " + (joined ? "r." : "l.") + second.name + " AS b FROM " +
+      left.name + " l " +
+      (joined ? "LEFT JOIN " + right.name + " r ON l.a = r.a" : "WHERE l." + first.name + " IS NOT NULL") + ";\n";
   schema.tables.push_back({"v", {{"a", first.kind}, {"b", second.kind}}});
 }
 
 }  // namespace
 
-RandomSchema random_schema(Random& random) {
-  RandomSchema schema;
+size_t source_for_table(Random& random, const RandomSchema& schema) {
+  if (schema.sql.size() == 1) return 0;
+  return schema.tables.size() < 2 ? schema.tables.size() : random.below(schema.sql.size());
+}
+
+RandomSchema random_schema(Random& random, size_t sources) {
+  RandomSchema schema{{}, std::vector<std::string>(sources)};
   for (size_t n = random.between(2, 4); n > 0; --n) TableMaker(random, schema).make();
   if (random.percent(50)) add_view(random, schema);
   return schema;

@@ -20,13 +20,17 @@ struct RandomTable {
   std::vector<Column> columns = {};
   size_t key_size = 0;                              // the primary key is the first columns
   std::vector<std::vector<std::string>> rows = {};  // as literals; none for a view
+  size_t source = 0;
 };
 
 struct RandomSchema {
   std::vector<RandomTable> tables;
-  std::string sql;  // creates and fills them, in SQLite and in PostgreSQL
+  // For each source, what creates and fills its tables, in SQLite and in PostgreSQL. Together they make one database.
+  std::vector<std::string> sql;
 };
 
-RandomSchema random_schema(Random& random);
+RandomSchema random_schema(Random& random, size_t sources);
+// Where the next table goes.
+size_t source_for_table(Random& random, const RandomSchema& schema);
 
 }  // namespace dbcall::test

@@ -2,9 +2,9 @@
 
 namespace dbcall::test {
 
-Options Way::options(const std::string& address) const {
+Options Way::options(std::vector<SourceOption> sources) const {
   constexpr double kPatience = 60;  // so that a fixpoint that never ends is reported with its rules
-  return {.sources = {{"db", address}},
+  return {.sources = std::move(sources),
           .coupling = coupling,
           .disabled_passes = disabled_passes,
           .timeout_seconds = kPatience,

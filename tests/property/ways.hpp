@@ -16,7 +16,7 @@ struct Way {
   size_t threads = 0;
   bool is_tried_on_postgres = true;
 
-  Options options(const std::string& address) const;
+  Options options(std::vector<SourceOption> sources) const;
 };
 
 // Each coupling, with all passes on, all off, and each one off.
