@@ -57,7 +57,8 @@ constexpr Budget kBudgets[] = {
     {"aggregate_all(sum(A * M), (event(I, _, A), audit(I, M)), Total)", 2, 130'000},
     {"aggregate_all(count, (event(I, _, _), \\+ audit(I, _)), N)", 2, 130'000},
     {"limit(3, (event(Id, _, Amount), audit(Id, Mark)))", 2, 32},
-    {"limit(3, order_by([desc(Id)], (audit(Id, _), event(Id, _, 5))))", 6, 600},
+    // The first rows have no partner, so in the end all are read.
+    {"limit(3, order_by([desc(Id)], (audit(Id, _), event(Id, _, 5))))", 6, 13'000},
     {"limit(3, order_by([desc(Mark), asc(Amount)], (event(Id, _, Amount), audit(Id, Mark))))", 4, 600},
     {"reach(2, To)", 9, 12},
     {"hops(2, To)", 6, 12},
@@ -76,7 +77,7 @@ TEST_CASE("large tables in two sources give the answers of one database, in few 
     const auto large = make_database(kind, large_tables());
     const auto other = make_sqlite(other_tables());
     for (const Budget& budget : kBudgets) {
-      INFO(name_of(kind), ": ", std::string(budget.goal));
+      INFO(std::string(name_of(kind)), ": ", std::string(budget.goal));
       Client client(two_sources(*large, *other), kRules);
       const std::string answers = client.answers(budget.goal);
       CHECK(!answers.empty());
