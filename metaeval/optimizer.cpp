@@ -42,7 +42,7 @@ class Optimizer {
   Optimizer(Symbols& symbols, const OptimizerSettings& settings)
       : symbols_(symbols),
         disabled_(settings.disabled_passes),
-        sizer_(settings.probe),
+        probe_(settings.probe),
         specializer_(
             settings, [this](Plan& plan) { rewrite(plan, {}); },
             [this](Plan& plan, const VarSet& keys) { optimize(plan, keys, {}); }) {}
@@ -50,28 +50,29 @@ class Optimizer {
   void optimize(Plan& plan, const VarSet& keys, const PassObserver& observer) {
     rewrite(plan, observer);
     const bool crosses = crosses_sources(plan.root);
-    if (crosses && !disabled_.contains(kSmallSideFirst.name)) order(plan, expected_keys(keys), observer);
+    const Sizer sizer = crosses ? sizer_for(plan.root, probe_) : Sizer({});
+    if (crosses && !disabled_.contains(kSmallSideFirst.name)) order(plan, expected_keys(keys), sizer, observer);
     specializer_.specialize_calls(plan.root, root_scope(plan));
     if (disabled_.contains(kMergeDbcalls)) return;
-    crosses ? make_statements(plan, expected_keys(keys)) : place(plan.root);
+    crosses ? make_statements(plan, expected_keys(keys), sizer) : place(plan.root);
   }
 
  private:
-  void order(Plan& plan, const Size& arriving, const PassObserver& observer) {
-    for (size_t round = 1; order_by_size(plan.root, root_scope(plan), arriving, sizer_); ++round) {
+  void order(Plan& plan, const Size& arriving, const Sizer& sizer, const PassObserver& observer) {
+    for (size_t round = 1; order_by_size(plan.root, root_scope(plan), arriving, sizer); ++round) {
       if (observer) observer(kSmallSideFirst.name, plan);
       if (round == kMostOrderings) return;
       rewrite(plan, observer);
     }
   }
 
-  void make_statements(Plan& plan, const Size& arriving) {
+  void make_statements(Plan& plan, const Size& arriving, const Sizer& sizer) {
     const Scope scope = root_scope(plan);
-    place_across(plan.root, scope, sizer_);
-    forecast(plan.root, scope, arriving, sizer_);
+    place_across(plan.root, scope, sizer);
+    forecast(plan.root, scope, arriving, sizer);
     if (disabled_.contains(kReduceInSource.name)) return;
     reduce_in_source(plan.root, scope, plan);
-    forecast(plan.root, scope, arriving, sizer_);
+    forecast(plan.root, scope, arriving, sizer);
   }
 
   void rewrite(Plan& plan, const PassObserver& observer) {
@@ -92,7 +93,7 @@ class Optimizer {
 
   Symbols& symbols_;
   const PassNames& disabled_;
-  Sizer sizer_;
+  const SizeProbe& probe_;
   Specializer specializer_;
 };
 

@@ -31,8 +31,9 @@ class Dialect {
   // A value that differs from row to row of a table without a primary key.
   virtual SqlValue row_identity(const Table& table, const std::string& alias) const = 0;
   SqlValue constant(Value value);
-  // A query that gives these rows, and fills in what is known of its columns.
-  std::string rows(const RelationRef& rows, std::vector<SqlValue>& columns);
+  // A query that gives these rows, and fills in what is known of its columns. Few rows are written out, unless
+  // the source should be able to look them up.
+  std::string rows(const RelationRef& rows, std::vector<SqlValue>& columns, bool are_looked_up);
 
   // These hold only between values that are not null, and whose kinds meet.
   virtual std::string equal(const SqlValue& a, const SqlValue& b) = 0;

@@ -156,7 +156,9 @@ void Translator::add_facts(Block& block, const op::Facts& facts) {
   if (rows->empty()) return block.where.push_back(kNever);
 
   std::vector<SqlValue> columns;
-  Subquery query{dialect_->rows(rows, columns), {}};
+  // With no index, SQLite would read a whole table for each row of VALUES.
+  const bool are_looked_up = request_.is_large_side && request_.source.dialect() == DialectKind::Sqlite;
+  Subquery query{dialect_->rows(rows, columns, are_looked_up), {}};
   for (size_t i = 0; i < columns.size(); ++i) query.values[static_cast<Var>(i)] = columns[i];
   std::map<Var, SqlValue> cells;
   Block::Source source = source_for(query, cells, block.level);

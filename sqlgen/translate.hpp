@@ -23,6 +23,8 @@ struct SqlRequest {
   SqlStyle style = SqlStyle::Executed;
   // The source refuses the statement once a recursive table has more rows.
   std::optional<size_t> most_derived_rows = {};
+  // Its keys and facts come from another source, and were chosen for being few beside its tables.
+  bool is_large_side = false;
 };
 
 struct Translation {

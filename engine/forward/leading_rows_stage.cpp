@@ -32,8 +32,7 @@ class LeadingRows : public Stage {
   // Nothing if later rows may give some of the first solutions.
   std::optional<Relation> solutions_of_first(size_t count, const Relation& input) {
     const Node& statement = goal_.children[0];
-    const Node limited =
-        around(op::Sql{&source_of(statement)}, around(op::Limit{.keys = keys_, .count = count}, body_of(statement)));
+    const Node limited = around(statement.op, around(op::Limit{.keys = keys_, .count = count}, body_of(statement)));
     Setting counted = setting_.with(setting_.in, passed_);
     counted.counts = true;
     Relation first(passed_.size());

@@ -38,10 +38,10 @@ class StatementCall : public KeyedStage {
         outputs_(std::move(outputs)),
         setting_(setting),
         keep_(how_to_keep(node, setting.mode)),
+        forecast_(node.is<op::Sql>() ? node.as<op::Sql>()->forecast.get() : nullptr),
         has_inner_statements_(contains<op::Sql>(body_of(node))) {
-    const auto* sql = node.as<op::Sql>();
-    if (sql != nullptr && sql->forecast && !inputs_.empty() && can_read_whole(node, VarSet(inputs_)))
-      budget_.emplace(*sql->forecast, inputs_, setting.runtime.limits);
+    if (forecast_ != nullptr && !inputs_.empty() && can_read_whole(node, VarSet(inputs_)))
+      budget_.emplace(*forecast_, inputs_, setting.runtime.limits);
   }
 
  private:
@@ -114,7 +114,8 @@ class StatementCall : public KeyedStage {
                                         order_,
                                         !setting_.counts,
                                         SqlStyle::Executed,
-                                        setting_.mode.most_derived_rows},
+                                        setting_.mode.most_derived_rows,
+                                        forecast_ != nullptr},
                                        symbols);
     if (!translation) {
       if (body.is<op::Scan>()) throw Failure("too many columns of this table are bound at once", body.position);
@@ -173,6 +174,7 @@ class StatementCall : public KeyedStage {
   Layout outputs_;
   Setting setting_;
   Fetcher::Keep keep_;
+  const Forecast* forecast_;
   bool has_inner_statements_;      // that have yet to be read
   std::optional<Node> completed_;  // the body with their rows in it
   bool is_beyond_source_ = false;

@@ -43,7 +43,7 @@ bool put_rows_in(Node& node, const Scope& scope, const Setting& setting, const s
 
 RelationRef read_whole(const Node& statement, const Layout& columns, const std::vector<SortKey>& order,
                        const Setting& setting, size_t most_rows) {
-  const Node whole = around(op::Sql{&source_of(statement)}, whole_body_of(statement));
+  const Node whole = around(statement.op, whole_body_of(statement));
   Setting inner = setting.with({}, columns);
   inner.counts &= !body_of(statement).is<op::Exists>();
   auto rows = std::make_shared<Relation>(columns.size());

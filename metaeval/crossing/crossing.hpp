@@ -19,6 +19,9 @@ bool crosses_sources(const Node& node);
 // The rows that reach a plan, or a part of one that is mostly asked for some values of these variables.
 Size expected_keys(const VarSet& keys);
 
+// It probes only where the sizes can decide an order.
+Sizer sizer_for(const Node& root, const SizeProbe& probe);
+
 // Puts the steps of each conjunction that crosses sources in their cheapest order. False if they already are.
 bool order_by_size(Node& node, const Scope& scope, const Size& arriving, const Sizer& sizer);
 

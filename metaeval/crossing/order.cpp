@@ -40,7 +40,7 @@ class OrderSearch {
       if (!step.is_sql) step.source = nullptr;
       step.reads_tables = !tables_of(nodes[i]).empty();
       step.waits_for = is_fence(nodes[i]) ? i : after_fence;
-      step.is_trivial = step.is_sql && !step.reads_tables && is_deterministic(nodes[i]);
+      step.is_trivial = step.is_sql && !step.reads_tables && (is_deterministic(nodes[i]) || step.binds.empty());
       // A Prolog goal must see no more rows than as written, but may see fewer.
       if (stops_later_steps(nodes[i])) after_fence = i + 1;
     }
@@ -209,6 +209,28 @@ bool crosses_sources(const Node& node) {
          contains(node, [](const Node& next) {
            return next.is<op::Facts>() && next.as<op::Facts>()->rows && why_not_sql(next);
          });
+}
+
+Sizer sizer_for(const Node& root, const SizeProbe& probe) {
+  constexpr double kFewKeys = 100;
+  const auto is_side = [](const Node& step) { return contains<op::Scan>(step) || contains<op::Facts>(step); };
+  const auto is_join = [&](const Node& node) {
+    return node.is<op::And>() && std::ranges::count_if(node.children, is_side) > 1 && crosses_sources(node);
+  };
+  if (!probe || !contains(root, is_join)) return Sizer({});
+  const auto reads_view = [](const Node& node) { return std::ranges::any_of(tables_of(node), &Table::is_view); };
+  if (!reads_view(root)) return Sizer(probe);
+  // Even the first row of a view can cost as much as all of them, which is not worth it beside a side with few keys.
+  const Sizer of_tables([=](const Node& node) { return reads_view(node) ? std::nullopt : probe(node); });
+  const bool has_few_keys = contains(root, [&](const Node& node) {
+    const std::vector<Size> sizes = is_join(node) ? of_tables.of_steps(node.children, {}) : std::vector<Size>();
+    for (size_t i = 0; i < sizes.size(); ++i) {
+      const Node& step = node.children[i];
+      if (is_side(step) && !is_deterministic(step) && !reads_view(step) && sizes[i].rows <= kFewKeys) return true;
+    }
+    return false;
+  });
+  return has_few_keys ? of_tables : Sizer(probe);
 }
 
 bool order_by_size(Node& node, const Scope& scope, const Size& arriving, const Sizer& sizer) {

@@ -39,7 +39,7 @@ struct Forecast {
 // Estimates sizes from keys, indexes and the catalogues, and probes a table where those only allow a guess.
 class Sizer {
  public:
-  explicit Sizer(const SizeProbe& probe) : probe_(probe) {}
+  explicit Sizer(SizeProbe probe) : probe_(std::move(probe)) {}
 
   // For one value of each of the `given` variables.
   Size of(const Node& node, const VarSet& given) const;
@@ -57,7 +57,7 @@ class Sizer {
   Size of_alternatives(std::span<const Node> branches, const VarSet& given) const;
   Size of_groups(const Node& node, const VarSet& groups, double each, const VarSet& given) const;
 
-  const SizeProbe& probe_;
+  SizeProbe probe_;
 };
 
 // These variables, and those that the steps only copy to one of them.
