@@ -60,15 +60,13 @@ SqlValue Dialect::constant(Value value) {
 
 std::string Dialect::rows(const RelationRef& rows, std::vector<SqlValue>& columns, bool are_looked_up) {
   constexpr size_t kMostWritten = 50;
-  constexpr size_t kWidestLookedUp = 32;
   columns.assign(rows->width(), nothing_yet());
   for (size_t column = 0; column < columns.size(); ++column) {
     for (size_t row = 0; row < rows->size(); ++row) widen(columns[column], describe((*rows)[row][column]));
     columns[column].rows = rows;
     columns[column].column = column;
   }
-  const size_t most_written = are_looked_up && rows->width() <= kWidestLookedUp ? 1 : kMostWritten;
-  if (!is_printed() && rows->size() > most_written) return rows_parameter(rows, columns);
+  if (!is_printed() && (are_looked_up || rows->size() > kMostWritten)) return rows_parameter(rows, columns);
 
   std::vector<std::string> tuples;
   for (size_t row = 0; row < rows->size(); ++row) {

@@ -32,7 +32,7 @@ class Dialect {
   virtual SqlValue row_identity(const Table& table, const std::string& alias) const = 0;
   SqlValue constant(Value value);
   // A query that gives these rows, and fills in what is known of its columns. Few rows are written out, unless
-  // the source should be able to look them up.
+  // the source must be able to look them up.
   std::string rows(const RelationRef& rows, std::vector<SqlValue>& columns, bool are_looked_up);
 
   // These hold only between values that are not null, and whose kinds meet.

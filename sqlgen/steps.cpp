@@ -10,6 +10,7 @@ namespace {
 
 // Past this an expression is computed once, in a subquery, and not copied to each place that uses it.
 constexpr size_t kLongestCopied = 1000;
+constexpr size_t kWidestLookedUp = 32;
 
 void add_condition(Block& block, std::string condition, bool may_raise) {
   // Within an expression only CASE keeps the tests so far ahead of what may raise an error.
@@ -123,16 +124,23 @@ void Translator::add_scan(Block& block, const op::Scan& scan, const Scope& scope
   if (block.is_search && add_lookup(block, scan)) return;
   const std::string name = alias('t');
   Block::Source source{dialect_->table(*scan.table) + " AS " + name};
+  bool has_index = false;
   for (const auto& cell : scan.cells) {
     const SqlValue column = column_of(block, *scan.table, cell.column, name);
     const bool joins = cell.operand.is_variable() && block.values.contains(cell.operand.index());
+    has_index |= (joins || !cell.operand.is_variable()) && scan.table->columns[cell.column].indexed;
     bind(block, cell.operand, column, joins && !block.from.empty() ? source.on : block.where);
   }
   if (scan.identity && scope.live.has(*scan.identity)) {
     block.values[*scan.identity] = dialect_->row_identity(*scan.table, name);
     block.values[*scan.identity].level = block.level;
   }
+  // Left to itself, SQLite would read the whole table for each of a few keys.
+  const bool goes_first = block.from.size() == 1 && block.from[0].is_hashed && !source.on.empty() && !has_index;
   join(block, std::move(source));
+  if (!goes_first) return;
+  std::swap(block.from[0], block.from[1]);
+  block.from[1].join = dialect_->join_in_order();
 }
 
 void Translator::add_facts(Block& block, const op::Facts& facts) {
@@ -156,12 +164,13 @@ void Translator::add_facts(Block& block, const op::Facts& facts) {
   if (rows->empty()) return block.where.push_back(kNever);
 
   std::vector<SqlValue> columns;
-  // With no index, SQLite would read a whole table for each row of VALUES.
-  const bool are_looked_up = request_.is_large_side && request_.source.dialect() == DialectKind::Sqlite;
+  const bool are_looked_up = request_.is_large_side && request_.source.dialect() == DialectKind::Sqlite &&
+                             rows->size() > 1 && rows->width() <= kWidestLookedUp;
   Subquery query{dialect_->rows(rows, columns, are_looked_up), {}};
   for (size_t i = 0; i < columns.size(); ++i) query.values[static_cast<Var>(i)] = columns[i];
   std::map<Var, SqlValue> cells;
   Block::Source source = source_for(query, cells, block.level);
+  source.is_hashed = are_looked_up;
   for (size_t i = 0; i < facts.operands.size(); ++i)
     bind(block, facts.operands[i], cells[static_cast<Var>(i)], source.on);
   join(block, std::move(source));

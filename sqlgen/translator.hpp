@@ -29,6 +29,7 @@ struct Block {
     std::vector<std::string> on = {};
     bool optional = false;  // a LEFT JOIN that matches at most once
     std::string_view join = "JOIN";
+    bool is_hashed = false;  // its rows can be looked up by any of its columns
   };
 
   std::vector<Source> from = {};
