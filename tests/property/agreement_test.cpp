@@ -33,15 +33,18 @@ std::string source_name(size_t number) { return "s" + std::to_string(number); }
 
 // A case's tables, in databases of these kinds.
 struct Deployment {
-  Deployment(const std::vector<std::string>& sql, const std::vector<DatabaseKind>& kinds) {
+  Deployment(const std::vector<std::string>& sql, const std::vector<DatabaseKind>& kinds,
+             const std::optional<CsvTable>& csv = {}) {
     for (size_t i = 0; i < sql.size(); ++i) {
       databases.push_back(make_database(kinds[i], sql[i]));
       sources.push_back({source_name(i), databases.back()->address()});
       description += (i > 0 ? ", " : "") + std::string(name_of(kinds[i]));
       has_postgres |= kinds[i] == DatabaseKind::Postgres;
     }
+    if (csv) sources.push_back({"file", folder.write(csv->file_name, csv->text)});
   }
 
+  TemporaryFolder folder;
   std::vector<std::unique_ptr<Database>> databases;
   std::vector<SourceOption> sources;
   std::string description;
@@ -67,14 +70,15 @@ class Trial {
 
   void run(const std::vector<Way>& ways, size_t most_statements) {
     try {
-      consult_oracle(Deployment({join(case_.sql, "")}, {DatabaseKind::Sqlite}), most_statements);
+      consult_oracle(Deployment({join(case_.sql, "") + (case_.csv ? case_.csv->sql : "")}, {DatabaseKind::Sqlite}),
+                     most_statements);
       std::vector kinds(case_.sql.size(), DatabaseKind::Sqlite);
-      compare_on(Deployment(case_.sql, kinds), ways);
+      compare_on(Deployment(case_.sql, kinds, case_.csv), ways);
       // One source is on PostgreSQL, and any others are there or not.
       Random random(seed_);
       for (DatabaseKind& kind : kinds) kind = random.percent(25) ? DatabaseKind::Postgres : kind;
       kinds[random.below(kinds.size())] = DatabaseKind::Postgres;
-      compare_on(Deployment(case_.sql, kinds), ways);
+      compare_on(Deployment(case_.sql, kinds, case_.csv), ways);
     } catch (const std::exception& error) {
       FAIL_CHECK((replay() + "could not be set up: " + error.what()));
     }
@@ -84,6 +88,7 @@ class Trial {
   std::string replay() const {
     std::string text = "DBCALL_SEED=" + std::to_string(seed_) + " DBCALL_SEEDS=1\n";
     for (size_t i = 0; i < case_.sql.size(); ++i) text += "-- " + source_name(i) + '\n' + case_.sql[i];
+    if (case_.csv) text += "-- " + case_.csv->file_name + '\n' + case_.csv->text;
     return text + '\n' + case_.rules + '\n';
   }
 

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "property/schema.hpp"
+
 namespace dbcall::test {
 
 struct RandomGoal {
@@ -17,6 +19,7 @@ struct RandomCase {
   std::vector<std::string> sql;  // for each source; no two have a table of the same name
   std::string rules;
   std::vector<RandomGoal> goals;
+  std::optional<CsvTable> csv = {};
 };
 
 // Its rules over tables are not recursive.

@@ -134,6 +134,23 @@ void add_view(Random& random, RandomSchema& schema) {
   schema.tables.push_back({"v", {{"a", first.kind}, {"b", second.kind}}});
 }
 
+// A file cannot tell '' from null, nor '7' from 7, so its text is all letters. Its first column keeps a row from being
+// empty.
+void add_csv_table(Random& random, RandomSchema& schema) {
+  RandomTable table{"sheet", {{"a", Kind::Integer}, {"b", Kind::Text}, {"c", Kind::Decimal}}};
+  CsvTable csv{"sheet.csv", "a,b,c\n", "CREATE TABLE sheet (a INTEGER, b TEXT, c NUMERIC(8, 2));\n"};
+  for (size_t n = random.between(3, 8); n > 0; --n) {
+    const std::string a = random_literal(random, Kind::Integer);
+    const std::string b = random.word({"a", "A", "b", "B", "a_b", ""});
+    const std::string c = random.percent(20) ? "" : random_literal(random, Kind::Decimal);
+    csv.text += join({a, b, c}, ",") + '\n';
+    csv.sql +=
+        "INSERT INTO sheet VALUES (" + join({a, b.empty() ? kNull : "'" + b + "'", c.empty() ? kNull : c}) + ");\n";
+  }
+  schema.tables.push_back(std::move(table));
+  schema.csv = std::move(csv);
+}
+
 }  // namespace
 
 size_t source_for_table(Random& random, const RandomSchema& schema) {
@@ -145,6 +162,7 @@ RandomSchema random_schema(Random& random, size_t sources) {
   RandomSchema schema{{}, std::vector<std::string>(sources)};
   for (size_t n = random.between(2, 4); n > 0; --n) TableMaker(random, schema).make();
   if (random.percent(50)) add_view(random, schema);
+  if (sources > 1 && random.percent(40)) add_csv_table(random, schema);
   return schema;
 }
 

@@ -23,10 +23,18 @@ struct RandomTable {
   size_t source = 0;
 };
 
+// One table, as a file and as SQL that makes the same.
+struct CsvTable {
+  std::string file_name;
+  std::string text;
+  std::string sql;
+};
+
 struct RandomSchema {
   std::vector<RandomTable> tables;
   // For each source, what creates and fills its tables, in SQLite and in PostgreSQL. Together they make one database.
   std::vector<std::string> sql;
+  std::optional<CsvTable> csv = {};  // a source of its own
 };
 
 RandomSchema random_schema(Random& random, size_t sources);
