@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/limits.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::why {
@@ -29,7 +28,7 @@ class Splitter {
  private:
   void add(Term goal, Parts& parts) {
     if (goal.is("true"_atom, 0)) return;
-    if (const auto table_goal = table_goal_of(goal, resolver_)) return add_rows(*table_goal, {}, parts);
+    if (const auto table_goal = resolver_.plain_table_goal(goal)) return add_rows(*table_goal, {}, parts);
     const bool is_library = goal.is_callable() && resolver_.program().find(goal.key()) == nullptr;
     std::optional<Part> part = is_library && depth_ < kDeepest ? control(goal) : std::nullopt;
     parts.push_back(part ? std::move(*part) : Part{Part::Kind::Goal, goal, goal});
@@ -176,16 +175,6 @@ Term row_goal(const Part& row, std::span<const Term> values, Symbols& symbols, T
 std::optional<size_t> guard_length(std::span<const Part> parts) {
   const auto cut = std::ranges::find_if(parts, [](const Part& part) { return part.goal.is("!"_atom, 0); });
   return cut != parts.end() ? std::optional<size_t>(cut - parts.begin()) : std::nullopt;
-}
-
-std::optional<TableGoal> table_goal_of(Term goal, const Resolver& resolver) {
-  try {
-    return resolver.table_goal(goal);
-  } catch (const Stopped&) {
-    throw;
-  } catch (const Failure&) {
-    return std::nullopt;
-  }
 }
 
 }  // namespace dbcall::why

@@ -57,7 +57,5 @@ Term conjunction_of(std::span<const Part> parts, TermArena& arena);
 Term row_goal(const Part& row, std::span<const Term> values, Symbols& symbols, TermArena& arena);
 // The number of parts before the first cut, if there is one.
 std::optional<size_t> guard_length(std::span<const Part> parts);
-// Nothing if the goal is on no table, or is wrong.
-std::optional<TableGoal> table_goal_of(Term goal, const Resolver& resolver);
 
 }  // namespace dbcall::why

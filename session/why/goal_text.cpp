@@ -116,6 +116,9 @@ class GoalText::Writer {
 
   void infix(const Operator& op, Row arguments, size_t depth) {
     const Value name = op.name;
+    // The label that the data dictionary's goals are given.
+    if (name == ":"_atom && arguments[0].is_text() && symbols_.text(arguments[0]) == "system")
+      return write(arguments[1], op.right_limit(), depth);
     const bool is_pair = name == "-"_atom && !arguments[0].is_number() && !evaluates_;
     const bool is_tight = name == ":"_atom || name == "^"_atom || name == ">>"_atom || is_pair;
     const bool evaluated =

@@ -4,6 +4,7 @@
 
 #include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/linker.hpp"
 #include "session/why/meta_calls.hpp"
 
 namespace dbcall::why {
@@ -29,10 +30,11 @@ const std::vector<const Body*>& Rulebook::clauses(PredicateKey key) {
   const auto [entry, is_new] = clauses_.try_emplace(key);
   if (!is_new) return entry->second;
   Machine& machine = context_.runtime().machine;
-  const Predicate* predicate = context_.resolver().program().find(key);
+  const Predicate* predicate = context_.resolver().predicate(key);
   const auto definition = machine.definition(key);
   const bool is_stored = predicate == nullptr || (definition && definition->is_dynamic);
-  for (const Clause& clause : is_stored ? machine.clauses(key, arena_, Machine::Clauses::All) : predicate->clauses) {
+  for (Clause clause : is_stored ? machine.clauses(key, arena_, Machine::Clauses::All) : predicate->clauses) {
+    if (is_stored) context_.resolver().linker().link(clause, arena_);
     Body& body = add(clause.head, clause.body, clause.variable_count, clause.variable_names);
     body.is_clause = true;
     if (is_stored && body.parts.empty()) body.position = place_of_fact(to_value(clause.head, symbols_));
@@ -53,8 +55,16 @@ std::optional<std::vector<Instance>> Rulebook::starts(Value call) {
     }
     return found;
   }
-  const bool is_whole = is_control(key) || table_goal_of(arena.from_value(call, symbols_), resolver);
-  const std::optional<Value> called = is_whole ? call : called_by(call, symbols_);
+  Clause made_now{Term::leaf("true"_atom), arena.from_value(call, symbols_),
+                  tabling::variable_count({&call, 1}, symbols_)};
+  const bool is_whole = is_control(key) || resolver.plain_table_goal(made_now.body);
+  std::optional<Value> called = is_whole ? call : called_by(call, symbols_);
+  const bool is_labelled = key == PredicateKey{":"_atom, 2};
+  if ((!called || is_labelled) && resolver.linker().link(made_now, arena)) {
+    called = to_value(made_now.body, symbols_);
+  } else if (is_labelled && !is_whole && made_now.body[0].head != symbols_.atom("user")) {
+    return std::nullopt;
+  }
   if (!called) return std::nullopt;
   Bindings bindings{call};
   const Term shape = without_values(arena.from_value(*called, symbols_), bindings, resolver, arena);
@@ -159,8 +169,8 @@ bool Rulebook::only_selects(Term goal, uint32_t variable, size_t depth) {
   const auto inner = [&](Term part) { return only_selects(part, variable, depth + 1); };
   if (goal.is(";"_atom, 2)) return inner(goal[0]) && inner(goal[1]);
   if (goal.is("->"_atom, 2) || goal.is("*->"_atom, 2)) return !mentions(goal[0], variable) && inner(goal[1]);
-  if (table_goal_of(goal, context_.resolver())) return true;
-  if (const Predicate* predicate = context_.resolver().program().find(goal.key())) {
+  if (context_.resolver().plain_table_goal(goal)) return true;
+  if (const Predicate* predicate = context_.resolver().predicate(goal.key())) {
     for (size_t i = 0; i < goal.arity; ++i) {
       if (mentions(goal[i], variable) && !argument_selects(*predicate, i, depth + 1)) return false;
     }
@@ -175,7 +185,7 @@ bool Rulebook::only_selects(Term goal, uint32_t variable, size_t depth) {
 }
 
 bool Rulebook::depends_on_call(Value call) {
-  const Predicate* predicate = context_.resolver().program().find(key_of(call, symbols_));
+  const Predicate* predicate = context_.resolver().predicate(key_of(call, symbols_));
   for (size_t i = 0; predicate != nullptr && i < predicate->key.arity; ++i) {
     if (!symbols_.is_ground(symbols_.arguments(call)[i]) && !argument_selects(*predicate, i, 0)) return true;
   }

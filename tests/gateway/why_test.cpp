@@ -397,6 +397,19 @@ offer(P) :- owner(P), \+ debt(person_id: P).
   CHECK(asked.size() == 2);
 }
 
+TEST_CASE("why: rows have their sources, and labelled goals are followed") {
+  const auto a = make_sqlite("CREATE TABLE stock (item TEXT, amount INTEGER); INSERT INTO stock VALUES ('pens', 5);");
+  const auto b = make_sqlite("CREATE TABLE stock (shop TEXT, ink INTEGER); INSERT INTO stock VALUES ('oslo', 10);");
+  Client client({.sources = {{"a", a->address()}, {"b", b->address()}}}, R"(:- columns(held, [item, amount]).
+held(I, N) :- b:stock(I: N), I \== shop.
+a:has(I, N) :- stock(I, N).
+)");
+  CHECK(has(why(client, "a:has(I, N)"), "a:has(pens, 5)   % rules.pl:3\n   └─ a:stock(pens, 5)   % row"));
+  CHECK(has(why(client, "held(amount: N)"), "b:stock(ink: 10)   % row"));
+  CHECK(has(why(client, "Db:stock(shop: oslo)"), "b:stock(shop: oslo)   % row"));
+  CHECK(has(why(client, "a:has(gold, _)"), "a:stock(gold, N) fails   % no such row"));
+}
+
 TEST_CASE("why: a long chain is explained in short lines and few statements") {
   const auto database = make_sqlite("CREATE TABLE edge (a INTEGER PRIMARY KEY, b INTEGER NOT NULL);" +
                                     numbers_up_to(1000) + "INSERT INTO edge SELECT i, i + 1 FROM n;");
