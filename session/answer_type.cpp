@@ -29,17 +29,17 @@ std::string folded(std::string_view text) {
   return result;
 }
 
-std::string Wording::quoted(Value value) const {
+std::string Phrasing::quoted(Value value) const {
   TermArena arena;
   return write_term(arena.from_value(value, symbols), symbols, operators);
 }
 
-std::string Wording::plain(Value value) const {
+std::string Phrasing::plain(Value value) const {
   TermArena arena;
   return write_term(arena.from_value(value, symbols), symbols, operators, {.quoted = false});
 }
 
-std::optional<Value> Wording::read(std::string_view text) const {
+std::optional<Value> Phrasing::read(std::string_view text) const {
   TermArena arena;
   try {
     const ReadTerm read = Reader(text, kNowhere, symbols, operators, arena).only();
@@ -49,7 +49,7 @@ std::optional<Value> Wording::read(std::string_view text) const {
   }
 }
 
-std::optional<std::vector<Value>> Wording::items(Value list) const {
+std::optional<std::vector<Value>> Phrasing::items(Value list) const {
   std::vector<Value> found;
   for (; list.is_compound() && symbols.name(list) == kListCell && symbols.arguments(list).size() == 2;
        list = symbols.arguments(list)[1])
@@ -58,17 +58,17 @@ std::optional<std::vector<Value>> Wording::items(Value list) const {
   return found;
 }
 
-std::optional<AnswerType> AnswerType::of(Value term, const Wording& wording) {
-  const Symbols& symbols = wording.symbols;
+std::optional<AnswerType> AnswerType::of(Value term, const Phrasing& phrasing) {
+  const Symbols& symbols = phrasing.symbols;
   const std::string_view name = term.is_text() ? symbols.text(term) : "";
-  if (name == "yes_no") return AnswerType(Kind::YesNo, wording);
-  if (name == "number") return AnswerType(Kind::Number, wording);
-  if (name == "text") return AnswerType(Kind::Text, wording);
+  if (name == "yes_no") return AnswerType(Kind::YesNo, phrasing);
+  if (name == "number") return AnswerType(Kind::Number, phrasing);
+  if (name == "text") return AnswerType(Kind::Text, phrasing);
   if (!term.is_compound() || symbols.text(symbols.name(term)) != "one_of" || symbols.arguments(term).size() != 1)
     return std::nullopt;
-  const std::optional<std::vector<Value>> choices = wording.items(symbols.arguments(term)[0]);
+  const std::optional<std::vector<Value>> choices = phrasing.items(symbols.arguments(term)[0]);
   if (!choices) return std::nullopt;
-  AnswerType type(Kind::OneOf, wording);
+  AnswerType type(Kind::OneOf, phrasing);
   std::unordered_set<Value> seen;
   for (const Value choice : *choices) {
     if (seen.insert(choice).second) type.choices_.push_back(choice);
@@ -82,9 +82,9 @@ std::variant<Value, AnswerType::Refusal> AnswerType::judge(std::string_view type
   if (kind_ == Kind::Number) return judge_number(typed);
   if (kind_ == Kind::OneOf) return judge_choice(typed);
   const std::string word = folded(typed);
-  if (kind_ == Kind::Text) return wording_.symbols.atom(word == "'why'" ? typed.substr(1, 3) : typed);
-  if (word == "y" || word == "yes") return wording_.symbols.atom("yes");
-  if (word == "n" || word == "no") return wording_.symbols.atom("no");
+  if (kind_ == Kind::Text) return phrasing_.symbols.atom(word == "'why'" ? typed.substr(1, 3) : typed);
+  if (word == "y" || word == "yes") return phrasing_.symbols.atom("yes");
+  if (word == "n" || word == "no") return phrasing_.symbols.atom("no");
   return Refusal{"Answer yes or no."};
 }
 
@@ -92,23 +92,23 @@ std::variant<Value, AnswerType::Refusal> AnswerType::judge_number(std::string_vi
   // The reader would take the rest of `5%` for a comment.
   const bool has_comment = typed.find_first_of("%/") != std::string_view::npos;
   const bool has_plus = typed.starts_with('+') && !typed.starts_with("+-");
-  const std::optional<Value> value = has_comment ? std::nullopt : wording_.read(typed.substr(has_plus ? 1 : 0));
+  const std::optional<Value> value = has_comment ? std::nullopt : phrasing_.read(typed.substr(has_plus ? 1 : 0));
   if (value && value->is_number()) return *value;
   return Refusal{"Answer with a number, such as 1200 or -0.5, with no unit and no commas."};
 }
 
 // The closest kind of match wins.
 std::variant<Value, AnswerType::Refusal> AnswerType::judge_choice(std::string_view typed) const {
-  const std::optional<Value> term = typed.find('%') == std::string_view::npos ? wording_.read(typed) : std::nullopt;
+  const std::optional<Value> term = typed.find('%') == std::string_view::npos ? phrasing_.read(typed) : std::nullopt;
   const std::string word = folded(typed);
   size_t number = 0;
   const bool is_number = is_numbered() && std::from_chars(typed.begin(), typed.end(), number).ptr == typed.end();
   const std::function<bool(Value)> ways[] = {
-      [&](Value choice) { return choice == term; }, [&](Value choice) { return wording_.plain(choice) == typed; },
-      [&](Value choice) { return folded(wording_.plain(choice)) == word; },
+      [&](Value choice) { return choice == term; }, [&](Value choice) { return phrasing_.plain(choice) == typed; },
+      [&](Value choice) { return folded(phrasing_.plain(choice)) == word; },
       [&](Value choice) { return is_number && number - 1 < choices_.size() && choice == choices_[number - 1]; },
       [&](Value choice) {
-        return !word.empty() && !(term && term->is_number()) && folded(wording_.plain(choice)).starts_with(word);
+        return !word.empty() && !(term && term->is_number()) && folded(phrasing_.plain(choice)).starts_with(word);
       }};
   for (const auto& matches : ways) {
     std::vector<Value> found;
@@ -127,7 +127,7 @@ std::string AnswerType::joined(const std::vector<Value>& choices, std::string_vi
   constexpr size_t kMostShown = 20;
   std::string text;
   for (size_t i = 0; i < std::min(choices.size(), kMostShown); ++i)
-    text.append(i == 0 ? "" : separator).append(wording_.plain(choices[i]));
+    text.append(i == 0 ? "" : separator).append(phrasing_.plain(choices[i]));
   if (choices.size() > kMostShown) text += fmt::format(" and {} more", choices.size() - kMostShown);
   return text;
 }
@@ -140,7 +140,7 @@ bool AnswerType::is_long() const {
 // Not if a number could also be a choice.
 bool AnswerType::is_numbered() const {
   return is_long() && std::ranges::none_of(choices_, [&](Value choice) {
-           return choice.is_number() || wording_.plain(choice).find_first_not_of("0123456789") == std::string::npos;
+           return choice.is_number() || phrasing_.plain(choice).find_first_not_of("0123456789") == std::string::npos;
          });
 }
 
@@ -159,7 +159,7 @@ std::vector<std::string> AnswerType::menu() const {
   if (kind_ != Kind::OneOf || !is_long()) return lines;
   const bool has_numbers = is_numbered();
   for (const Value choice : choices_)
-    lines.push_back((has_numbers ? fmt::format("{:3}  ", lines.size() + 1) : "  ") + wording_.plain(choice));
+    lines.push_back((has_numbers ? fmt::format("{:3}  ", lines.size() + 1) : "  ") + phrasing_.plain(choice));
   return lines;
 }
 

@@ -12,7 +12,7 @@
 namespace dbcall {
 
 // Writes and reads the ground terms of questions.
-struct Wording {
+struct Phrasing {
   std::string quoted(Value value) const;
   std::string plain(Value value) const;
   // Nothing unless the text is one ground term.
@@ -32,7 +32,7 @@ class AnswerType {
   };
 
   // Nothing if the term is no type.
-  static std::optional<AnswerType> of(Value term, const Wording& wording);
+  static std::optional<AnswerType> of(Value term, const Phrasing& phrasing);
 
   // What the user typed, as a value.
   std::variant<Value, Refusal> judge(std::string_view typed) const;
@@ -45,7 +45,7 @@ class AnswerType {
 
  private:
   enum class Kind : uint8_t { YesNo, Number, Text, OneOf };
-  AnswerType(Kind kind, const Wording& wording) : kind_(kind), wording_(wording) {}
+  AnswerType(Kind kind, const Phrasing& phrasing) : kind_(kind), phrasing_(phrasing) {}
 
   std::variant<Value, Refusal> judge_number(std::string_view typed) const;
   std::variant<Value, Refusal> judge_choice(std::string_view typed) const;
@@ -54,7 +54,7 @@ class AnswerType {
   bool is_numbered() const;
 
   Kind kind_;
-  Wording wording_;
+  Phrasing phrasing_;
   std::vector<Value> choices_;
 };
 

@@ -46,7 +46,7 @@ Position position_in(Value number) { return static_cast<Position>(number.as_smal
 // The two predicates that engine/prolog/library/questions.pl expects of a session.
 class Questions::Dialogue {
  public:
-  explicit Dialogue(Workspace& workspace) : workspace_(workspace), wording_{workspace.symbols, workspace.operators} {
+  explicit Dialogue(Workspace& workspace) : workspace_(workspace), phrasing_{workspace.symbols, workspace.operators} {
     Symbols& symbols = workspace.symbols;
     workspace.machine.define_foreign({symbols.atom("$known_answer"), 4},
                                      [this](Row call) { return known_answer(call[0], call[1], position_in(call[2])); });
@@ -73,11 +73,12 @@ class Questions::Dialogue {
   };
 
   Reply outcome(std::string_view name, std::initializer_list<Value> arguments) {
-    return binding(0, {wording_.symbols.compound(wording_.symbols.atom(name), {arguments.begin(), arguments.size()})});
+    return binding(0,
+                   {phrasing_.symbols.compound(phrasing_.symbols.atom(name), {arguments.begin(), arguments.size()})});
   }
 
   Reply type_error(Value type, const std::string& message) {
-    Symbols& symbols = wording_.symbols;
+    Symbols& symbols = phrasing_.symbols;
     const Value formal = symbols.compound(symbols.atom("domain_error"), std::array{symbols.atom("answer_type"), type});
     return outcome("error", {formal, symbols.atom(message)});
   }
@@ -87,25 +88,25 @@ class Questions::Dialogue {
   Reply known_answer(Value key, Value type_term, Position position) {
     const auto found = answers_.find(key);
     if (found != answers_.end() && found->second.type == type_term) return outcome("answer", {found->second.value});
-    const std::optional<AnswerType> type = AnswerType::of(type_term, wording_);
+    const std::optional<AnswerType> type = AnswerType::of(type_term, phrasing_);
     if (!type) {
       return type_error(type_term, fmt::format("the type of a question is yes_no, number, text or one_of(List), not {}",
-                                               wording_.quoted(type_term)));
+                                               phrasing_.quoted(type_term)));
     }
     if (type->has_no_answer()) return {};
     if (found != answers_.end()) {
       const Answer& earlier = found->second;
       if (type->also_offers(checked(earlier.type), earlier.value)) return outcome("answer", {earlier.value});
       return type_error(type_term, fmt::format("the question {} has the type {} here, but was asked with {}{}",
-                                               wording_.quoted(key), wording_.quoted(type_term),
-                                               wording_.quoted(earlier.type), place_text(earlier.position)));
+                                               phrasing_.quoted(key), phrasing_.quoted(type_term),
+                                               phrasing_.quoted(earlier.type), place_text(earlier.position)));
     }
     const PresetAnswer* preset = take_preset(key);
-    if (preset == nullptr) return binding(0, {wording_.symbols.atom("unknown")});
+    if (preset == nullptr) return binding(0, {phrasing_.symbols.atom("unknown")});
     const auto judged = type->judge(preset->value);
     if (const auto* refusal = std::get_if<AnswerType::Refusal>(&judged)) {
       throw Failure(fmt::format("--answer gives '{}' for the question {}, whose type is {}", preset->value,
-                                wording_.quoted(key), wording_.quoted(type_term)),
+                                phrasing_.quoted(key), phrasing_.quoted(type_term)),
                     position, refusal->reason);
     }
     answers_[key] = {std::get<Value>(judged), type_term, position};
@@ -113,7 +114,7 @@ class Questions::Dialogue {
   }
 
   AnswerType checked(Value type_term) const {
-    if (const std::optional<AnswerType> type = AnswerType::of(type_term, wording_)) return *type;
+    if (const std::optional<AnswerType> type = AnswerType::of(type_term, phrasing_)) return *type;
     throw Failure("this is not the type of a question");
   }
 
@@ -129,12 +130,12 @@ class Questions::Dialogue {
     if (presets.empty()) return nullptr;
     // They are read only now, with the operators that the rules have defined.
     for (size_t i = is_used_.size(); i < presets.size(); ++i) {
-      if (const std::optional<Value> read = wording_.read(presets[i].key)) by_key_[*read].push_back(i);
+      if (const std::optional<Value> read = phrasing_.read(presets[i].key)) by_key_[*read].push_back(i);
       by_text_[bare(presets[i].key)].push_back(i);
       is_used_.push_back(false);
     }
     const auto exact = by_key_.find(key);
-    const auto alike = exact != by_key_.end() ? by_text_.end() : by_text_.find(bare(wording_.plain(key)));
+    const auto alike = exact != by_key_.end() ? by_text_.end() : by_text_.find(bare(phrasing_.plain(key)));
     if (exact == by_key_.end() && alike == by_text_.end()) return nullptr;
     const std::vector<size_t>& numbers = exact != by_key_.end() ? exact->second : alike->second;
     for (const size_t i : numbers) is_used_[i] = true;
@@ -149,8 +150,8 @@ class Questions::Dialogue {
     const AnswerType type = checked(call[2]);
     const bool has_frames = !call[4].is_text();
     const std::vector<std::string> chain =
-        has_frames ? rule_chain(call[4], position, wording_, workspace_.texts) : std::vector<std::string>();
-    Question question{prompt_text(call[1]), wording_.quoted(key), type.expected(), has_frames ? chain : type.menu()};
+        has_frames ? rule_chain(call[4], position, phrasing_, workspace_.texts) : std::vector<std::string>();
+    Question question{prompt_text(call[1]), phrasing_.quoted(key), type.expected(), has_frames ? chain : type.menu()};
     while (true) {
       const std::string typed = await(question, position);
       if (folded(trimmed(typed)) == "why") {
@@ -161,7 +162,7 @@ class Questions::Dialogue {
       const auto judged = type.judge(typed);
       if (const Value* value = std::get_if<Value>(&judged)) {
         answers_[key] = {*value, call[2], position};
-        return binding(tabling::variable_count(call.first(5), wording_.symbols), {*value});
+        return binding(tabling::variable_count(call.first(5), phrasing_.symbols), {*value});
       }
       question.remarks = {std::get<AnswerType::Refusal>(judged).reason + " Type why to see the rules that ask."};
     }
@@ -169,7 +170,7 @@ class Questions::Dialogue {
 
   std::string prompt_text(Value prompt) const {
     std::string text;
-    for (const Value part : wording_.items(prompt).value_or(std::vector{prompt})) text += wording_.plain(part);
+    for (const Value part : phrasing_.items(prompt).value_or(std::vector{prompt})) text += phrasing_.plain(part);
     return text;
   }
 
@@ -201,7 +202,7 @@ class Questions::Dialogue {
   }
 
   Workspace& workspace_;
-  Wording wording_;
+  Phrasing phrasing_;
   std::unordered_map<Value, Answer> answers_;
   // These hold numbers of the presets.
   std::unordered_map<Value, std::vector<size_t>> by_key_;

@@ -135,9 +135,10 @@ PredicateKey TopDown::define(Term goal, std::span<const uint32_t> variables, std
   CallGraph& graph = planner_.rules().graph;
   const auto count = static_cast<uint32_t>(names.size());
   const Traits traits = graph.traits(goal);
+  if (std::exchange(has_goal_, true)) inquiry_.start_replay();
   if (traits.asks || traits.calls_unknown) give_ask_to_table();
   if (!traits.asks) return with_sites(goal, variables, count, names, owner);
-  if (traits.calls_unknown) {
+  if (traits.calls_unknown && !inquiry_.is_replay()) {
     std::vector<const Predicate*> rest = graph.reach_of_all_rules().predicates;
     const std::unordered_set<PredicateKey> coupled(redirected_.begin(), redirected_.end());
     std::erase_if(rest, [&](const Predicate* predicate) { return coupled.contains(predicate->key); });

@@ -21,7 +21,8 @@ class TopDown {
   // Has the predicates run with sites and tables, for as long as this lives.
   void couple(const std::vector<const Predicate*>& predicates);
   void uncouple();
-  // A predicate for the goal, whose arguments are `variables`.
+  // A predicate for the goal, whose arguments are `variables`. Those after the first go over it again, as `why` does,
+  // and put no new question to the user.
   PredicateKey define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names,
                       const std::string& owner);
   // For a table goal, or one that needs linking, that was made at run time: see Host::stand_in.
@@ -58,6 +59,7 @@ class TopDown {
   std::optional<tabling::EffectGuards> guards_;
   std::unordered_map<const Stratum*, bool> guarded_strata_;
   bool plans_fixpoints_ = true;
+  bool has_goal_ = false;
   std::vector<PredicateKey> redirected_;
   std::unordered_map<Value, Value> site_of_shape_;
   std::unordered_map<size_t, PredicateKey> stand_ins_;  // by arity

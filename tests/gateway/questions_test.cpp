@@ -195,6 +195,25 @@ TEST_CASE("the same questions come in the same order everywhere, and none comes 
   }
 }
 
+TEST_CASE("a proof asks what its goal would, and changes no later answer") {
+  const auto database = make_sqlite(kLoans);
+  User user;
+  Client client(user.listening(on(*database)), kRules);
+  for (const Consultation& next : consultations()) {
+    if (has(next.goal, "loud")) continue;
+    INFO(next.goal);
+    client.session.forget_answers();
+    user.keys.clear();
+    user.by_key = next.typed;
+    std::string proof;
+    client.session.why({next.goal}, Notation::Text, [&](std::string_view lines) { proof += lines; });
+    CHECK(user.keys == next.questions);
+    CHECK(proof.starts_with("no answer") == next.answers.empty());
+    user.by_key.clear();
+    CHECK(has(client.answers("findall(_P, (risk(_P, _R), _R == rash), L)"), "[ann,cy,di]"));
+  }
+}
+
 TEST_CASE("why at a question shows the rules that led to it") {
   const std::pair<std::string, std::string> chains[] = {{"offer(P, S)", R"(rules.pl:5: to prove offer(ann, Sum)
     given approve(ann)

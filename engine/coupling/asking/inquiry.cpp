@@ -43,6 +43,8 @@ struct Surroundings {
   size_t depth = 0;
 };
 
+Term number(int64_t value) { return Term::leaf(Value::small_integer(value)); }
+
 bool shares_variable(Term goal, const std::vector<uint32_t>& variables) {
   return std::ranges::any_of(variables_of(goal), [&](uint32_t v) { return std::ranges::count(variables, v) > 0; });
 }
@@ -73,6 +75,7 @@ class Inquiry::Rewriter {
       call_ = new_variable();
       if (use_.role == Role::Goal) {
         goals.push_back(logged(names().start, {call_}));
+        if (inquiry_.is_replay_) goals.push_back(make("$ask_replay", {number(0)}));
       } else if (use_.role == Role::Forward) {
         goals.push_back(logged(names().identify, {atom(use_.owner), call_}));
       } else {
@@ -100,6 +103,7 @@ class Inquiry::Rewriter {
   Term logged(Value name, std::initializer_list<Term> arguments) {
     return make("$ask_call", {arena_.make(name, arguments)});
   }
+  Term negate(int64_t more) { return make("$ask_negate", {number(more)}); }
   Term mark() { return logged(names().mark, {call_, clause_.head}); }
 
   // A head that leaves the call as it is, so that the log can tell which it is. The written head is unified with it in
@@ -220,7 +224,8 @@ class Inquiry::Rewriter {
       return arena_.make(goal.head, {left, conjunction(goal[1], around)}, goal.position);
     }
     const Later first_only{.is_set = goal.head == "->"_atom ? kTrue : kFalse};
-    const Term condition = conjunction(goal[0], {first_only, around.given, around.has_frame, false, around.depth});
+    Term condition = conjunction(goal[0], {first_only, around.given, around.has_frame, false, around.depth});
+    if (graph_.traits(goal[0]).asks) condition = both(negate(1), both(condition, negate(-1)));
     around.given.push_back(goal[0]);
     return arena_.make(goal.head, {condition, conjunction(goal[1], around)}, goal.position);
   }
@@ -239,15 +244,17 @@ class Inquiry::Rewriter {
   Term with_inner_goals(Term goal, size_t depth) {
     const std::string_view meta = meta_arguments(goal.key(), resolver_.program(), resolver_.library());
     const std::string_view name = resolver_.symbols().text(goal.head);
-    const bool is_set = name == "\\+" || name == "not" || name == "once" || name == "ignore";
+    const bool negates = name == "\\+" || name == "not" || name == "forall";
+    const bool ends_at_first = negates || name == "once" || name == "ignore";
     std::vector<Term> arguments(goal.arguments().begin(), goal.arguments().end());
     for (size_t i = 0; i < meta.size(); ++i) {
       if (meta[i] != '0' && meta[i] != '^') continue;
       std::vector<Term> existential;
       Term& inner = arguments[i];
       for (; inner.is("^"_atom, 2); inner = inner[1]) existential.push_back(inner[0]);
-      const bool stops_early = is_set || (name == "forall" && i == 1);
+      const bool stops_early = ends_at_first && i + 1 == meta.size();
       inner = conjunction(inner, {{.is_set = stops_early ? kTrue : kFalse}, {}, true, false, depth});
+      if (negates && i == 0) inner = both(negate(1), inner);
       for (size_t k = existential.size(); k-- > 0;)
         inner = arena_.make("^"_atom, {existential[k], inner}, inner.position);
     }
@@ -323,8 +330,7 @@ class Inquiry::Rewriter {
     const Term kind = atom(use_.role == Role::Goal                                ? "goal"
                            : use_.role == Role::Rule || use_.role == Role::Tabled ? "rule"
                                                                                   : "forward");
-    const Term position = Term::leaf(Value::small_integer(clause_.head.position));
-    return make("frame", {origin, kind, position, head, proved, goal, arena_.list(named)});
+    return make("frame", {origin, kind, number(clause_.head.position), head, proved, goal, arena_.list(named)});
   }
   std::string_view name_of(uint32_t v) const {
     return v < clause_.variable_names.size() && !clause_.variable_names[v].empty() ? clause_.variable_names[v] : "_";

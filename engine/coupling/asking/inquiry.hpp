@@ -39,6 +39,9 @@ class Inquiry {
   // The result lasts as long as this does.
   const Clause& rewritten(const Clause& clause, const Use& use);
   CallLog& log() { return log_; }
+  // Goals from now on only go over one that has run, and put no new question.
+  void start_replay() { is_replay_ = true; }
+  bool is_replay() const { return is_replay_; }
 
  private:
   class Rewriter;
@@ -49,6 +52,7 @@ class Inquiry {
   Trials trials_;
   TermArena arena_;
   std::deque<Clause> clauses_;
+  bool is_replay_ = false;
 };
 
 }  // namespace dbcall::asking

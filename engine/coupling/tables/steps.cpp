@@ -111,7 +111,8 @@ void add_forward_steps(Member& member, bool is_dynamic, Splitter& splitter, cons
 }
 
 void prepare_questions(StratumCode& code, const Splitting& splitting) {
-  if (!splitting.graph.traits(open_call(code.members.front().key, code.arena)).asks) return;
+  code.asks = splitting.graph.traits(open_call(code.members.front().key, code.arena)).asks;
+  if (!code.asks) return;
   for (Member& member : code.members) {
     const bool is_forward = member.kind == Member::Kind::Forward;
     const bool is_set =

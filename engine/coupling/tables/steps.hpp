@@ -72,6 +72,7 @@ struct StratumCode {
   TermArena arena;
   bool has_forward = false;
   bool has_merge = false;
+  bool asks = false;
   bool has_effects = false;  // other than questions
   bool counts_proofs = false;
   // Its forward predicates are Tabled members, so that a call asks only about what it needs.

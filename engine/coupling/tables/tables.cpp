@@ -237,7 +237,8 @@ FactSets Tables::conclusions(StratumTables& tables, bool& is_provisional) {
     derived = {fixpoint.derive(), fixpoint.is_provisional()};
     if (!derived.is_provisional) fixpoint.keep_tables();
   });
-  is_provisional = derived.is_provisional;
+  // A replay leaves out the questions that have no answer yet, and so may miss conclusions.
+  is_provisional = derived.is_provisional || (tables.code.asks && splitting_.inquiry.is_replay());
   if (tables.calls_unknown) find_reads(tables);
   std::vector<TableRef> read = tables.calls_unknown ? run_time_tables_ : std::vector<TableRef>();
   for (const TableGoal& goal : reach_of(tables).table_goals) add_tables(goal, read);

@@ -1,9 +1,10 @@
 % ask/4. The session answers '$known_answer' and '$put_question'. engine/coupling/asking puts the other predicates
-% around the goals that may ask, so that two global variables tell a question what surrounds it:
+% around the goals that may ask, so that global variables tell a question what surrounds it:
 %
 %   '$rules'  the frames of the rules that led here, innermost first
 %   '$later'  later(Steps, IsSet), from a caller to the very next rule or question. Steps are what the proof must still
 %             pass. IsSet is true if a second proof of the same bindings would change nothing.
+%   '$replay' if the goal is only being gone over again, the number of negations around
 
 %! ask/4 effects
 %! $ask_in_rule/2 meta=?0 effects
@@ -12,6 +13,8 @@
 %! $ask_take/2 effects
 %! $ask_if_open/2 effects
 %! $ask_call/1 effects
+%! $ask_replay/1 effects
+%! $ask_negate/1 effects
 ask(Key, Prompt, Type, Answer) :-
     '$ask_take'(Steps, _),
     question_part(Key, key), question_part(Prompt, prompt), question_part(Type, type),
@@ -20,11 +23,23 @@ ask(Key, Prompt, Type, Answer) :-
     (   Known = answer(Value) -> true
     ;   Known = error(Formal, Message) -> throw(error(Formal, context(ask/4, Message)))
     ;   proof_is_open(Steps, Answer, asking),
+        may_put(Key),
         (   '$ask_call'('$put_question'(Key, Prompt, Type, Place, none, Value)) -> true
         ;   rule_frames(Frames), '$ask_call'('$put_question'(Key, Prompt, Type, Place, Frames, Value))
         )
     ),
     Answer = Value.
+
+% A replay finds no proof through a question that was left out, nor through its negation.
+may_put(Key) :-
+    (   '$nb_current'('$replay', Negations)
+    ->  Negations > 0, throw(error(existence_error(answer, Key), context(ask/4, _)))
+    ;   true
+    ).
+
+'$ask_replay'(Negations) :- b_setval('$replay', Negations).
+
+'$ask_negate'(More) :- ( '$nb_current'('$replay', Old) -> New is Old + More, b_setval('$replay', New) ; true ).
 
 question_part(Term, Part) :-
     (   ground(Term) -> true
