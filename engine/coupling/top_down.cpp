@@ -90,7 +90,8 @@ std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
     return std::nullopt;
   const PredicateKey coupled = scratch.reserve(predicate.key.arity);
   const bool asks = graph.traits(tabling::open_call(predicate.key, arena_)).asks;
-  const asking::Use use{asking::Role::Rule, false, write_key(predicate.key, planner_.runtime().symbols)};
+  const asking::Use use{asking::Role::Rule, asking::Novelty::Proof,
+                        write_key(predicate.key, planner_.runtime().symbols)};
   for (const Clause& written : predicate.clauses) {
     const Clause& clause = asks ? inquiry_.rewritten(written, use) : written;
     const Term body = segmenter(predicate.key, clause, false).rewrite(clause.body);
@@ -146,7 +147,7 @@ PredicateKey TopDown::define(Term goal, std::span<const uint32_t> variables, std
   }
   const Clause written{
       arena_.make("true"_atom, variable_terms(variables), goal.position), goal, count, {names.begin(), names.end()}};
-  const Clause& clause = inquiry_.rewritten(written, {asking::Role::Goal, true, owner});
+  const Clause& clause = inquiry_.rewritten(written, {asking::Role::Goal, asking::Novelty::Answer, owner});
   return with_sites(clause.body, variables, clause.variable_count, clause.variable_names, owner);
 }
 

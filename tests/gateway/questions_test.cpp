@@ -59,6 +59,12 @@ unlisted(P) :- \+ arrears(P, _), applicant(P, _), ok(owner(P)).
 :- forward fact/1.
 fact(ann).
 fact(P) :- approve(P), ok(fact(P)).
+condition(C) :- C =.. [Test, Key, Value], ask(Key, Key, number, Given), call(Test, Given, Value).
+:- forward(hint/2, [merge(add_hints)]).
+hint(flu, 16) :- condition(days = 2), ( condition(fever > 38) ; condition(coughs > 2) ).
+hint(debt, 1) :- arrears(_, _), ( applicant(_, _) ; ok(more) ).
+add_hints(_, New, [hint(all, Sum)]) :- aggregate_all(sum(N), member(hint(_, N), New), Sum).
+twice(Goal) :- ( true ; ok(again) ), call(Goal).
 )";
 
 // Types what a script says, and then yes.
@@ -143,6 +149,7 @@ std::vector<Consultation> consultations() {
       {"fact(P)", "fact(di)", "P = ann; P = di"},
       // Goals made at run time.
       {"way(_G), arg(1, _G, ann), holds(_G)", "owner(ann)", "true"},
+      {"twice(write(x))", "again", "true"},
       {"all_ok([a, b, a])", "a b", "true"},
       // Recursion on a cycle.
       {"trip(a, X)", "open(a,b) open(a,c) open(c,a) open(c,d)", "X = a; X = b; X = c; X = d"},
@@ -163,6 +170,7 @@ std::vector<Consultation> consultations() {
        "debt(ann) debt(bob) debt(di) gambles(ann) gambles(cy) gambles(di) job(cy) job(ann) job(di)",
        "L = [cy]",
        {{"debt(bob)", "no"}, {"job(cy)", "no"}}},
+      {"hint(H, N)", "days fever more", "H = all, N = 21", {{"days", "2"}, {"fever", "39"}}},
       {"unlisted(ann)", "", ""},
       {"noted(ann)", "owner(ann) owner(di)", "true"},
       {"points(P, N)", "owner(ann) owner(di) job(ann) job(di)", "P = ann, N = 15; P = di, N = 10", {{"job(di)", "no"}}},
@@ -200,7 +208,7 @@ TEST_CASE("a proof asks what its goal would, and changes no later answer") {
   User user;
   Client client(user.listening(on(*database)), kRules);
   for (const Consultation& next : consultations()) {
-    if (has(next.goal, "loud")) continue;
+    if (has(next.goal, "spin")) continue;  // why not tries the goals after the question
     INFO(next.goal);
     client.session.forget_answers();
     user.keys.clear();

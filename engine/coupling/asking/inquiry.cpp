@@ -82,16 +82,18 @@ class Inquiry::Rewriter {
         head = open_head(goals, last);
       }
     }
-    if (use_.is_set) later = {{new_answer()}, kEmptyList, kTrue};
+    if (keeps_answers()) later = {{new_answer()}, kEmptyList, kTrue};
+    if (use_.novelty == Novelty::Instance) later.is_set = kTrue;
     for (const Term equation : last) later.add(make("lookup", {arena_.make("\\="_atom, equation.arguments())}));
     goals.push_back(conjunction(clause_.body, {.later = later, .ends_clause = last.empty()}));
     goals.insert(goals.end(), last.begin(), last.end());
-    if (use_.is_set && !last.empty()) goals.push_back(mark());
+    if (keeps_answers() && !last.empty()) goals.push_back(mark());
     return {head, arena_.conjunction(goals), variable_count_, clause_.variable_names};
   }
 
  private:
   const CallLog::Names& names() { return inquiry_.log_.names(); }
+  bool keeps_answers() const { return use_.novelty == Novelty::Answer; }
   bool has_tables() const { return use_.role != Role::Goal && use_.role != Role::Rule; }
   bool is_lookup(Term goal) { return tabling::is_lookup(goal, resolver_, graph_, inquiry_.planner_.runtime().machine); }
   Term new_variable() { return Term::variable(variable_count_++); }
@@ -156,13 +158,14 @@ class Inquiry::Rewriter {
     std::vector<Traits> traits;
     for (const Term goal : goals) traits.push_back(graph_.traits(goal));
     const size_t first = std::ranges::find_if(traits, &Traits::asks) - traits.begin();
-    const bool marks = around.ends_clause && use_.is_set;
+    const bool marks = around.ends_clause && keeps_answers();
     if (first == goals.size()) return marks ? both(body, mark()) : body;
 
     const std::vector<Term> written = goals;
     Later later = around.later;
     for (size_t i = goals.size(), pure_end = i; i-- > first;) {
-      const bool has_effects = traits[i].has_other_effects || traits[i].calls_unknown;
+      const bool has_effects =
+          traits[i].has_other_effects || (traits[i].calls_unknown && inquiry_.hidden_effects_.are_possible(written[i]));
       const bool cuts = cuts_clause(written[i]);
       if (!traits[i].asks && !has_effects && !cuts) continue;
       add_pure_goals(std::span(written).subspan(i + 1, pure_end - i - 1), written[i], later);
@@ -188,7 +191,7 @@ class Inquiry::Rewriter {
   Term asking_goal(Term goal, bool is_quiet, Surroundings around) {
     const bool branches = (goal.is(";"_atom, 2) || is_conditional(goal)) && around.depth <= kDeepest;
     const bool is_recursion = has_tables() && graph_.calls_into(goal, graph_.stratum(clause_.head.key()));
-    const bool marks = around.ends_clause && use_.is_set;
+    const bool marks = around.ends_clause && keeps_answers();
     around.ends_clause &= is_recursion && branches;
     Term made = goal;
     if (branches) {
@@ -199,8 +202,10 @@ class Inquiry::Rewriter {
       made = leaf(goal, around);
     }
     const Later& later = around.later;
+    const std::vector<uint32_t> results =
+        use_.novelty == Novelty::Instance ? variables_of(goal) : shared_variables(goal);
     if (is_quiet && !is_recursion && later.is_set.head != kFalse.head && !is_ask(goal.key(), resolver_.symbols()))
-      made = make("$ask_once", {later.is_set, variable_list(shared_variables(goal)), made}, goal.position);
+      made = make("$ask_once", {later.is_set, variable_list(results), made}, goal.position);
     if (is_quiet && later.has_steps() && (is_recursion || !takes_later(goal)))
       made = both(make("$ask_if_open", {steps_of(later), variable_list(variables_of(goal))}), made);
     const bool has_marked = is_recursion && (branches || (resolver_.program().find(goal.key()) && !around.has_frame));
@@ -351,7 +356,8 @@ Inquiry::Inquiry(Planner& planner, Define define)
     : planner_(planner),
       define_(std::move(define)),
       log_(planner.runtime()),
-      trials_(planner.rules().resolver, planner.rules().graph) {}
+      trials_(planner.rules().resolver, planner.rules().graph),
+      hidden_effects_(planner.rules().resolver, planner.rules().graph) {}
 
 const Clause& Inquiry::rewritten(const Clause& clause, const Use& use) {
   if (clause.body.is("true"_atom, 0)) return clause;

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "engine/coupling/asking/call_log.hpp"
+#include "engine/coupling/asking/hidden_effects.hpp"
 #include "engine/coupling/asking/trials.hpp"
 #include "engine/coupling/planner.hpp"
 
@@ -19,9 +20,16 @@ enum class Role : uint8_t {
   ForwardOnDemand,  // by tables, for the conclusions that match a call
 };
 
+// What makes a proof of a clause count as a new one.
+enum class Novelty : uint8_t {
+  Proof,
+  Instance,  // the values of its variables
+  Answer,    // the values of its head
+};
+
 struct Use {
   Role role;
-  bool is_set;        // its answers are kept once each, and none replaces another
+  Novelty novelty;
   std::string owner;  // the predicate to name at a limit
 };
 
@@ -50,6 +58,7 @@ class Inquiry {
   Define define_;
   CallLog log_;
   Trials trials_;
+  HiddenEffects hidden_effects_;
   TermArena arena_;
   std::deque<Clause> clauses_;
   bool is_replay_ = false;

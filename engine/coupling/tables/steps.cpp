@@ -115,13 +115,15 @@ void prepare_questions(StratumCode& code, const Splitting& splitting) {
   if (!code.asks) return;
   for (Member& member : code.members) {
     const bool is_forward = member.kind == Member::Kind::Forward;
-    const bool is_set =
-        !code.has_merge && member.tabling.modes.empty() && (is_forward || member.kind == Member::Kind::Tabled);
+    const bool is_set = member.tabling.modes.empty() && (is_forward || member.kind == Member::Kind::Tabled);
+    const asking::Novelty novelty = !is_set          ? asking::Novelty::Proof
+                                    : code.has_merge ? asking::Novelty::Instance
+                                                     : asking::Novelty::Answer;
     const asking::Role role = is_forward                  ? asking::Role::Forward
                               : member.tabling.is_forward ? asking::Role::ForwardOnDemand
                                                           : asking::Role::Tabled;
     const std::string owner = write_key(member.key, splitting.runtime.symbols);
-    for (Clause& clause : member.clauses) clause = splitting.inquiry.rewritten(clause, {role, is_set, owner});
+    for (Clause& clause : member.clauses) clause = splitting.inquiry.rewritten(clause, {role, novelty, owner});
   }
 }
 
