@@ -322,7 +322,7 @@ TEST_CASE("an answer given ahead of time finds its question however the key is w
                                                       {"'home owner'", "\"home owner\""}};
   for (const auto& key : keys) {
     INFO(key.first);
-    Client client({.answers = {{key.second, "no"}, {key.second, "Y"}}}, "");
+    Client client(Options{.answers = {{key.second, "no"}, {key.second, "Y"}}}, "");
     CHECK(client.answers("ask(" + key.first + ", p, yes_no, A)") == "A = yes");
     client.session.forget_answers();
     CHECK(client.answers("ask(" + key.first + ", p, yes_no, A)") == "A = yes");
@@ -348,7 +348,7 @@ TEST_CASE("mistakes in questions and answers are errors at their place") {
     CHECK(error.line == 2);
     for (size_t i = 1; i < next.size(); ++i) CHECK(has(error.message + error.hint, next[i]));
   }
-  Client client({}, "");
+  Client client(Options{}, "");
   CHECK(client.answers("catch(ask(_, p, text, _), error(E, _), true)") == "E = instantiation_error");
   CHECK(client.answers("ask(k, p, one_of([]), _)").empty());
   CHECK(has(client.error("ask(k, p, text, _)"), "nobody"));
@@ -371,7 +371,7 @@ TEST_CASE("table goals around a question run set-at-a-time") {
 }
 
 TEST_CASE("a rule or a table named ask replaces the built-in") {
-  CHECK(Client({}, "ask(a, b, c, d).\np(X) :- ask(X, _, _, _).").answers("p(X)") == "X = a");
+  CHECK(Client(Options{}, "ask(a, b, c, d).\np(X) :- ask(X, _, _, _).").answers("p(X)") == "X = a");
   const auto database = make_sqlite("CREATE TABLE ask (a, b, c, d); INSERT INTO ask VALUES (1, 2, 3, 4);");
   Client client(*database, "");
   CHECK(client.answers("ask(A, _, _, _)") == "A = 1");
