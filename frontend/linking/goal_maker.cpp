@@ -25,6 +25,13 @@ Term GoalMaker::joined(Value connective, std::span<const Term> goals, Value if_n
   return rest;
 }
 
+// A goal that is too large for one plan is divided at its top, which must not take one table off at a time.
+Term GoalMaker::any_of(std::span<const Term> goals) {
+  constexpr size_t kLongestChain = 64;
+  if (goals.size() <= kLongestChain) return joined(";"_atom, goals, "fail"_atom);
+  return make(";"_atom, {any_of(goals.first(goals.size() / 2)), any_of(goals.subspan(goals.size() / 2))});
+}
+
 Term GoalMaker::naming(Term variable, Value name, Value spelling) {
   const Term exact = make("="_atom, {variable, leaf(name)});
   if (name == spelling) return exact;

@@ -34,7 +34,7 @@ class GoalMaker {
   Term make(Value name, std::span<const Term> arguments) { return scope_.arena.make(name, arguments, position_); }
   Term leaf(Value value) const { return Term::leaf(value, position_); }
   Term all_of(std::span<const Term> goals) { return joined(","_atom, goals, "true"_atom); }
-  Term any_of(std::span<const Term> goals) { return joined(";"_atom, goals, "fail"_atom); }
+  Term any_of(std::span<const Term> goals);
 
   Databases& databases() const { return databases_; }
   const LinkScope& scope() const { return scope_; }

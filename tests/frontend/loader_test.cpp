@@ -48,7 +48,7 @@ TEST_CASE("what cannot be loaded is an error, and loading goes on") {
       {":- columns(a, [b]). :- columns(a, [c]).", "a already has other columns"},
       {"a(b: 1). :- columns(a, [b]).", "declared before a clause names them"},
       {":- columns(a, [b, c]). a(b: 1).", "a value to every column"},
-      {":- columns(a, [b]). a(b > 1).", "names each column once"},
+      {":- columns(a, [b]). a(b: 1, b > 1).", "names each column once"},
       {":- op(1300, xfx, a).", "1:7: expected a priority"},
       {":- op(200, xfx, ',').", "cannot be made"},
       {":- source(a, b, [scheme(c)]).", "1:18: unknown option"},
