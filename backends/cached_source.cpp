@@ -19,7 +19,7 @@ bool same_foreign_key(const ForeignKey& left, const ForeignKey& right) {
 
 bool same_definition(const Table& left, const Table& right) {
   const auto fields = [](const Table& t) {
-    return std::tie(t.schema, t.primary_key, t.keys, t.is_view, t.is_volatile);
+    return std::tie(t.schema, t.stored_name, t.primary_key, t.keys, t.is_view, t.is_volatile);
   };
   return fields(left) == fields(right) && std::ranges::equal(left.columns, right.columns, same_column) &&
          std::ranges::equal(left.foreign_keys, right.foreign_keys, same_foreign_key);
@@ -34,7 +34,7 @@ std::string quote_name(std::string_view name) {
 }
 
 std::string qualified_name(const Table& table) {
-  return table.schema.empty() ? quote_name(table.name) : quote_name(table.schema) + '.' + quote_name(table.name);
+  return table.schema.empty() ? quote_name(table.sql_name()) : quote_name(table.schema) + '.' + quote_name(table.name);
 }
 
 std::string source_subject(std::string_view name) { return "source '" + std::string(name) + "'"; }

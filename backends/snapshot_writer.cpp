@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "backends/sqlite/connection.hpp"
+#include "backends/sqlite/snapshot_parts.hpp"
 #include "backends/sqlite/sqlite_source.hpp"
 #include "backends/sqlite/staged_file.hpp"
 #include "backends/sqlite/table_copy.hpp"
@@ -35,6 +36,8 @@ struct SnapshotWriter::State {
   Limits& limits;
   std::optional<sqlite::StagedFile> file;
   std::unique_ptr<sqlite::Connection> connection;
+  std::optional<sqlite::PartList> parts;
+  sqlite::StoredNames part;
   bool is_whole = true;
 };
 
@@ -43,9 +46,15 @@ SnapshotWriter::SnapshotWriter(const std::filesystem::path& path, Symbols& symbo
 
 SnapshotWriter::~SnapshotWriter() = default;
 
+void SnapshotWriter::begin_part(const std::string& source, const std::vector<std::string>& tables) {
+  if (!state_->parts) state_->parts.emplace(*state_->connection);
+  state_->part = state_->parts->add(source, tables);
+}
+
 size_t SnapshotWriter::add(const Table& table, const std::vector<size_t>& columns, Cursor& rows) {
   try {
-    return sqlite::copy_table(*state_->connection, table, columns, rows, state_->symbols, state_->limits);
+    const Table stored = state_->parts ? sqlite::as_stored(table, state_->part) : table;
+    return sqlite::copy_table(*state_->connection, stored, columns, rows, state_->symbols, state_->limits);
   } catch (...) {
     state_->is_whole = false;
     throw;

@@ -17,6 +17,8 @@ class SnapshotWriter {
   SnapshotWriter(const std::filesystem::path& path, Symbols& symbols, Limits& limits);
   ~SnapshotWriter();
 
+  // For a snapshot of several sources: the tables added from now on are these, of this source.
+  void begin_part(const std::string& source, const std::vector<std::string>& tables);
   // `rows` gives the values of `columns`, which are in the table's order. The keys, foreign keys, indexes and
   // NOT NULLs that these columns can keep are kept. Returns the number of rows.
   size_t add(const Table& table, const std::vector<size_t>& columns, Cursor& rows);

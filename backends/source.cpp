@@ -33,7 +33,7 @@ std::unique_ptr<Source> open_source(const SourceAddress& address, Symbols& symbo
   if (csv::is_surely_csv(address)) return csv::open(address, symbols, limits);
   // SQLite looks first: to open and close a database behind its back would drop the locks that it holds on it.
   try {
-    return sqlite::open_file(address.name, address.address, symbols, limits);
+    return sqlite::open_file(address, symbols, limits);
   } catch (const sqlite::Error& error) {
     if (error.primary_code() != SQLITE_NOTADB || !csv::may_be_csv(address)) throw;
   }

@@ -50,6 +50,8 @@ class Source : public Catalog {
   virtual std::unique_ptr<Cursor> open(const Statement& statement) = 0;
   // Cancels the running statement. Called from another thread.
   virtual void interrupt() noexcept = 0;
+  // The sources that it holds, if it is a snapshot of several. Each is opened by SourceAddress::is_part.
+  virtual std::vector<std::string> parts() { return {}; }
 };
 
 struct SourceAddress {
@@ -57,6 +59,7 @@ struct SourceAddress {
   std::string address;                       // an SQLite file, a postgresql:// URI, a CSV file or a folder of them
   std::string schema = {};                   // PostgreSQL; by default the search path
   std::vector<SourceSetting> settings = {};  // for CSV files; a database that stands in for them needs none
+  bool is_part = false;  // the address is a snapshot of several sources, and this is the one of this name
 };
 
 // Connects, read-only.

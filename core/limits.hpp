@@ -56,13 +56,13 @@ class Limits {
   // Whether the process can grow by this much. If not, it raises the flag. Ask before a large allocation.
   bool can_grow(size_t bytes);
   size_t memory_limit() const;
-  ProgressCounts& progress() { return progress_; }
+  ProgressCounts& progress() const { return progress_; }
 
  private:
   enum class Reason : uint8_t { None, Cancelled, Time, Memory };
   struct Watchdog;
   std::atomic<Reason> reason_ = Reason::None;
-  ProgressCounts progress_;
+  mutable ProgressCounts progress_;
   std::unique_ptr<Watchdog> watchdog_;
 };
 

@@ -63,6 +63,9 @@ struct Table {
   bool is_volatile = false;        // may change while its source's version does not
   bool indexes_on_demand = false;  // its columns count as indexed, though nobody asked for those indexes
   std::string remark = {};         // how its file was read, for people to read
+  std::string stored_name = {};    // in a snapshot of several sources, which may have had to choose another
+
+  const std::string& sql_name() const { return stored_name.empty() ? name : stored_name; }
 };
 
 using TableRef = std::shared_ptr<const Table>;

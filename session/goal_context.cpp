@@ -125,14 +125,18 @@ void GoalContext::require_sources() {
   if (!resolver().absent_sources().empty()) throw Failure(resolver().absent_sources()[0].problem);
 }
 
+void GoalContext::warn_of_absent_sources() {
+  for (const AbsentSource& source : resolver().absent_sources())
+    workspace_.warn({source.problem.message, source.problem.position, "Goals that do not need it go on without it.",
+                     Problem::Severity::Warning});
+}
+
 Reach GoalContext::checked_reach(const Query& query) {
   // It is the way to ask whether all sources open.
   if (query.goal.is("true"_atom, 0)) require_sources();
   Reach reach = graph().reach(query.goal, query.variable_names);
   if (!reach.errors.empty()) throw workspace_.error(reach.errors);
-  for (const AbsentSource& source : resolver().absent_sources())
-    workspace_.warn({source.problem.message, source.problem.position, "Goals that do not need it go on without it.",
-                     Problem::Severity::Warning});
+  warn_of_absent_sources();
   return reach;
 }
 

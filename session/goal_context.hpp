@@ -31,6 +31,7 @@ class GoalContext {
   Query linked(Query query);
   // Throws Failure if a source is down.
   void require_sources();
+  void warn_of_absent_sources();
   // What the goal reaches. Throws Error if any of it is wrong.
   Reach checked_reach(const Query& query);
   // See Host.

@@ -172,7 +172,7 @@ std::string Session::explain(const Goal& goal) {
 
 std::vector<TableDescription> Session::schema() {
   return state_->describing([&](GoalContext& context) {
-    context.require_sources();
+    context.resolver().catalogs().empty() ? context.require_sources() : context.warn_of_absent_sources();
     return list_tables(context.resolver().catalogs(), state_->workspace->symbols);
   });
 }

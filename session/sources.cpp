@@ -45,7 +45,7 @@ void Sources::declare(const SourceDirective& directive) {
   }
 }
 
-void Sources::connect(Entry& entry) {
+std::vector<std::string> Sources::connect(Entry& entry) {
   const SourceDirective& declared = entry.declared;
   entry.address = declared.address;
   if (!declared.environment_variable.empty()) {
@@ -56,17 +56,44 @@ void Sources::connect(Entry& entry) {
     }
     entry.address = value;
   }
-  auto source = open_source({declared.name, entry.address, declared.schema, declared.settings}, symbols_, limits_);
+  auto source =
+      open_source({declared.name, entry.address, declared.schema, declared.settings, entry.is_part}, symbols_, limits_);
+  std::vector<std::string> parts = source->parts();
   const std::scoped_lock lock(mutex_);
   entry.live = std::move(source);
+  return parts;
+}
+
+// The parts of a snapshot take its place. If it came from an option, they win over directives as it would have.
+void Sources::open_parts(size_t index, const std::vector<std::string>& names) {
+  const std::scoped_lock lock(mutex_);
+  const Entry whole = std::move(entries_[index]);
+  auto place = entries_.erase(entries_.begin() + static_cast<ptrdiff_t>(index));
+  for (const std::string& name : names) {
+    const auto same = std::ranges::find_if(entries_, [&](const Entry& entry) { return entry.declared.name == name; });
+    if (same != entries_.end()) {
+      if (same->from_option || !whole.from_option || same < place || same->live) continue;
+      const ptrdiff_t at = place - entries_.begin();
+      entries_.erase(same);
+      place = entries_.begin() + at;
+    }
+    Entry part{{name, whole.address, {}, {}, whole.declared.position}, whole.from_option};
+    part.is_part = true;
+    place = entries_.insert(place, std::move(part)) + 1;
+  }
 }
 
 void Sources::begin_read(const Listener& listener) {
-  for (Entry& entry : entries_) {
+  for (size_t index = 0; index < entries_.size();) {
+    Entry& entry = entries_[index];
     const bool was_up = entry.live && !entry.fault;
     Source::Version version = entry.version;
     try {
-      if (!entry.live) connect(entry);
+      const std::vector<std::string> parts = entry.live ? std::vector<std::string>() : connect(entry);
+      if (!parts.empty()) {
+        open_parts(index, parts);
+        continue;
+      }
       version = entry.live->begin_read();
       entry.fault.reset();
     } catch (const Stopped&) {
@@ -78,6 +105,7 @@ void Sources::begin_read(const Listener& listener) {
     if (has_new_schema || version.data != entry.version.data) listener.rows_changed(*entry.live);
     if (has_new_schema || was_up == entry.fault.has_value()) listener.schemas_changed();
     entry.version = version;
+    ++index;
   }
 }
 
@@ -101,7 +129,6 @@ SourceSet Sources::current() const {
 
 void Sources::write_snapshot(const std::filesystem::path& path, Needs needs, FetchCounts& counts) {
   if (entries_.empty()) throw Failure("there is no source to take a snapshot of", kNowhere, "Name one with --db.");
-  std::map<std::string, std::string> owners;
   for (const Entry& entry : entries_) {
     std::error_code missing;
     const std::filesystem::path file = std::filesystem::weakly_canonical(entry.address, missing);
@@ -114,16 +141,13 @@ void Sources::write_snapshot(const std::filesystem::path& path, Needs needs, Fet
             kNowhere, "Choose another file with -o.");
       }
     }
-    needs.add_dictionary(*entry.live);
-    for (const std::string& table : needs.tables(*entry.live)) {
-      const auto [first, added] = owners.emplace(table, entry.declared.name);
-      if (added) continue;
-      throw Failure(fmt::format("one snapshot cannot hold the tables named '{}' of both '{}' and '{}'", table,
-                                first->second, entry.declared.name));
-    }
   }
   SnapshotWriter writer(path, symbols_, limits_);
-  for (const Entry& entry : entries_) needs.copy(*entry.live, writer, symbols_, counts);
+  for (const Entry& entry : entries_) {
+    needs.add_dictionary(*entry.live);
+    if (entries_.size() > 1) writer.begin_part(entry.declared.name, needs.tables(*entry.live));
+    needs.copy(*entry.live, writer, symbols_, counts);
+  }
   std::move(writer).save();
 }
 

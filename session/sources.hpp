@@ -45,8 +45,11 @@ class Sources {
     Source::Version version = {};
     std::string address = {};
     std::optional<Problem> fault = {};
+    bool is_part = false;
   };
-  void connect(Entry& entry);
+  // Returns the names of its parts, if it is a snapshot of several sources.
+  std::vector<std::string> connect(Entry& entry);
+  void open_parts(size_t index, const std::vector<std::string>& names);
 
   Symbols& symbols_;
   Limits& limits_;

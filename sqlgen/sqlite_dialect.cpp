@@ -26,7 +26,7 @@ class SqliteDialect : public Dialect {
   // A compound view whose branches differ in affinity has none in the catalogue. SQLite would apply that of the first
   // branch to the rows of all when it stores them for a join, and that of each branch to a test that it pushes down.
   std::string table(const Table& table) const override {
-    std::string name = in_quotes(table.name, '"');
+    std::string name = in_quotes(table.sql_name(), '"');
     if (!table.is_view || table.columns.empty() || table.columns[0].affinity != Affinity::None) return name;
     std::vector<std::string> columns;
     columns.reserve(table.columns.size());

@@ -185,7 +185,7 @@ void read_foreign_keys(Connection& connection, Table& table) {
 int64_t analyzed_rows(Connection& connection, const Table& table) {
   if (!find_entry(connection, "sqlite_stat1")) return 0;
   Query query(connection, "SELECT max(CAST(stat AS INTEGER)) FROM sqlite_stat1 WHERE tbl = ?1");
-  query.bind(1, table.name);
+  query.bind(1, table.sql_name());
   return query.step() ? query.integer(0) : 0;
 }
 
@@ -240,7 +240,7 @@ double estimate_rows(Connection& connection, const Table& table) {
   // Rowids may be sparse, but a row takes several bytes of the file.
   const double most = static_cast<double>(connection.integer("PRAGMA main.page_count")) *
                       static_cast<double>(connection.integer("PRAGMA main.page_size")) / 8;
-  const auto entry = find_entry(connection, table.name);
+  const auto entry = find_entry(connection, table.sql_name());
   double span = most / 8;
   if (entry && entry->kind == Kind::Table && !has_table_option(tokenize(entry->sql), "rowid") &&
       !find_column(table, "_rowid_")) {

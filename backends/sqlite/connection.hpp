@@ -16,6 +16,7 @@ namespace dbcall::sqlite {
 // A snapshot's marks, in PRAGMA application_id ("dbcl") and user_version.
 inline constexpr int64_t kSnapshotApplicationId = 0x6462636c;
 inline constexpr int64_t kSnapshotFormat = 1;
+inline constexpr int64_t kSnapshotOfSeveralFormat = 2;
 
 // Orders text by code point, which BINARY does only where the database's encoding is UTF-8.
 inline constexpr const char* kCodePointCollation = "dbcall_code_points";

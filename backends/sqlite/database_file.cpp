@@ -57,7 +57,7 @@ DatabaseFile::Stamp DatabaseFile::read_stamp() const {
 std::unique_ptr<Connection> DatabaseFile::connect_to(const std::string& target, int flags) const {
   auto connection = std::make_unique<Connection>(target, flags | SQLITE_OPEN_READONLY, names_, limits_);
   const bool is_snapshot = connection->integer("PRAGMA application_id") == kSnapshotApplicationId;
-  if (is_snapshot && connection->integer("PRAGMA user_version") > kSnapshotFormat) {
+  if (is_snapshot && connection->integer("PRAGMA user_version") > kSnapshotOfSeveralFormat) {
     fail("is a snapshot written by a later version of dbcall");
   }
   // A small cache stays in the processor's, and beats a large one on scans and sorts; it also bounds what a sort keeps

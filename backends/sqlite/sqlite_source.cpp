@@ -6,6 +6,7 @@
 #include "backends/sqlite/catalog.hpp"
 #include "backends/sqlite/database_file.hpp"
 #include "backends/sqlite/rows_table.hpp"
+#include "backends/sqlite/snapshot_parts.hpp"
 #include "backends/sqlite/sql_text.hpp"
 #include "backends/sqlite/values.hpp"
 
@@ -64,8 +65,8 @@ class SqliteCursor final : public Cursor {
 class SqliteSource final : public CachedSource {
  public:
   SqliteSource(std::string name, std::unique_ptr<DatabaseFile> file, std::unique_ptr<Connection> connection,
-               Symbols& symbols)
-      : CachedSource(std::move(name)), file_(std::move(file)), symbols_(symbols) {
+               Symbols& symbols, bool is_part = false)
+      : CachedSource(std::move(name)), file_(std::move(file)), symbols_(symbols), is_part_(is_part) {
     use(std::move(connection));
   }
 
@@ -107,6 +108,8 @@ class SqliteSource final : public CachedSource {
     return std::make_unique<SqliteCursor>(*connection_, file_.get(), collated, symbols_);
   }
 
+  std::vector<std::string> parts() override { return is_part_ ? std::vector<std::string>() : list_parts(*connection_); }
+
   void interrupt() noexcept override {
     const std::lock_guard lock(interrupt_mutex_);
     sqlite3_interrupt(connection_->handle());
@@ -121,13 +124,21 @@ class SqliteSource final : public CachedSource {
     connection_ = std::move(connection);
   }
 
-  std::vector<std::string> read_table_names() override { return list_tables(*connection_); }
+  std::vector<std::string> read_table_names() override {
+    if (!is_part_) return list_tables(*connection_);
+    std::vector<std::string> names;
+    for (const auto& entry : read_part(*connection_, name())) names.push_back(entry.first);
+    return names;
+  }
 
   std::vector<Table> read_tables(const std::vector<std::string>& names) override {
     std::vector<Table> tables;
+    const StoredNames part = is_part_ ? read_part(*connection_, name()) : StoredNames();
     for (const std::string& name : names) {
-      auto table = describe_table(*connection_, name);
+      if (is_part_ && !part.contains(name)) continue;
+      auto table = describe_table(*connection_, is_part_ ? part.at(name) : name);
       if (!table) continue;
+      if (is_part_) table = as_named(std::move(*table), part);
       for (Column& column : table->columns) column.exact_equality = column.exact_equality && is_utf8_;
       tables.push_back(std::move(*table));
     }
@@ -153,6 +164,7 @@ class SqliteSource final : public CachedSource {
 
   std::unique_ptr<DatabaseFile> file_;  // none for a database in memory
   Symbols& symbols_;
+  bool is_part_;
   std::mutex interrupt_mutex_;  // keeps interrupt() from a connection that is closing, and from a rollback
   std::unique_ptr<Connection> connection_;
   // BINARY does not order UTF-16 by code point. There no column is called exact, so that statements spell the
@@ -164,10 +176,10 @@ class SqliteSource final : public CachedSource {
 
 }  // namespace
 
-std::unique_ptr<Source> open_file(std::string name, const std::string& path, Symbols& symbols, Limits& limits) {
-  auto file = std::make_unique<DatabaseFile>(Connection::Names{source_subject(name), path}, limits);
+std::unique_ptr<Source> open_file(const SourceAddress& address, Symbols& symbols, Limits& limits) {
+  auto file = std::make_unique<DatabaseFile>(Connection::Names{source_subject(address.name), address.address}, limits);
   auto connection = file->connect();
-  return std::make_unique<SqliteSource>(std::move(name), std::move(file), std::move(connection), symbols);
+  return std::make_unique<SqliteSource>(address.name, std::move(file), std::move(connection), symbols, address.is_part);
 }
 
 std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> connection, Symbols& symbols) {

@@ -9,7 +9,7 @@ namespace dbcall::sqlite {
 
 class Connection;
 
-std::unique_ptr<Source> open_file(std::string name, const std::string& path, Symbols& symbols, Limits& limits);
+std::unique_ptr<Source> open_file(const SourceAddress& address, Symbols& symbols, Limits& limits);
 // A source over a database that has no file.
 std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> connection, Symbols& symbols);
 // Runs a statement on such a database. The connection must outlive the cursor.

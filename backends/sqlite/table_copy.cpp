@@ -44,6 +44,7 @@ class TableCopy {
       insert(batch, 0, batch.size() / group * group, group, symbols);
       insert(batch, batch.size() / group * group, batch.size(), 1, symbols);
       count += batch.size();
+      limits.progress().rows_read += batch.size();
     }
     return count;
   }

@@ -155,7 +155,7 @@ TEST_CASE("the log of the file that a snapshot replaces goes with it") {
 }
 
 TEST_CASE("a snapshot from a later version is refused") {
-  const auto later = make_sqlite("PRAGMA application_id = 0x6462636c; PRAGMA user_version = 2");
+  const auto later = make_sqlite("PRAGMA application_id = 0x6462636c; PRAGMA user_version = 3");
   CHECK_MENTIONS(failure_to_open(later->address()), "later version");
   CHECK(failure_to_open(make_sqlite("PRAGMA user_version = 2")->address()).empty());
 }

@@ -106,8 +106,14 @@ TEST_CASE("the example databases load into PostgreSQL, and their rules check cle
   for (const auto& entry : std::filesystem::directory_iterator(DBCALL_SOURCE_DIR "/examples")) {
     if (!entry.is_directory()) continue;
     const std::string stem = (entry.path() / entry.path().filename()).string();
-    const std::unique_ptr<Database> database = make_postgres(read_file(stem + ".sql"));
-    const Result result = shop.dbcall({"check", stem + ".pl", "--db", database->address()});
+    std::vector<std::unique_ptr<Database>> databases;
+    std::vector<std::string> arguments{"check", stem + ".pl"};
+    for (const auto& file : std::filesystem::directory_iterator(entry)) {
+      if (file.path().extension() != ".sql") continue;
+      databases.push_back(make_postgres(read_file(file.path())));
+      arguments.insert(arguments.end(), {"--db", file.path().stem().string() + "=" + databases.back()->address()});
+    }
+    const Result result = shop.dbcall(arguments);
     INFO(stem);
     CHECK(result.status == 0);
     CHECK(result.err == "");

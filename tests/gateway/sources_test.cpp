@@ -52,7 +52,7 @@ void check_without_depot(Client& client) {
     INFO(goal);
     CHECK(has(client.error(goal), "source 'depot'"));
   }
-  CHECK_THROWS_AS(client.session.schema(), Error);
+  CHECK(client.session.schema().size() == 1);
 }
 
 TEST_CASE("a source that is down fails only the goals that need it, until it is back") {
@@ -106,6 +106,40 @@ TEST_CASE("under loose coupling, names range over the schemas and not over what 
   CHECK(client.answers("db_column(shop, stock, C, _)") == "C = amount; C = item");
   CHECK(client.answers("shop:stock(_C: V)") == "V = 3; V = ink");
   CHECK(client.answers("_:stock(item: I)") == "I = ink; I = pen");
+}
+
+TEST_CASE("one snapshot file serves as all of its sources") {
+  const char* linked =
+      "CREATE TABLE stock (item TEXT PRIMARY KEY); INSERT INTO stock VALUES ('tape');"
+      "CREATE TABLE dbcall_sources (item TEXT REFERENCES stock); INSERT INTO dbcall_sources VALUES ('tape');";
+  const auto shop = make_sqlite(kShop);
+  const auto depot = make_postgres(linked);
+  const auto idle = make_sqlite("CREATE TABLE other (n INTEGER)");
+  const TemporaryFolder folder;
+  const std::string path = (folder.path() / "copy.db").string();
+  const std::string rules = ":- source(depot, '" + depot->address() +
+                            "').  all(L) :- findall(D-I, D:stock(item: I), L)."
+                            "  listed(I) :- dbcall_sources(item: stock(item: I)).";
+  Client({.sources = {{"shop", shop->address()}, {"idle", idle->address()}}}, rules).session.snapshot(path, {});
+  shop->execute("UPDATE stock SET item = 'glue'");
+  depot->execute("DELETE FROM dbcall_sources");
+
+  for (const Coupling coupling : {Coupling::Tight, Coupling::Loose}) {
+    for (const std::vector<SourceOption>& sources :
+         {std::vector<SourceOption>{{"", path}}, {{"shop", path}, {"depot", path}}}) {
+      Client copy({.sources = sources, .coupling = coupling}, rules);
+      CHECK(copy.answers("all(L), listed(I)") == "L = [shop-ink,depot-tape], I = tape");
+      CHECK(has(copy.error("idle:other(N)"), "the source idle has no table other"));
+    }
+  }
+  Client partly({.sources = {{"shop", shop->address()}, {"", path}}}, rules);
+  CHECK(partly.answers("all(L), listed(I)") == "L = [shop-glue,depot-tape], I = tape");
+}
+
+TEST_CASE("a snapshot of several sources in the first format still opens") {
+  const auto old = make_sqlite(std::string("PRAGMA application_id = 0x6462636c; PRAGMA user_version = 1;") + kDepot);
+  Client client({.sources = {{"shop", old->address()}, {"depot", old->address()}}}, "");
+  CHECK(client.answers("shop:stock(I, _), depot:van(P)") == "I = pen, P = k9");
 }
 
 TEST_CASE("a snapshot file answers goals on the dictionary") {
