@@ -4,6 +4,7 @@
 
 #include "frontend/lint.hpp"
 #include "metaeval/analysis.hpp"
+#include "metaeval/crossing/crossing.hpp"
 #include "metaeval/placement.hpp"
 #include "metaeval/plan_text.hpp"
 #include "session/answering.hpp"
@@ -64,6 +65,8 @@ class StatementPrinter {
       has_local_fixpoint_ |= derivation.site == Derivation::Site::Memory && !derivation.is_shared_rule;
     }
     if (is_statement(node)) {
+      if (node.is<op::Sql>()) add_inner_statements(node.children[0], scope);
+      owner_ = is_split_ ? owner_ : &node;
       if (add(node, scope) || !node.is<op::Sql>()) return;
       const bool was_split = std::exchange(is_split_, true);
       visit(split_statement(node), scope);
@@ -72,6 +75,18 @@ class StatementPrinter {
     }
     const std::vector<Scope> scopes = child_scopes(node, scope);
     for (size_t i = 0; i < scopes.size(); ++i) visit(node.children[i], scopes[i]);
+  }
+
+  void add_inner_statements(const Node& node, const Scope& scope) {
+    const std::vector<Scope> scopes = child_scopes(node, scope);
+    if (!node.is<op::Sql>()) {
+      for (size_t i = 0; i < scopes.size(); ++i) add_inner_statements(node.children[i], scopes[i]);
+      return;
+    }
+    const Scope whole{{}, scope.live | inputs_of(node, scope.bound), scope.counts && !body_of(node).is<op::Exists>()};
+    add_inner_statements(whole_body_of(node), whole);
+    if (!is_split_) owner_ = &node;
+    add(around(node.op, whole_body_of(node)), whole);
   }
 
   void visit(const RuleSet& set) {
@@ -192,6 +207,7 @@ NodeNote placement_notes(const Plan& plan) {
     return false;
   });
   return [sent](const Node& node) -> std::string {
+    if (node.is<op::Sql>()) return forecast_text(node);
     if (sent.contains(&node) || node.is<op::And>()) return {};
     if (const auto* scan = node.as<op::Scan>()) return "a statement in " + scan->table->catalog->name();
     if (const auto* facts = node.as<op::Facts>(); facts != nullptr && facts->derivation)

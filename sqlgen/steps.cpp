@@ -54,6 +54,7 @@ void Translator::add(Block& block, const Node& node, const Scope& scope) {
 void Translator::add_step(Block& block, const Node& node, const Scope& scope) {
   if (const auto* scan = node.as<op::Scan>()) return add_scan(block, *scan, scope);
   if (const auto* facts = node.as<op::Facts>()) return add_facts(block, *facts);
+  if (node.is<op::Sql>()) return add_inner_statement(block, node, scope);
   if (node.is<op::Aggregate>()) return add_aggregate(block, node);
   if (node.is<op::Limit>()) return add_limit(block, node, scope);
   if (node.is<op::If>()) return add_choice(block, node, scope);

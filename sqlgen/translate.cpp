@@ -66,8 +66,6 @@ Value sample_for(const Node& node, Var input) {
 }  // namespace
 
 std::optional<Translation> translate(const SqlRequest& request, Symbols& symbols) {
-  // The rows of another source must be in it already.
-  if (contains<op::Sql>(request.node)) return std::nullopt;
   try {
     return Translator(request, symbols).run();
   } catch (const Untranslatable&) {
@@ -113,14 +111,26 @@ Translation Translator::run() {
   return {std::move(statement), dialect_->is_approximate()};
 }
 
+Subquery Translator::placeholder(std::span<const Var> variables, std::string_view what) {
+  Subquery query;
+  for (const Var v : variables) query.values[v] = dialect_->constant(sample_for(request_.node, v));
+  query.text = fmt::format("SELECT {} WHERE {} /* {} go here */", joined(select_list(query), ", "), kNever, what);
+  return query;
+}
+
+// Only printed SQL meets one: a statement that runs has the rows in its place.
+void Translator::add_inner_statement(Block& block, const Node& node, const Scope& scope) {
+  const VarSet columns = inputs_of(node, block.bound()) | (binds(node) & scope.live);
+  std::map<Var, SqlValue> cells;
+  Block::Source source = source_for(placeholder(columns.list(), "the rows of a statement above"), cells, block.level);
+  for (const auto& [variable, cell] : cells) bind(block, Value::variable(variable), cell, source.on);
+  join(block, std::move(source));
+}
+
 void Translator::add_inputs(Block& block) {
   if (request_.inputs.empty()) return;
   if (!request_.keys) {
-    Subquery placeholder;
-    for (const Var v : request_.inputs) placeholder.values[v] = dialect_->constant(sample_for(request_.node, v));
-    placeholder.text =
-        fmt::format("SELECT {} WHERE {} /* the bindings go here */", joined(select_list(placeholder), ", "), kNever);
-    return restart_from(block, placeholder);
+    return restart_from(block, placeholder(request_.inputs, "the bindings"));
   }
   const Relation& keys = *request_.keys;
   if (keys.size() == 1) {

@@ -80,6 +80,8 @@ class Translator {
 
   // translate.cpp
   void make_room_for(const Node& node, const VarSet& others);
+  Subquery placeholder(std::span<const Var> variables, std::string_view what);
+  void add_inner_statement(Block& block, const Node& node, const Scope& scope);
   void add_inputs(Block& block);
   std::string final_select(Block& block);
 

@@ -106,6 +106,11 @@ TEST_CASE("each pass for several sources saves rows, and can be switched off") {
   const std::string sql = client.session.sql({effects[0].second});
   CHECK(sql.find("-- In other") < sql.find("-- In large"));
   CHECK(has(sql, "-- In large"));
+  CHECK(has(client.session.explain({effects[0].second}), "is sent about 2 keys"));
+  CHECK(has(client.session.explain({effects[1].second}), "read first and sent along"));
+  const std::string counted = client.session.sql({effects[1].second});
+  CHECK(counted.find("\"watch\"") < counted.find("the rows of a statement above go here"));
+  CHECK(has(counted, "count(*)"));
 }
 
 TEST_CASE("rows that cannot be sent along after all are joined by their keys") {
