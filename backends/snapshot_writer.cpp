@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "backends/csv/csv_source.hpp"
 #include "backends/sqlite/connection.hpp"
 #include "backends/sqlite/snapshot_parts.hpp"
 #include "backends/sqlite/sqlite_source.hpp"
@@ -54,7 +55,13 @@ void SnapshotWriter::begin_part(const std::string& source, const std::vector<std
 size_t SnapshotWriter::add(const Table& table, const std::vector<size_t>& columns, Cursor& rows) {
   try {
     const Table stored = state_->parts ? sqlite::as_stored(table, state_->part) : table;
-    return sqlite::copy_table(*state_->connection, stored, columns, rows, state_->symbols, state_->limits);
+    // In memory, an ambiguous column fails just the statements that read it, as it does in its file.
+    const csv::ReadableRows readable = state_->file ? csv::ReadableRows() : csv::readable_rows(table, columns);
+    const size_t count = sqlite::copy_table(*state_->connection, stored, columns, readable.rows ? *readable.rows : rows,
+                                            state_->symbols, state_->limits);
+    for (const auto& [column, problem] : readable.left_out)
+      state_->connection->refuse_column(stored.name, column, problem);
+    return count;
   } catch (...) {
     state_->is_whole = false;
     throw;

@@ -162,7 +162,10 @@ void ColumnSurvey::decide_number(const Evidence& evidence, Reading& reading) con
   if (numbers_[0].is_possible && numbers_[1].is_possible && !marked.empty()) {
     const std::optional<char> decimal = likely_decimal(evidence);
     if (!decimal) {
-      reading.doubt = {marked, "may be a fraction or thousands", "decimal(comma)", "decimal(point)"};
+      // An option for the whole file would make text of the columns that have the other mark.
+      const bool is_alone = !evidence.decimal_comma && !evidence.decimal_point;
+      reading.doubt = {marked, "may be a fraction or thousands", is_alone ? "decimal(comma)" : "decimal({}, comma)",
+                       is_alone ? "decimal(point)" : "the same with point"};
       return;
     }
     reading.decimal = *decimal;
@@ -191,6 +194,10 @@ void ColumnSurvey::decide_date(const Evidence& evidence, Reading& reading) const
         dates_.two_way,
         may_start_with_year ? "may have its day, month or year first" : "may have its day or its month first",
         "dates(dmy)", may_start_with_year ? "dates(mdy) or dates(ymd)" : "dates(mdy)"};
+    if (evidence.date_orders != 0) {
+      reading.doubt->option = "dates({}, dmy)";
+      reading.doubt->others = may_start_with_year ? "the same with mdy or ymd" : "the same with mdy";
+    }
   } else {
     reading.remark = dates_.example->pattern(reading.order) + (dates_.has_zones ? ", read in UTC" : "");
   }

@@ -1,6 +1,6 @@
 #include "backends/csv/csv_source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -105,6 +105,21 @@ class CsvSource final : public Source {
     if (connection_) sqlite3_interrupt(connection_->handle());
   }
 
+  ReadableRows readable_rows(const Table& table, const std::vector<size_t>& columns) {
+    const Sheet& read = *sheet(table.name);
+    ReadableRows readable;
+    std::vector<std::string> cells;
+    for (const size_t column : columns) {
+      const std::string& name = table.columns[column].name;
+      cells.push_back(read.is_readable(column) ? quote_name(name) : "NULL");
+      if (!read.is_readable(column)) readable.left_out.emplace_back(name, read.problem_with(column));
+    }
+    if (readable.left_out.empty()) return readable;
+    readable.rows =
+        open({fmt::format("SELECT {} FROM {}", fmt::join(cells, ", "), quote_name(table.name)), {}, cells.size()});
+    return readable;
+  }
+
  private:
   // A file that has been read. It stays as it was until the next read begins.
   struct Loaded {
@@ -151,7 +166,7 @@ class CsvSource final : public Source {
     const auto listed = listing_.find(table);
     if (listed == listing_.end()) throw Failure(source_subject(name()) + " has no table '" + table + "'");
     const std::vector<std::string>& paths = listed->second;
-    Loaded loaded{File(name(), paths[0])};
+    Loaded loaded{File(name(), paths[0], is_folder_)};
     try {
       if (paths.size() > 1)
         loaded.file.fail(0, fmt::format("and '{}' would be the same table", paths[1]), "Rename one of them.");
@@ -213,6 +228,11 @@ bool may_be_csv(const SourceAddress& address) {
 
 std::unique_ptr<Source> open(const SourceAddress& address, Symbols& symbols, Limits& limits) {
   return std::make_unique<CsvSource>(address, symbols, limits);
+}
+
+ReadableRows readable_rows(const Table& table, const std::vector<size_t>& columns) {
+  auto* const source = dynamic_cast<CsvSource*>(table.catalog);
+  return source != nullptr ? source->readable_rows(table, columns) : ReadableRows();
 }
 
 }  // namespace dbcall::csv

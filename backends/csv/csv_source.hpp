@@ -1,6 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "backends/source.hpp"
 
@@ -13,5 +16,13 @@ bool may_be_csv(const SourceAddress& address);
 
 // A file, or a folder in which each file is a table.
 std::unique_ptr<Source> open(const SourceAddress& address, Symbols& symbols, Limits& limits);
+
+// Some columns of a table, with nulls in place of those that cannot be read.
+struct ReadableRows {
+  std::unique_ptr<Cursor> rows;
+  std::vector<std::pair<std::string, Problem>> left_out;  // by the column's name
+};
+// No cursor unless the table is a file, and one of the columns cannot be read.
+ReadableRows readable_rows(const Table& table, const std::vector<size_t>& columns);
 
 }  // namespace dbcall::csv

@@ -143,6 +143,7 @@ class MomentReader {
       parts[i] = *part;
     }
     if (!rest_.empty()) take("日");
+    if (separators[0] == '.') take('.');
     moment_.separator = separators[0];
     if (parts[0].is_name()) return use_named(parts[2], parts[0], parts[1]);
     if (parts[1].is_name()) {

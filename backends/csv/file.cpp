@@ -12,6 +12,7 @@
 #include <system_error>
 
 #include "backends/cached_source.hpp"
+#include "backends/csv/options.hpp"
 #include "backends/sqlite/sql_text.hpp"
 
 namespace dbcall::csv {
@@ -30,13 +31,20 @@ bool is_recent(int64_t seconds, int64_t nanoseconds) {
   return std::chrono::abs(age) < std::chrono::milliseconds(nanoseconds == 0 ? 2500 : 50);
 }
 
+std::string as_atom(const std::string& name) {
+  const auto is_small = [](char c) { return c >= 'a' && c <= 'z'; };
+  const auto is_plain = [&](char c) { return is_small(c) || c == '_' || (c >= '0' && c <= '9'); };
+  return is_small(name[0]) && std::ranges::all_of(name, is_plain) ? name : in_quotes(name);
+}
+
 struct Close {
   void operator()(FILE* stream) const { std::fclose(stream); }
 };
 
 }  // namespace
 
-File::File(std::string source, std::string path) : source_(std::move(source)), path_(std::move(path)) {}
+File::File(std::string source, std::string path, bool is_in_folder)
+    : source_(std::move(source)), path_(std::move(path)), is_in_folder_(is_in_folder) {}
 
 std::string File::extension() const { return sqlite::fold_case(std::filesystem::path(path_).extension().string()); }
 
@@ -94,7 +102,7 @@ std::string File::head() const {
 bool File::has_changed(Limits& limits) {
   if (!stamp_ || read_stamp() != stamp_) return true;
   if (!checksum_) return false;
-  File again(source_, path_);
+  File again(source_, path_, is_in_folder_);
   try {
     if (std::hash<std::string>()(again.read(limits)) != *checksum_) return true;
   } catch (const UnreadableTable&) {
@@ -114,7 +122,9 @@ void File::fail(size_t line, std::string_view message, std::string hint) const {
 }
 
 std::string File::advice(std::string_view lead, std::string_view option) const {
-  return fmt::format("{}, as in :- source({}, ..., [{}]).", lead, source_, option);
+  // Given to a whole folder, footer(1) would take a row from each of its files.
+  const std::string own = fmt::format("table({}, [{}])", as_atom(std::filesystem::path(path_).stem().string()), option);
+  return fmt::format("{}, as in :- source({}, ..., [{}]).", lead, as_atom(source_), is_in_folder_ ? own : option);
 }
 
 size_t line_at(std::string_view text, size_t offset) {

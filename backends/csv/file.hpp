@@ -13,7 +13,7 @@ namespace dbcall::csv {
 // A file of a source: its bytes, whether they have changed, and messages about places in it.
 class File {
  public:
-  File(std::string source, std::string path);
+  File(std::string source, std::string path, bool is_in_folder = false);
 
   const std::string& source() const { return source_; }
   const std::string& path() const { return path_; }
@@ -41,6 +41,7 @@ class File {
 
   std::string source_;
   std::string path_;
+  bool is_in_folder_;
   std::optional<Stamp> stamp_;
   // Kept while the file is so new that another write might leave its times as they are.
   std::optional<size_t> checksum_;

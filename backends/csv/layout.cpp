@@ -25,28 +25,47 @@ struct Shape {
   size_t width = 0;
   size_t filled = 0;
   size_t figures = 0;  // cells that start as a number or a date does
-  bool starts_filled = false;
+  size_t years = 0;
+  std::string_view first = {};
+  std::string_view last = {};
+  bool has_digits = false;
   bool follows_empty_row = false;
   bool is_comment = false;
   bool is_prose = false;  // a space follows its first delimiter
+
+  // One cell, such as `Full name` but not `Prices 2026` or `List of prices`.
+  bool may_name_a_column() const { return filled == 1 && !has_digits && std::ranges::count(first, ' ') < 2; }
+  // Titles start with a capital.
+  bool names_a_column() const { return may_name_a_column() && !first.empty() && first[0] >= 'a' && first[0] <= 'z'; }
+  // Such as `Exported:,31.01.2026`.
+  bool is_note() const { return first.ends_with(':') && !last.ends_with(':'); }
 };
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+bool is_year(std::string_view cell) {
+  return cell.size() == 4 && (cell.starts_with("19") || cell.starts_with("20")) && std::ranges::all_of(cell, is_digit);
+}
 
 bool starts_as_figure(std::string_view cell) {
   const size_t digit = cell.find_first_not_of("+-.(");
-  return digit < cell.size() && cell[digit] >= '0' && cell[digit] <= '9';
+  return digit < cell.size() && is_digit(cell[digit]);
 }
 
 Shape shape_of(const RecordReader& reader) {
   const std::span<const Field> fields = reader.fields();
   Shape shape{.start = reader.start(),
               .width = fields.size(),
-              .starts_filled = !fields[0].text.empty(),
+              .first = fields.front().text,
+              .last = fields.back().text,
               .follows_empty_row = reader.follows_empty_row(),
               .is_comment = fields[0].text.starts_with('#')};
   shape.is_prose = fields.size() > 1 && !fields[1].text.empty() && fields[1].text.data()[-1] == ' ';
   for (const Field& field : fields) {
     shape.filled += static_cast<size_t>(!field.text.empty());
     shape.figures += static_cast<size_t>(starts_as_figure(field.text));
+    shape.years += static_cast<size_t>(is_year(field.text));
+    shape.has_digits |= std::ranges::any_of(field.text, is_digit);
   }
   return shape;
 }
@@ -117,7 +136,8 @@ class Sample {
     for (size_t row = first + 1; row < std::min(rows_.size(), kMostRowsAboveHeader); ++row) {
       has_gap |= rows_[row].follows_empty_row;
       if (is_comment(rows_[row])) continue;
-      if ((row == first + 1 && is_title_as_wide(first, usual)) ||
+      const bool ends_notes = rows_[header_].is_note() && rows_[row].follows_empty_row && rows_[row].figures == 0;
+      if (ends_notes || (row == first + 1 && is_title(first, usual)) ||
           (rows_[row].filled > fullest && outranks(row, fullest, has_gap))) {
         header_ = row;
         has_gap = false;
@@ -132,24 +152,48 @@ class Sample {
     return rows_[row].figures == 0 && !below.empty() && static_cast<size_t>(figures) * 10 >= below.size() * 9;
   }
 
-  // A title above one column, or with a comma above two, fills as many cells as the header.
-  bool is_title_as_wide(size_t row, size_t usual_width) const {
+  bool heads_with_years(size_t row) const {
+    const Shape& shape = rows_[row];
+    return shape.years > 0 && shape.years == shape.figures && row + 1 < rows_.size() &&
+           std::ranges::all_of(from(row + 1), [&](const Shape& next) { return next.years < shape.years; });
+  }
+
+  // A title above one column, or with commas in it, may fill as many cells as the header, or more.
+  bool is_title(size_t row, size_t usual_width) const {
+    const Shape& title = rows_[row];
     const Shape& next = rows_[row + 1];
-    if (usual_width == 1) return next.follows_empty_row && heads_figures(row + 1);
-    const bool is_sentence = rows_[row].is_prose && !next.is_prose && rows_[row].filled == next.filled;
-    return is_sentence && next.figures == 0 && next.follows_empty_row;
+    if (next.figures > 0 || next.width != usual_width || title.names_a_column()) return false;
+    if (usual_width == 1) {
+      const bool is_sentence = !title.may_name_a_column() && next.may_name_a_column() && title.width == 1;
+      return next.follows_empty_row && (heads_figures(row + 1) || (is_sentence && is_unbroken_from(row + 2)));
+    }
+    if (title.is_prose && !next.is_prose) {
+      if (title.width != usual_width) return next.follows_empty_row || row + 2 < rows_.size();
+      return next.follows_empty_row ? title.filled == next.filled : title.has_digits && heads_figures(row + 1);
+    }
+    return title.figures > 0 && next.follows_empty_row && heads_figures(row + 1) && is_unbroken_from(row + 2);
+  }
+
+  bool is_unbroken_from(size_t row) const {
+    return row < rows_.size() && std::ranges::none_of(from(row), &Shape::follows_empty_row);
   }
 
   // Whether a row with more in it than any above it is the header.
   bool outranks(size_t row, size_t fullest_above, bool has_gap) const {
     const Shape& shape = rows_[row];
-    const bool is_padded = rows_[header_].width == shape.width;
-    const bool has_rows = usual_width_from(row + 1) > 1;
-    if (!has_rows && (row + 1 < rows_.size() || !(has_gap || is_padded))) return false;
-    if (fullest_above == 1 && rows_[header_].starts_filled) {
-      // Years may head columns, but not all of them.
+    const Shape& above = rows_[header_];
+    const bool is_padded = above.width == shape.width;
+    const size_t width_below = usual_width_from(row + 1);
+    // A ragged row is no header: the rows below it go on as those above, or there are none.
+    if (width_below == 1 || (!is_padded && width_below == above.width)) return false;
+    if (width_below == 0 && (fullest_above > 1 || row > header_ + 1 || !(has_gap || is_padded))) return false;
+    if (fullest_above == 1 && !above.first.empty()) {
+      // Under `name`, `Doe; Jo` is a cell.
+      const bool is_cell = above.names_a_column() || (above.may_name_a_column() && shape.is_prose);
+      if (is_cell && !has_gap && !heads_figures(row)) return false;
+      // Figures may head columns, but hardly the first.
       const bool stands_apart = has_gap || (is_padded ? shape.width > 2 : shape.figures * 2 != shape.filled);
-      if (shape.figures == 0 || (stands_apart && shape.figures < shape.filled)) return true;
+      if (shape.figures == 0 || heads_with_years(row) || (stands_apart && !starts_as_figure(shape.first))) return true;
     }
     const bool is_much_fuller = shape.filled * 2 >= fullest_above * 3;
     return shape.figures == 0 &&
@@ -223,7 +267,6 @@ Sample best_sample(std::string_view text, char quote, bool may_have_title, bool 
 }
 
 std::string column_name(const Field& field, char quote) {
-  constexpr std::string_view kNoBreakSpace = "\u00a0";
   std::string text;
   append_unescaped(text, field.text, field.is_escaped ? quote : '\0');
   for (size_t at = 0; (at = text.find(kNoBreakSpace, at)) != std::string::npos;)

@@ -1,6 +1,7 @@
 #include "backends/csv/numbers.hpp"
 
 #include <array>
+#include <charconv>
 #include <cstdlib>
 
 #include "backends/csv/records.hpp"
@@ -14,7 +15,6 @@ constexpr int kMostExponentDigits = 3;
 constexpr int kFewestTelephoneDigits = 7;
 constexpr std::array<std::string_view, 6> kSeparators = {" ", "'", "\u00a0", "\u202f", "\u2009", "\u2019"};
 constexpr std::array<std::string_view, 5> kCurrencySigns = {"$", "€", "£", "¥", "₹"};
-constexpr std::string_view kNoBreakSpace = "\u00a0";
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -29,7 +29,6 @@ void take_currency(std::string_view& text, Numeral& numeral) {
     if (!numeral.currency.empty() || !(text.starts_with(sign) || text.ends_with(sign))) continue;
     numeral.currency = sign;
     if (!take(text, sign)) text.remove_suffix(sign.size());
-    if (!take(text, kNoBreakSpace) && text.ends_with(kNoBreakSpace)) text.remove_suffix(kNoBreakSpace.size());
     text = without_spaces(text);
   }
 }
@@ -79,6 +78,14 @@ bool take_exponent(std::string_view& text, Numeral& numeral) {
   const int digits = take_digits(text, power);
   numeral.exponent = static_cast<int>(is_negative ? -power.units : power.units);
   return digits > 0 && digits <= kMostExponentDigits && numeral.separator.empty();
+}
+
+// 7e451 is a code, since no number is that large.
+bool is_in_range(const Numeral& numeral) {
+  if (!numeral.may_be_long()) return true;
+  const std::string text = numeral.plain_text();
+  double real = 0;
+  return std::from_chars(text.data(), text.data() + text.size(), real).ec == std::errc();
 }
 
 // The currency may stand inside or outside the sign. Returns whether the sign is a plus.
@@ -139,6 +146,7 @@ std::optional<Numeral> read_numeral(std::string_view text, char decimal, bool is
   if (!text.empty() && (!take_exponent(text, numeral) || !text.empty())) return std::nullopt;
   // Too many digits are rounded in a fraction, and an error in an integer.
   if (numeral.digits > Number::kDigits && numeral.exponent > 0) return std::nullopt;
+  if (numeral.exponent != 0 && !is_in_range(numeral)) return std::nullopt;
   if (numeral.is_negative) numeral.units = -numeral.units;
   return numeral;
 }

@@ -59,9 +59,14 @@ class RecordReader {
 // Appends a cell's text with its quotes undoubled, and each line end as \n.
 void append_unescaped(std::string& out, std::string_view text, char quote);
 
+inline constexpr std::string_view kNoBreakSpace = "\u00a0";
+
 inline std::string_view without_spaces(std::string_view text) {
-  while (!text.empty() && text.front() == ' ') text.remove_prefix(1);
-  while (!text.empty() && text.back() == ' ') text.remove_suffix(1);
+  while (!text.empty() &&
+         (text.front() == ' ' || (text.front() == kNoBreakSpace[0] && text.starts_with(kNoBreakSpace))))
+    text.remove_prefix(text.front() == ' ' ? 1 : kNoBreakSpace.size());
+  while (!text.empty() && (text.back() == ' ' || (text.back() == kNoBreakSpace[1] && text.ends_with(kNoBreakSpace))))
+    text.remove_suffix(text.back() == ' ' ? 1 : kNoBreakSpace.size());
   return text;
 }
 

@@ -143,8 +143,11 @@ void Sheet::check_row(const RecordReader& reader) const {
                                            : "A row needs a delimiter even for a cell that is empty.";
   if (RecordReader rest = reader; rows_ > 0 && fields.size() < named && !rest.next()) {
     hint = file_.advice("If it is a note below the table, leave it out", "footer(1)");
-  } else if (rows_ == 0 && fields.size() > named && !options_.header) {
+  } else if (rows_ == 0 && !options_.header) {
     hint += ' ' + file_.advice("If this row is the header, say so", fmt::format("header({})", line));
+  }
+  if (named == 1 && !options_.delimiter && layout_.syntax.delimiter != '\t') {
+    hint += ' ' + file_.advice("If each line is one cell, name another delimiter", "delimiter(tab)");
   }
   file_.fail(line,
              fmt::format("this row has {}, but {} {}", counted(fields.size(), "cell"), model,
@@ -241,7 +244,8 @@ RecordReader Sheet::record_at(const char* start) const {
   return reader;
 }
 
-Problem Sheet::problem_with(const Stored& column) const {
+Problem Sheet::problem_with(size_t index) const {
+  const Stored& column = columns_[index];
   const Reading::Doubt& doubt = *column.reading.doubt;
   const std::string name = in_quotes(column.name);
   const std::string option = fmt::format(fmt::runtime(doubt.option), name);
@@ -268,7 +272,7 @@ void Sheet::load(const std::vector<size_t>& columns) {
   std::vector<std::pair<Stored*, std::unique_ptr<Cells>>> loading;
   for (const size_t index : columns) {
     Stored& column = columns_[index];
-    if (column.reading.doubt) throw Failure(problem_with(column));
+    if (column.reading.doubt) throw Failure(problem_with(index));
     if (!column.cells) loading.emplace_back(&column, nullptr);
   }
   if (loading.empty()) return;

@@ -29,6 +29,8 @@ class Sheet {
   double selectivity(size_t column) const;
 
   bool is_readable(size_t column) const { return !columns_[column].reading.doubt; }
+  // Why a column is not readable.
+  Problem problem_with(size_t index) const;
   // Throws Failure for a column that is not readable.
   void load(const std::vector<size_t>& columns);
   // Null until it is loaded.
@@ -52,7 +54,6 @@ class Sheet {
   void check_named_columns(const std::vector<std::string>& names) const;
   Column describe(const Stored& column) const;
   std::string remark() const;
-  Problem problem_with(const Stored& column) const;
   size_t line_of(const char* place) const;
 
   Limits& limits_;

@@ -64,6 +64,23 @@ void Connection::allow_quoted_text(bool allow) {
   sqlite3_db_config(handle(), SQLITE_DBCONFIG_DQS_DML, static_cast<int>(allow), nullptr);
 }
 
+void Connection::refuse_column(std::string table, std::string column, Problem problem) {
+  refused_.push_back({std::move(table), std::move(column), std::make_exception_ptr(Failure(std::move(problem)))});
+  check(sqlite3_set_authorizer(handle(), on_access, this));
+}
+
+int Connection::on_access(void* self, int action, const char* table, const char* column, const char* /*database*/,
+                          const char* /*view*/) {
+  if (action != SQLITE_READ) return SQLITE_OK;
+  auto& connection = *static_cast<Connection*>(self);
+  for (const RefusedColumn& refused : connection.refused_) {
+    if (refused.table != table || refused.name != column) continue;
+    connection.defer(refused.failure);
+    return SQLITE_DENY;
+  }
+  return SQLITE_OK;
+}
+
 int Connection::on_progress(void* self) {
   const auto& connection = *static_cast<Connection*>(self);
   return static_cast<int>(connection.limits_.should_stop() && !connection.rolling_back_);

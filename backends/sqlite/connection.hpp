@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <vector>
 
 #include "backends/source.hpp"
 
@@ -57,6 +58,8 @@ class Connection {
   void roll_back() noexcept;
   // Whether a name in double quotes that is no column is taken as text.
   void allow_quoted_text(bool allow);
+  // From now on, a statement that reads the column fails with this problem.
+  void refuse_column(std::string table, std::string column, Problem problem);
 
   void check(int code) const {
     if (code != SQLITE_OK) fail(code);
@@ -72,7 +75,14 @@ class Connection {
     void operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
   };
   using Prepared = std::unique_ptr<sqlite3_stmt, Release>;
+  struct RefusedColumn {
+    std::string table;
+    std::string name;
+    std::exception_ptr failure;
+  };
 
+  static int on_access(void* self, int action, const char* table, const char* column, const char* database,
+                       const char* view);
   static int on_progress(void* self);
   static int on_busy(void* self, int attempts);
   std::string explain(int code, const std::string& message) const;
@@ -81,6 +91,7 @@ class Connection {
   Limits& limits_;
   mutable std::exception_ptr deferred_;
   bool rolling_back_ = false;
+  std::vector<RefusedColumn> refused_;
   std::chrono::steady_clock::time_point busy_since_;
   std::unique_ptr<sqlite3, Release> handle_;
   std::unordered_map<std::string, Prepared> idle_statements_;

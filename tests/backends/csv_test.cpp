@@ -80,6 +80,12 @@ TEST_CASE("csv: every way to save a table reads as the clean file") {
       "# Exported: today\n# Source: a, b, c, d\n" + header + rows,
       "Prices,,\nShop:,12,\n,,\n" + header + rows,
       "Goods,Figures,\n" + header + rows,
+      "Prices, all shops, March 2026\n" + header + rows,
+      "Prices, Bern, Basel, York\n" + header + rows,
+      "Prices, Bern, Basel, York\n\n" + header + rows,
+      "Prices,Bern,2026\n\n" + header + rows,
+      "Shop:,Bern,CH\nOwner:,Ann,Roe\n\n" + header + rows,
+      "item,price,day\nKäse,1234.5\u00a0,2026. 01. 31.\n\"a\nb\",\u00a0,\u00a02026.02.01\n",
   };
   for (const std::string& bytes : variants) check_reads({{bytes, clean}});
 }
@@ -92,6 +98,14 @@ TEST_CASE("csv: headers and cells") {
       {"\"unit\nprice\",\"say \"\"x\"\"\",_rowid_\n1,2,3\n", "unit price|say \"x\"|_rowid__2| 1 2 3"},
       {"People\n\ncountry,2020,2021\nx,1,2\n", "country|2020|2021| 'x' 1 2"},
       {"a,b\n", "a|b| "},
+      {"People,\nname,2024\nx,1\n", "name|2024| 'x' 1"},
+      {"People, by town\na,b,c\nx,y,z\n", "a|b|c| 'x' 'y' 'z'"},
+      {"List of people\n\nname\nann\n", "name| 'ann'"},
+      {"Name , Score\nann,NAN\nbob,1\n", "Name|Score| 'ann' 'NAN'; 'bob' '1'"},
+      {"code\n\nNAN\n1\n", "code| 'NAN'; '1'"},
+      {"Full name\nDoe; Jo\nRoe; Al\n", "Full name| 'Doe; Jo'; 'Roe; Al'"},
+      {"tags\nred|blue\ntan|pink\ngrey\n", "tags| 'red|blue'; 'tan|pink'; 'grey'"},
+      {"ID,,\n1,a,b\n2,c,d\n", "ID|column_2|column_3| 1 'a' 'b'; 2 'c' 'd'"},
       {"Sales, March\n\na,b\nx,1\n", "a|b| 'x' 1"},
       {"Sales\n\na\n1\n", "a| 1"},
       {"Sales, March\nBern, York\na;b\nx;1,5\ny;2,5\n", "a|b| 'x' 1.5; 'y' 2.5"},
@@ -114,6 +128,7 @@ TEST_CASE("csv: a column's type comes from all of its values") {
       {"a;b\n12,50-;1,23,456.5\n", "a|b| -12.5 123456.5"},
       {"a,b\n12345678901234567890.0123456789,9223372036854775807\n0.1,9223372036854775809\n",
        "a|b| 12345678901234567890.0123456789 9223372036854775807; 0.1 9223372036854775809"},
+      {"a,b,c\n7e451,1e-400,1e2\n", "a|b|c| '7e451' '1e-400' 100"},
       {"a\n" + std::string(39, '7') + "\n", "a| '" + std::string(39, '7') + "'"},
       {"a,b,c,d\n192.168.100.200,+4930123456,555 123 456,(1)\n",
        "a|b|c|d| '192.168.100.200' '+4930123456' '555 123 456' '(1)'"},
@@ -142,13 +157,13 @@ TEST_CASE("csv: the rest of a file settles what one column leaves open") {
   check_refusals({
       {"a,due\nx,04/04/2026\nx,03/04/2026\n", "t.csv:3: '03/04/2026' in the column 'due'"},
       {"a,due\nx,03/04/2026\n", "dates(dmy) or dates(mdy)"},
-      {"a,b,c\n03/04/2026,13/04/2026,04/13/2026\n", "dates(dmy)"},
+      {"a,b,c\n03/04/2026,13/04/2026,04/13/2026\n", "dates('a', dmy)"},
       {"a;b\nx;1.000,5\ny;2\nTotal;1.002,5\n", "t.csv:4: this row looks like the total"},
       {"a\n21-04-26\n", "dates(ymd)"},
       {"a\n13/04/2026\n04/13/2026\n", "t.csv:3: '04/13/2026' in the column 'a' is no date in the order"},
       {"a;b\n1.234;x\n", "decimal(comma) or decimal(point)"},
       {"a;b\n1,234;x\n950;y\n", "t.csv:2: '1,234' in the column 'a'"},
-      {"a,b\n1.234,\"3,99\"\n", "decimal(comma)"},
+      {"a,b\n1.234,\"3,99\"\n", "decimal('a', comma)"},
   });
 }
 
@@ -219,6 +234,11 @@ TEST_CASE("csv: a broken file gets its line") {
       {"a,b,c\nx,1,\ny,1,5,\nz,2,\n", "t.csv:3: this row has 4 cells"},
       {"a;b;c\nx;1,5;2,5\ny;1,5;2,5;\nz;1,5;2,5\nu;1,5;2,5;9\nv;1,5;2,5\n", "t.csv:3: this row has 4 cells"},
       {"name\nann\nDoe, Jo\n", "t.csv:3: this row has 2 cells"},
+      {"Name\nDoe, Jo\nRoe, Al\n", "delimiter(tab)"},
+      {"a,b\nx,y,z\n1,2\n", "t.csv:2: this row has 3 cells"},
+      {"a,b\n1,2\n\nx,y,z\n", "t.csv:4: this row has 3 cells"},
+      {"a,b\nx,y\n\nu,v,w\np,q\n", "t.csv:4: this row has 3 cells"},
+      {"Name\nann\n\nDoe, Jo\n", "t.csv:4: this row has 2 cells"},
       {"a,b\n1,2\n(1 row)\n", "footer(1)"},
       {"a,b\n1,2\n3,\"x\n5,6\n", "t.csv:3: a quote opens on this line and is never closed"},
       {"a;b\n1;\"x\n5;\"y\"\n", "t.csv:2: a quote opens on this line, and the next one, on line 3"},

@@ -73,6 +73,40 @@ TEST_CASE_FIXTURE(Shop, "the options of a CSV source are checked where they are 
   CHECK(contains(run("table(t, header(1))").err, "t.pl:1:33: error: expected a list"));
 }
 
+TEST_CASE_FIXTURE(Shop, "the directive that an error about a CSV file shows settles it, and only that file") {
+  std::filesystem::create_directory(path() / "files");
+  write("files/My sums.csv", "a,b\nx,1\ny,2\nTotal,3\n");
+  write("files/t.csv", "a\n1\n2\n");
+  write("t.pl", "");
+  const auto run = [&] {
+    return dbcall({"run", "t.pl", "--db", "My-Data=files", "-q", "aggregate_all(sum(_B), my_sums(_, _B), S)", "-q",
+                   "aggregate_all(count, t(_), N)"});
+  };
+  const std::string error = run().err;
+  REQUIRE(contains(error, ":- source("));
+  write("t.pl", error.substr(error.find(":- source(")));
+  CHECK(run().out == "S\n3\nN\n2\n");
+}
+
+TEST_CASE_FIXTURE(Shop, "an ambiguous column fails the same goals under loose coupling as under tight") {
+  write("t.csv", "id,due,paid\n1,03/04/2026,TRUE\n2,,FALSE\n");
+  write("t.pl", "due(D) :- t(due: D).\n");
+  for (const char* coupling : {"tight", "loose"}) {
+    CAPTURE(coupling);
+    const auto run = [&](const std::string& goal) {
+      return dbcall({"run", "t.pl", "--db", "t.csv", "--coupling", coupling, "-q", goal});
+    };
+    CHECK(run("t(id: I, paid: false)").out == "I\n2\n");
+    CHECK(run("t(I, _, true)").out == "I\n1\n");
+    CHECK(run("aggregate_all(count, t(_, _, _), N)").out == "N\n2\n");
+    for (const char* goal : {"due(D)", "t(I, null, _)", "t(id: I, due \\= null)", "t(id: I, due > '2026')"}) {
+      CAPTURE(goal);
+      CHECK(contains(run(goal).err, "t.csv:2: '03/04/2026' in the column 'due'"));
+    }
+  }
+  CHECK(dbcall({"snapshot", "t.pl", "--db", "t.csv", "-o", "copy.db"}).status == 1);
+}
+
 TEST_CASE_FIXTURE(Shop, "schema lists a folder's bad file beside the good ones, and shows no control character") {
   std::filesystem::create_directory(path() / "files");
   write("files/bad.csv", "a,b\n1,2,3\n");
