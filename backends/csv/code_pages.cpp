@@ -106,7 +106,8 @@ bool is_out_of_place(Letters word, size_t at) {
   const char32_t next = at + 1 < word.size() ? small_letter(word[at + 1]) : 0;
   const auto precedes_vowel = [&] { return has(U"aeiouáéíóú", next); };
   switch (small_letter(word[at])) {
-    case U'ñ': return next != 0 && !precedes_vowel();
+    case U'ñ': return next != 0 ? !precedes_vowel() : at > 2;
+    case U'º': return next != 0 && at > 1;
     case U'è': return precedes_vowel();
     case U'œ': return !has(U"uid", next);
     case U'ø': return has(U"áíý", next);

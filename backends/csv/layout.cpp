@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <optional>
 
@@ -26,15 +27,19 @@ struct Shape {
   size_t filled = 0;
   size_t figures = 0;  // cells that start as a number or a date does
   size_t years = 0;
+  size_t words = 0;
   std::string_view first = {};
   std::string_view last = {};
   bool has_digits = false;
+  bool names_a_year = false;   // after another word
+  bool lacks_a_value = false;  // it holds a cell such as n/a
   bool follows_empty_row = false;
   bool is_comment = false;
   bool is_prose = false;  // a space follows its first delimiter
 
   // One cell, such as `Full name` but not `Prices 2026` or `List of prices`.
-  bool may_name_a_column() const { return filled == 1 && !has_digits && std::ranges::count(first, ' ') < 2; }
+  bool may_name_a_column() const { return filled == 1 && !has_digits && words < 3; }
+  bool is_sentence() const { return names_a_year || words >= std::max<size_t>(3, filled + 1); }
   // Titles start with a capital.
   bool names_a_column() const { return may_name_a_column() && !first.empty() && first[0] >= 'a' && first[0] <= 'z'; }
   // Such as `Exported:,31.01.2026`.
@@ -52,6 +57,20 @@ bool starts_as_figure(std::string_view cell) {
   return digit < cell.size() && is_digit(cell[digit]);
 }
 
+bool stands_for_no_value(std::string_view cell) {
+  constexpr std::array<std::string_view, 11> kMarks = {"nan", "n/a",     "#n/a", "na", "null", "none",
+                                                       "inf", "unknown", "tbd",  "-",  "?"};
+  return std::ranges::count(kMarks, sqlite::fold_case(cell)) > 0;
+}
+
+void count_words(std::string_view cell, Shape& shape) {
+  for (; !(cell = without_spaces(cell)).empty(); ++shape.words) {
+    const std::string_view word = cell.substr(0, cell.find(' '));
+    shape.names_a_year |= shape.words > 0 && is_year(word);
+    cell.remove_prefix(word.size());
+  }
+}
+
 Shape shape_of(const RecordReader& reader) {
   const std::span<const Field> fields = reader.fields();
   Shape shape{.start = reader.start(),
@@ -65,6 +84,8 @@ Shape shape_of(const RecordReader& reader) {
     shape.filled += static_cast<size_t>(!field.text.empty());
     shape.figures += static_cast<size_t>(starts_as_figure(field.text));
     shape.years += static_cast<size_t>(is_year(field.text));
+    shape.lacks_a_value |= stands_for_no_value(field.text);
+    count_words(field.text, shape);
     shape.has_digits |= std::ranges::any_of(field.text, is_digit);
   }
   return shape;
@@ -136,8 +157,7 @@ class Sample {
     for (size_t row = first + 1; row < std::min(rows_.size(), kMostRowsAboveHeader); ++row) {
       has_gap |= rows_[row].follows_empty_row;
       if (is_comment(rows_[row])) continue;
-      const bool ends_notes = rows_[header_].is_note() && rows_[row].follows_empty_row && rows_[row].figures == 0;
-      if (ends_notes || (row == first + 1 && is_title(first, usual)) ||
+      if (ends_notes(row) || (row == first + 1 && is_title(first, usual)) ||
           (rows_[row].filled > fullest && outranks(row, fullest, has_gap))) {
         header_ = row;
         has_gap = false;
@@ -162,16 +182,24 @@ class Sample {
   bool is_title(size_t row, size_t usual_width) const {
     const Shape& title = rows_[row];
     const Shape& next = rows_[row + 1];
-    if (next.figures > 0 || next.width != usual_width || title.names_a_column()) return false;
+    if (next.figures > 0 || next.lacks_a_value || next.width != usual_width || title.names_a_column()) return false;
+    const bool stands_apart = next.follows_empty_row && is_unbroken_from(row + 2);
     if (usual_width == 1) {
-      const bool is_sentence = !title.may_name_a_column() && next.may_name_a_column() && title.width == 1;
-      return next.follows_empty_row && (heads_figures(row + 1) || (is_sentence && is_unbroken_from(row + 2)));
+      if (title.width > 1 && !title.is_prose) return false;
+      const bool is_heading = title.is_sentence() && next.may_name_a_column();
+      return heads_figures(row + 1) ? next.follows_empty_row || is_heading : stands_apart && is_heading;
     }
     if (title.is_prose && !next.is_prose) {
       if (title.width != usual_width) return next.follows_empty_row || row + 2 < rows_.size();
-      return next.follows_empty_row ? title.filled == next.filled : title.has_digits && heads_figures(row + 1);
+      if (next.follows_empty_row) return title.filled == next.filled;
+      return (title.is_sentence() && heads_figures(row + 1)) || (title.names_a_year && !next.has_digits);
     }
-    return title.figures > 0 && next.follows_empty_row && heads_figures(row + 1) && is_unbroken_from(row + 2);
+    return (title.figures > 0 || (title.is_prose && title.is_sentence())) && stands_apart && heads_figures(row + 1);
+  }
+
+  bool ends_notes(size_t row) const {
+    return rows_[header_].is_note() && rows_[row - 1].is_note() && rows_[row].follows_empty_row &&
+           rows_[row].figures == 0 && is_unbroken_from(row + 1);
   }
 
   bool is_unbroken_from(size_t row) const {
@@ -189,7 +217,9 @@ class Sample {
     if (width_below == 0 && (fullest_above > 1 || row > header_ + 1 || !(has_gap || is_padded))) return false;
     if (fullest_above == 1 && !above.first.empty()) {
       // Under `name`, `Doe; Jo` is a cell.
-      const bool is_cell = above.names_a_column() || (above.may_name_a_column() && shape.is_prose);
+      const bool is_cell =
+          above.names_a_column() || (above.may_name_a_column() && !is_padded && row == header_ + 1 &&
+                                     syntax_.delimiter != '\t' && std::ranges::all_of(from(row), &Shape::is_prose));
       if (is_cell && !has_gap && !heads_figures(row)) return false;
       // Figures may head columns, but hardly the first.
       const bool stands_apart = has_gap || (is_padded ? shape.width > 2 : shape.figures * 2 != shape.filled);

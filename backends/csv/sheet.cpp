@@ -143,7 +143,7 @@ void Sheet::check_row(const RecordReader& reader) const {
                                            : "A row needs a delimiter even for a cell that is empty.";
   if (RecordReader rest = reader; rows_ > 0 && fields.size() < named && !rest.next()) {
     hint = file_.advice("If it is a note below the table, leave it out", "footer(1)");
-  } else if (rows_ == 0 && !options_.header) {
+  } else if (rows_ == 0 && fields.size() > 1 && !options_.header) {
     hint += ' ' + file_.advice("If this row is the header, say so", fmt::format("header({})", line));
   }
   if (named == 1 && !options_.delimiter && layout_.syntax.delimiter != '\t') {

@@ -116,7 +116,14 @@ bool Interpreter::attempt(const std::function<void()>& work) {
 }
 
 void Interpreter::run_goal(const std::string& text, void (Runner::*work)(const Goal&)) {
-  const bool has_run = attempt([&] { (runner_.*work)(numbered(text)); });
+  const bool has_run = attempt([&] {
+    const Goal goal = numbered(text);
+    if (text.starts_with(":-")) {
+      throw Error({Diagnostic{.message = "a directive belongs in a rule file",
+                              .hint = "Write it in one, and type \\consult FILE and then \\reload."}});
+    }
+    (runner_.*work)(goal);
+  });
   console_.begin_lines();
   if (shows_timing_)
     console_.print_error_line("Time: " + milliseconds_text(runner_.session().last_stats().milliseconds) + " ms\n");

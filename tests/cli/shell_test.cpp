@@ -71,6 +71,7 @@ TEST_CASE_FIXTURE(Shop, "an error ends the request and not the shell, and shows 
                                                                {"X = (1.", "error"},
                                                                {"X is 1 / 0.", "zero"},
                                                                {"\\fly", "no command \\fly"},
+                                                               {":- source(s, 's.csv').", "belongs in a rule file"},
                                                                {"\\coupling sideways", "tight, loose or naive"},
                                                                {"\\format dot", "jsonl"},
                                                                {"\\timing maybe", "on or off"},
