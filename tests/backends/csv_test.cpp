@@ -184,7 +184,6 @@ TEST_CASE("csv: code pages are told by their words") {
       {"a\n\xe4\xf6\xfc\xdf\n", "a| 'äöüß'"},
       {"a\n\xddzmir\nMu\xf0la\n", "a| 'İzmir'; 'Muğla'"},
       {"a\nPozna\xf1\n", "a| 'Poznań'"},
-      {"a\nBra\xbaov\n", "a| 'Braşov'"},
       {"a\nDvo\xf8\xe1k\n", "a| 'Dvořák'"},
       {"a\n\xcc\xee\xf1\xea\xe2\xe0\n\xca\xe0\xe7\xe0\xed\xfc\n\xd2\xe2\xe5\xf0\xfc\n",
        "a| 'Москва'; 'Казань'; 'Тверь'"},
@@ -194,6 +193,7 @@ TEST_CASE("csv: code pages are told by their words") {
   });
   check_refusals({
       {"a\nx\n\xe4\xee\xec\n", "t.csv:3: this text is not UTF-8, and it may be windows-1251 or"},
+      {"a\nBra\xbaov\n", "it may be windows-1250 or"},
       {"a\nKäse\nZo\xeb\n", "t.csv:3: this line is not valid UTF-8"},
       {"\xff\xfe" + utf16(u"a\nb\n", false) + "x", "t.csv:3: this line is not valid UTF-16LE"},
   });
