@@ -183,6 +183,7 @@ class Sample {
     const Shape& title = rows_[row];
     const Shape& next = rows_[row + 1];
     if (next.figures > 0 || next.lacks_a_value || next.width != usual_width || title.names_a_column()) return false;
+    if (title.width == next.width && title.filled > next.filled) return false;
     const bool stands_apart = next.follows_empty_row && is_unbroken_from(row + 2);
     if (usual_width == 1) {
       if (title.width > 1 && !title.is_prose) return false;

@@ -103,6 +103,7 @@ TEST_CASE("csv: headers and cells") {
       {"List of people\n\nname\nann\n", "name| 'ann'"},
       {"Name , Score\nann,NAN\nbob,1\n", "Name|Score| 'ann' 'NAN'; 'bob' '1'"},
       {"Full name, Score 2026\nann,n/a\nbob,1\n", "Full name|Score 2026| 'ann' 'n/a'; 'bob' '1'"},
+      {"Full name, Score\nann,\nbob,1\n", "Full name|Score| 'ann' null; 'bob' 1"},
       {"Sales by region, all shops\na,b\nx,1\n", "a|b| 'x' 1"},
       {"Shops, March 2026\na,b\nx,y\n", "a|b| 'x' 'y'"},
       {"Prices 2026\nAmount\n1\n", "Amount| 1"},
