@@ -26,6 +26,7 @@ Explainer::Explainer(Workspace& workspace, GoalContext& context, Rulebook& rules
       rules_(rules),
       words_(workspace, context),
       inquiry_(context),
+      trials_(context.resolver(), context.graph()),
       derivations_(std::move(derivations)) {}
 
 StepId Explainer::add_root(Step step) {
@@ -43,12 +44,14 @@ void Explainer::explain_answer(const Body& goal, Value answer, const Bindings* s
   const std::string values =
       words_.values(variables_of(goal.head), {&goal, unified(start.bindings, goal.head, answer, symbols_).value()});
   const StepId root = add_root({Step::Kind::Remark, values.empty() ? "true" : values});
-  const auto use = [this, root, start](const Bindings* bindings) {
-    if (bindings == nullptr) return void(proof_.steps[root].note = kLost);
-    Walk walk = walk_from({start.body, *bindings}, start.bindings);
+  const auto use = [this, root, start](const Instance* proved) {
+    if (proved == nullptr) return void(proof_.steps[root].note = kLost);
+    Walk walk = walk_from(*proved, start.bindings);
     add_premises(root, walk, start.body->parts);
   };
-  solution != nullptr ? use(solution) : find_instance(start, answer, true, use);
+  if (solution != nullptr) return use_shortest({{&goal, *solution}}, use);
+  find_instances(start, answer, true,
+                 [this, use](std::vector<Instance> found) { use_shortest(std::move(found), use); });
 }
 
 void Explainer::explain_failure(const Body& goal) {

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "engine/coupling/asking/trials.hpp"
 #include "session/why/goal_text.hpp"
 #include "session/why/merges.hpp"
 #include "session/why/proof.hpp"
@@ -48,6 +49,10 @@ class Explainer {
     std::function<void()> if_uncut = {};  // to run unless it got past a cut
     std::string aside = {};  // if the parts are in another order than the rule's: the heading, should they fail
   };
+  struct Size {
+    std::optional<size_t> value;
+    std::vector<std::function<void(size_t)>> waiting;
+  };
 
   // explainer.cpp
   StepId add(StepId parent, Step step);
@@ -65,17 +70,29 @@ class Explainer {
   // Null unless the predicate's proofs are for a Search to find.
   const Stratum* searched_stratum(PredicateKey key);
   void search_for(const Stratum* stratum, Value goal);
-  void use_shortest(const std::vector<Term>& goals, std::vector<Bindings> solutions,
-                    const std::function<void(const Bindings*)>& use);
   bool prove_by_merge(const Claim& claim, const Stratum& stratum);
   void prove_by_modes(const Claim& claim);
   void try_clauses(const Claim& claim, std::shared_ptr<const std::vector<Instance>> starts, size_t first);
-  void find_instance(const Instance& start, Value answer, bool is_certain, std::function<void(const Bindings*)> use);
+  // The first instance that gives the answer, or several if another may have a shorter proof.
+  void find_instances(const Instance& start, Value answer, bool is_certain,
+                      std::function<void(std::vector<Instance>)> use);
   void conclude(const Claim& claim, const Instance& instance, bool is_repeated = false);
   void add_instance(StepId parent, const Instance& instance, size_t times = 1);
   void add_instances(StepId parent, const Body& body, const std::vector<Bindings>& solutions, size_t count);
   void add_every_proof(StepId parent, Value goal);
   std::pair<Term, Bindings> narrowed(const Instance& start, Value answer);
+
+  // rivals.cpp
+  bool leads_to_recursion(const Part& part, size_t depth = 0);
+  bool may_run_on(const Part& part, size_t depth);
+  // Whether it is not recursive itself, leads into a recursion, and may be proved by any of its clauses.
+  bool wraps_recursion(PredicateKey key, size_t depth = 0);
+  void gather_rivals(Value goal, Value call, std::function<void(std::vector<Instance>)> use);
+  // Null if there are no rivals.
+  void use_shortest(std::vector<Instance> rivals, const std::function<void(const Instance*)>& use);
+  void compare(std::vector<Instance> rivals, std::function<void(const Instance&, size_t)> use);
+  // The size of the shortest proof of a goal that holds.
+  void measure(Value goal, std::function<void(size_t)> use);
 
   // premises.cpp
   Walk walk_from(const Instance& instance, const Bindings& at_start) const;
@@ -85,7 +102,7 @@ class Explainer {
   void add_goal(StepId parent, const Walk& walk, Term goal, Term written);
   void add_absence(StepId parent, const Instance& instance, std::span<const Part> parts, Term goal,
                    const std::string& remark);
-  void add_inputs(StepId step, Term goal, const Instance& instance);
+  void add_inputs(StepId step, Term goal, const Instance& instance, bool is_shallow);
   Instance inner(Term goal, const Instance& outer);
   std::string unless_same(const std::string& text, Term written, const Body& body) const;
 
@@ -106,11 +123,14 @@ class Explainer {
   Rulebook& rules_;
   GoalText words_;
   Inquiry inquiry_;
+  asking::Trials trials_;
   Derivations derivations_;
   std::unordered_map<const Stratum*, std::unique_ptr<Search>> searches_;
   std::unordered_map<const Stratum*, std::unique_ptr<MergeHistory>> histories_;
   std::map<std::pair<const Body*, uint64_t>, const Body*> inner_bodies_;
 
+  std::unordered_map<PredicateKey, bool> wrappers_;
+  std::unordered_map<Value, Size> sizes_;
   std::deque<Parts> other_orders_;
 
   Proof proof_;

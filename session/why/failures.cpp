@@ -154,7 +154,10 @@ void Explainer::add_other_order(const Dead& dead, size_t length, size_t cases) {
   const Part& furthest = dead.parts[length];
   const Term held = conjunction_of(dead.parts.first(length), rules_.arena());
   const auto is_given = [&](Term value) { return symbols_.is_ground(instance(value, dead.start.bindings, symbols_)); };
-  const auto has_effects = [&](const Part& part) { return context_.graph().traits(part.goal).has_effects; };
+  const auto has_effects = [&](const Part& part) {
+    const Traits traits = context_.graph().traits(part.goal);
+    return traits.has_effects || traits.asks;
+  };
   Parts parts(dead.parts.begin(), dead.parts.begin() + static_cast<ptrdiff_t>(length));
   std::string heading;
   if (furthest.kind == Part::Kind::Row) {

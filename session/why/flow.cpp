@@ -1,6 +1,10 @@
 #include "session/why/flow.hpp"
 
 #include <algorithm>
+#include <numeric>
+
+#include "engine/coupling/segmenter.hpp"
+#include "frontend/goal_shapes.hpp"
 
 namespace dbcall::why {
 
@@ -116,6 +120,37 @@ bool joins_paths(const Body& body) {
     sums += !in_first && !in_second ? 1 : 0;
   }
   return from.size() == 1 && to.size() == 1 && first[to[0]].head == second[from[0]].head && sums + 2 == parts.size();
+}
+
+std::vector<size_t> carried_arguments(const Stratum& stratum, CallGraph& graph, Rulebook& rules) {
+  const PredicateKey key = stratum.predicates.front();
+  const Term open = tabling::open_call(key, rules.arena());
+  const Tabling* declared = rules.tabling(key);
+  if (stratum.predicates.size() > 1 || (declared != nullptr && !declared->modes.empty()) ||
+      !rules.is_repeatable(open) || graph.traits(open).calls_unknown)
+    return {};
+  const auto recurses = [&](const Part& part) { return graph.calls_into(part.goal, stratum); };
+  const auto reads = [&](const Part& part) {
+    return part.kind == Part::Kind::Row || rules.is_defined(part.goal.key());
+  };
+  std::vector<size_t> carried(key.arity);
+  std::iota(carried.begin(), carried.end(), 0);
+  for (const Body* body : rules.clauses(key)) {
+    if (cuts_clause(body->written)) return {};
+    if (std::ranges::none_of(body->parts, recurses)) {
+      const auto selects = [&](uint32_t v) { return rules.only_selects(body->written, v); };
+      std::erase_if(carried, [&](size_t i) { return !std::ranges::all_of(variables_of(body->head[i]), selects); });
+      continue;
+    }
+    const Term last = body->parts.back().goal;
+    const auto before = std::span(body->parts).first(body->parts.size() - 1);
+    if (last.key() != key || std::ranges::any_of(before, recurses) || std::ranges::none_of(before, reads)) return {};
+    auto occurrences = count_variables(rules.arena().make(":-"_atom, {body->head, body->written}));
+    std::erase_if(carried, [&](size_t i) {
+      return !last[i].is_variable() || last[i].head != body->head[i].head || occurrences[last[i].head.index()] != 2;
+    });
+  }
+  return carried;
 }
 
 }  // namespace dbcall::why

@@ -47,4 +47,7 @@ class Flows {
 // bracketed it has the same size, so one that adds a link at a time is as short as any.
 bool joins_paths(const Body& body);
 
+// The arguments that a recursion such as `p(X, Z) :- e(X, Y), p(Y, Z)` only hands back from its last call.
+std::vector<size_t> carried_arguments(const Stratum& stratum, CallGraph& graph, Rulebook& rules);
+
 }  // namespace dbcall::why

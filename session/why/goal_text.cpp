@@ -3,12 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <unordered_set>
 #include <utility>
 
+#include "core/labels.hpp"
 #include "frontend/characters.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/dictionary.hpp"
 #include "frontend/writer.hpp"
 #include "metaeval/plan_text.hpp"
 
@@ -85,7 +86,7 @@ class GoalText::Writer {
       out_ += '}';
     } else {
       const bool is_applied_lambda = name == ">>"_atom && arguments.size() > 2;
-      out_ += (is_applied_lambda ? "call" : predicate_name(name)) + "(";
+      out_ += (is_applied_lambda ? "call" : predicate_name(name, arguments.size())) + "(";
       if (is_applied_lambda) compound(name, arguments.first(2), kArgument, depth);
       for (size_t i = is_applied_lambda ? 2 : 0; i < arguments.size(); ++i) {
         if (i > 0) out_ += ", ";
@@ -95,15 +96,11 @@ class GoalText::Writer {
     }
   }
 
-  // A labelled rule has the name `label:name`.
-  std::string predicate_name(Value name) const {
-    const std::string_view text = symbols_.text(name);
-    const auto is_plain = [](char c) {
-      return c == ':' || c == '_' || std::isalnum(static_cast<unsigned char>(c)) != 0;
-    };
-    const bool is_labelled =
-        std::ranges::count(text, ':') == 1 && text.size() > 2 && std::ranges::all_of(text, is_plain);
-    return is_labelled ? std::string(text) : write_constant(name, symbols_);
+  // Linking gives the data dictionary a label that nobody wrote.
+  std::string predicate_name(Value name, size_t arity) const {
+    const bool is_dictionary = is_dictionary_predicate({name, static_cast<uint32_t>(arity)}, symbols_);
+    const std::optional<LabelledName> parts = is_dictionary ? split_label(symbols_.text(name)) : std::nullopt;
+    return parts ? std::string(parts->name) : write_constant(name, symbols_);
   }
 
   void argument(Value value, size_t depth) {
@@ -116,9 +113,6 @@ class GoalText::Writer {
 
   void infix(const Operator& op, Row arguments, size_t depth) {
     const Value name = op.name;
-    // The label that the data dictionary's goals are given.
-    if (name == ":"_atom && arguments[0].is_text() && symbols_.text(arguments[0]) == "system")
-      return write(arguments[1], op.right_limit(), depth);
     const bool is_pair = name == "-"_atom && !arguments[0].is_number() && !evaluates_;
     const bool is_tight = name == ":"_atom || name == "^"_atom || name == ">>"_atom || is_pair;
     const bool evaluated =

@@ -24,6 +24,11 @@ Inquiry::Question& Inquiry::question_for(Term goal) {
         std::move(own), false, context_.planner(), lookahead_,
         [this](const Site::Goal& whole, std::optional<size_t> /*culprit*/) { return define(whole); });
   } else {
+    // The call graph cannot see a question in a goal or a rule that is made at run time.
+    if (traits.asks || traits.calls_unknown || !traits.dynamic_predicates.empty()) {
+      const Term replay = arena_.make(runtime_.symbols.atom("$ask_replay"), {Term::leaf(Value::small_integer(0))});
+      own.term = arena_.make(","_atom, {replay, own.term}, own.term.position);
+    }
     question.in_prolog = define(own);
   }
   return question;

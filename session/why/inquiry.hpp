@@ -9,6 +9,7 @@
 namespace dbcall::why {
 
 // Asks the sites and the Prolog engine for the solutions of a goal, for many bindings in one statement.
+// It puts no new question to the user.
 class Inquiry {
  public:
   explicit Inquiry(GoalContext& context) : context_(context), runtime_(context.runtime()) {}

@@ -11,6 +11,19 @@
 namespace dbcall::why {
 namespace {
 
+// Of an aggregate that held on the way to a failure.
+constexpr size_t kMostInputsOnTheWay = 5;
+
+// It has variables, but names neither one of them nor a column, so the way that it is written tells nothing.
+bool is_made_by_linking(Term goal, const Body& body) {
+  const std::vector<uint32_t> variables = variables_of(goal);
+  const auto is_named = [&](uint32_t v) {
+    return v < body.names.size() && !body.names[v].empty() && body.names[v] != "_";
+  };
+  const bool names_column = goal.is_compound() && goal[0].is_callable() && !goal[0].is_compound();
+  return !variables.empty() && !names_column && std::ranges::none_of(variables, is_named);
+}
+
 bool groups_solutions(Term goal) {
   return goal.is("bagof"_atom, 3) || goal.is("setof"_atom, 3) || goal.is("aggregate"_atom, 3) ||
          goal.is("aggregate"_atom, 4);
@@ -85,6 +98,7 @@ void Explainer::add_choice(StepId parent, Walk& walk, const Part& part) {
 
 std::string Explainer::unless_same(const std::string& text, Term written, const Body& body) const {
   if (body.is_made) return {};
+  if (is_made_by_linking(written, body)) return {};
   std::string source = words_.as_written(written, body);
   return source != text ? source : "";
 }
@@ -111,14 +125,13 @@ void Explainer::add_goal(StepId parent, const Walk& walk, Term goal, Term writte
     Walk after = within;
     for (const uint32_t v : bindable_variables(goal)) after.is_bound[v] = true;
     const StepId step = add(parent, {Step::Kind::Rule, words_.text(goal, at_call(after))});
-    if (!walk.is_shallow) add_inputs(step, goal, at_call(within));
-    return;
+    return add_inputs(step, goal, at_call(within), walk.is_shallow);
   }
 
   Step step{Step::Kind::Test, words_.text(goal, now)};
   const bool assigns = goal.is("="_atom, 2) && goal[0].is_variable() && !walk.is_bound[goal[0].head.index()];
   const std::string assignment = assigns ? words_.values(variables_of(goal[0]), now) : "";
-  if (goal.is("="_atom, 2) && now.body->is_made) return;
+  if (goal.is("="_atom, 2) && (now.body->is_made || is_made_by_linking(written, *now.body))) return;
   if (!assignment.empty()) {
     step.text = assignment;
   } else if (goal.is("!"_atom, 0)) {
@@ -167,14 +180,14 @@ Instance Explainer::inner(Term goal, const Instance& outer) {
   return result;
 }
 
-void Explainer::add_inputs(StepId step, Term goal, const Instance& in) {
+void Explainer::add_inputs(StepId step, Term goal, const Instance& in, bool is_shallow) {
   TermArena& arena = rules_.arena();
   const Term collected = collected_goal(goal, arena).value();
   if (!rules_.is_repeatable(collected)) return void(proof_.steps[step].note = "has side effects, and is not run again");
   const Instance start = inner(collected, in);
   std::vector<uint32_t> own = variables_of(collected);
   std::erase_if(own, [&](uint32_t v) { return !in.bindings[v].is_variable(); });
-  const auto use = [this, step, start, own](const std::vector<Bindings>& solutions, size_t count) {
+  const auto use = [this, step, start, own, is_shallow](const std::vector<Bindings>& solutions, size_t count) {
     proof_.steps[step].note = counted(count);
     const bool is_one_goal = start.body->parts.size() == 1 && start.body->parts[0].branches.empty();
     const bool is_one_rule = is_one_goal && rules_.is_defined(start.body->parts[0].goal.key()) &&
@@ -182,15 +195,17 @@ void Explainer::add_inputs(StepId step, Term goal, const Instance& in) {
     for (const auto& solution : tally(solutions)) {
       Walk walk = walk_from({start.body, solution.first}, start.bindings);
       walk.is_repeated = solution.second > 1;
+      walk.is_shallow = is_shallow;
       const std::string values = words_.values(own, walk.instance);
       Step heading{Step::Kind::Remark, values.empty() ? "a solution" : "with " + values};
       if (walk.is_repeated) heading.note = fmt::format("{} times", solution.second);
-      add_premises(is_one_rule || (is_one_goal && !walk.is_repeated) ? step : add(step, heading), walk,
+      add_premises((is_one_rule && !is_shallow) || (is_one_goal && !walk.is_repeated) ? step : add(step, heading), walk,
                    start.body->parts);
     }
     if (count > solutions.size()) add(step, and_more(count - solutions.size()));
   };
-  sample(best_first(goal, conjunction_of(start.body->parts, arena), arena), start.bindings, kMostInputs, use);
+  sample(best_first(goal, conjunction_of(start.body->parts, arena), arena), start.bindings,
+         is_shallow ? kMostInputsOnTheWay : kMostInputs, use);
 }
 
 }  // namespace dbcall::why

@@ -61,6 +61,12 @@ void Explainer::prove(const Claim& claim) {
       if (known != derivations_.end()) return conclude(claim, known->second.instance);
       proof_.steps[claim.step].note = kLost;
     });
+  } else if (wraps_recursion(key)) {
+    gather_rivals(claim.goal, claim.call, [this, claim](std::vector<Instance> rivals) {
+      use_shortest(std::move(rivals), [this, claim](const Instance* shortest) {
+        shortest != nullptr ? conclude(claim, *shortest) : void(proof_.steps[claim.step].note = kLost);
+      });
+    });
   } else if (auto starts = rules_.starts(rules_.without_modes(claim.call))) {
     try_clauses(claim, std::make_shared<const std::vector<Instance>>(std::move(*starts)), 0);
   }
@@ -128,58 +134,38 @@ void Explainer::try_clauses(const Claim& claim, std::shared_ptr<const std::vecto
   if (next == starts->end()) return void(proof_.steps[claim.step].note = kLost);
   const auto index = static_cast<size_t>(next - starts->begin());
   const bool is_last = std::none_of(next + 1, starts->end(), fits);
-  find_instance(*next, claim.goal, is_last, [this, claim, starts, index](const Bindings* bindings) {
-    if (bindings != nullptr) return conclude(claim, {(*starts)[index].body, *bindings});
-    try_clauses(claim, starts, index + 1);
+  find_instances(*next, claim.goal, is_last, [this, claim, starts, index](std::vector<Instance> found) {
+    use_shortest(std::move(found), [this, claim, starts, index](const Instance* shortest) {
+      shortest != nullptr ? conclude(claim, *shortest) : try_clauses(claim, starts, index + 1);
+    });
   });
 }
 
-void Explainer::find_instance(const Instance& start, Value answer, bool is_certain,
-                              std::function<void(const Bindings*)> use) {
+void Explainer::find_instances(const Instance& start, Value answer, bool is_certain,
+                               std::function<void(std::vector<Instance>)> use) {
   const Body& body = *start.body;
   const Bindings whole = unified(start.bindings, body.head, answer, symbols_).value();
   const auto needs_nothing = [&](const Part& part) {
     const bool is_plain = part.kind == Part::Kind::Goal || part.kind == Part::Kind::Row;
     return is_plain && symbols_.is_ground(instance(part.goal, whole, symbols_));
   };
-  if (body.parts.empty() || (is_certain && std::ranges::all_of(body.parts, needs_nothing))) return use(&whole);
+  if (body.parts.empty() || (is_certain && std::ranges::all_of(body.parts, needs_nothing)))
+    return use({{&body, whole}});
 
   std::pair<Term, Bindings> question = narrowed(start, answer);
   // Where the answer leaves a recursive goal open, another solution may have a shorter proof than the first.
-  std::vector<Term> recursive;
-  for (const Part& part : body.parts) {
-    if (part.kind == Part::Kind::Goal && searched_stratum(part.goal.key()) != nullptr &&
-        !symbols_.is_ground(instance(part.goal, whole, symbols_)))
-      recursive.push_back(part.goal);
-  }
-  const bool chooses = !recursive.empty() && choices_made_++ < kMostChoices;
+  const auto is_open = [&](const Part& part) { return leads_to_recursion(part) && !needs_nothing(part); };
+  const bool chooses = std::ranges::any_of(body.parts, is_open) &&
+                       std::ranges::all_of(body.parts, [&](const Part& part) { return may_run_on(part, 0); }) &&
+                       choices_made_++ < kMostChoices;
   const Term most = Term::leaf(Value::small_integer(kMostRivals));
   ask(chooses ? rules_.arena().make("limit"_atom, {most, question.first}) : wrapped("once"_atom, question.first),
-      std::move(question.second),
-      [this, recursive, use = std::move(use), width = whole.size()](std::vector<Bindings> solutions) {
-        for (Bindings& solution : solutions) solution.resize(width);
-        if (solutions.size() > 1) return use_shortest(recursive, std::move(solutions), use);
-        use(solutions.empty() ? nullptr : solutions.data());
+      std::move(question.second), [&body, use = std::move(use), width = whole.size()](std::vector<Bindings> solutions) {
+        std::vector<Instance> found;
+        for (Bindings& solution : solutions)
+          found.emplace_back(Instance{&body, std::move(solution)}).bindings.resize(width);
+        use(std::move(found));
       });
-}
-
-void Explainer::use_shortest(const std::vector<Term>& goals, std::vector<Bindings> solutions,
-                             const std::function<void(const Bindings*)>& use) {
-  for (const Term goal : goals) {
-    for (const Bindings& solution : solutions)
-      search_for(searched_stratum(goal.key()), canonical(instance(goal, solution, symbols_), symbols_));
-  }
-  after_search_.emplace_back([this, goals, solutions = std::move(solutions), use] {
-    const auto cost = [&](const Bindings& solution) {
-      size_t sum = 0;
-      for (const Term goal : goals) {
-        const auto known = derivations_.find(canonical(instance(goal, solution, symbols_), symbols_));
-        sum += known != derivations_.end() ? known->second.cost : UINT32_MAX;
-      }
-      return sum;
-    };
-    use(&*std::ranges::min_element(solutions, {}, cost));
-  });
 }
 
 // The answer's values go into the body where that changes nothing but the work. Others are compared at its end.

@@ -14,12 +14,41 @@ Search::Search(GoalContext& context, Rulebook& rules, Inquiry& inquiry, const St
       rules_(rules),
       inquiry_(inquiry),
       flows_(context, rules, stratum),
-      derivations_(derivations) {}
+      derivations_(derivations),
+      carried_(stratum != nullptr ? carried_arguments(*stratum, context.graph(), rules) : std::vector<size_t>()) {}
 
 void Search::prove(std::span<const Value> goals) {
-  wanted_ = {goals.begin(), goals.end()};
-  for (const Value goal : goals) call_for(rules_.without_modes(goal), false, 0);
+  constexpr size_t kFewestShared = 8;
+  std::vector<std::pair<Value, std::vector<Value>>> groups;
+  std::unordered_map<Value, size_t> numbers;
+  for (const Value goal : carried_.empty() ? std::span<const Value>() : goals) {
+    const Value open = with_carried(goal, std::nullopt);
+    const auto [entry, is_new] = numbers.try_emplace(open, groups.size());
+    (is_new ? groups.emplace_back(open, 0) : groups[entry->second]).second.push_back(goal);
+  }
+  std::unordered_set<Value> proved;
+  for (const auto& group : groups) {
+    if (group.second.size() < std::max(kFewestShared, groups.size())) continue;
+    unclaimed_ = wanted_ = {group.second.begin(), group.second.end()};
+    call_for(root_ = group.first, false, 0);
+    run(true);
+    root_ = {};
+    std::ranges::copy_if(group.second, std::inserter(proved, proved.end()),
+                         [&](Value goal) { return !wanted_.contains(goal); });
+  }
+  wanted_.clear();
+  for (const Value goal : goals) {
+    if (!proved.contains(goal) && wanted_.insert(goal).second) call_for(rules_.without_modes(goal), false, 0);
+  }
   run(true);
+}
+
+// The goal with the carried arguments of `other`, or with none.
+Value Search::with_carried(Value goal, std::optional<Value> other) const {
+  tabling::Tuple arguments(symbols_.arguments(goal).begin(), symbols_.arguments(goal).end());
+  uint32_t unused = tabling::variable_count(arguments, symbols_);
+  for (const size_t i : carried_) arguments[i] = other ? symbols_.arguments(*other)[i] : Value::variable(unused++);
+  return canonical(symbols_.compound(symbols_.name(goal), arguments), symbols_);
 }
 
 std::vector<Bindings> Search::solutions(const Instance& start, std::span<const Part> parts) {
@@ -95,6 +124,7 @@ void Search::make_call(Item& item) {
     for (size_t row = 0; row < rows->size(); ++row) go_on(unified(bindings, unbound, (*rows)[row], symbols_).value());
     return;
   }
+  if (!root_.is_null() && calls_.contains(goal)) return;
   Call* call = call_for(rules_.without_modes(goal), item.step->one_link, item.call->cost_before + item.cost);
   if (call == nullptr) {
     TermArena arena;
@@ -158,6 +188,12 @@ void Search::resume(const Item& item, Value answer, size_t cost) {
 void Search::finish(Item& item) {
   if (item.call->goal.is_null()) return solutions_.push_back(std::move(item.instance.bindings));
   const Value answer = canonical(instance(item.instance.body->head, item.instance.bindings, symbols_), symbols_);
+  if (!root_.is_null()) {
+    const Parts& parts = item.instance.body->parts;
+    const bool hands_back = !parts.empty() && parts.back().goal.key() == key_of(answer, symbols_);
+    if (!hands_back && unclaimed_.erase(with_carried(root_, answer)) == 0) return;
+    if (item.call->goal == root_) wanted_.erase(answer);
+  }
   if (!add_answer(*item.call, answer, item.cost)) return;
   const auto own = calls_.find(rules_.without_modes(answer));
   const bool is_led = own != calls_.end() && own->second.leader == item.call;

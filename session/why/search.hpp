@@ -48,6 +48,7 @@ class Search {
     const Call* leader = nullptr;                   // a more general call, which this one began by making
   };
 
+  Value with_carried(Value goal, std::optional<Value> other) const;
   void run(bool until_proved);
   void push(Item item, const FlowStep* step, size_t more_cost);
   void take(Item& item);
@@ -74,6 +75,12 @@ class Search {
   std::unordered_map<Value, Call> link_calls_;
   std::unordered_set<Value> wanted_;
   std::vector<Bindings> solutions_;
+
+  // Goals that differ only in carried arguments share one search from `root_`, where each would cross the same ground.
+  // Only the cheapest way to a call waits for it, and only the first answer for each goal is handed back.
+  std::vector<size_t> carried_;
+  Value root_;
+  std::unordered_set<Value> unclaimed_;
 };
 
 // Whether each answer of the stratum comes from one instance of a rule: it has no merge, and no mode but min or max.

@@ -6,7 +6,6 @@
 #include "session/answering.hpp"
 #include "session/why/explainer.hpp"
 #include "session/why/recorder.hpp"
-#include "session/why/silence.hpp"
 
 namespace dbcall {
 namespace {
@@ -71,9 +70,7 @@ size_t explain_answers(Workspace& workspace, GoalContext& context, const Query& 
         answers, [&](Value a, Value b) { return compare_standard(a, b, symbols) < 0; }, &Answer::head);
   }
 
-  const Reach now = context.graph().reach(query.goal);
-  couple_rules(context, query, now);
-  const why::Silence silence(context, now);
+  couple_rules(context, query, context.graph().reach(query.goal));
   why::Explainer explainer(workspace, context, rules, std::move(derivations));
   for (const Answer& answer : answers)
     explainer.explain_answer(goal, answer.head, answer.solution ? &*answer.solution : nullptr);

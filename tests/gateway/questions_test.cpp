@@ -65,6 +65,10 @@ hint(flu, 16) :- condition(days = 2), ( condition(fever > 38) ; condition(coughs
 hint(debt, 1) :- arrears(_, _), ( applicant(_, _) ; ok(more) ).
 add_hints(_, New, [hint(all, Sum)]) :- aggregate_all(sum(N), member(hint(_, N), New), Sum).
 twice(Goal) :- ( true ; ok(again) ), call(Goal).
+:- columns(owed, [who, amount]).
+owed(P, Amount) :- _Db:arrears(P, Amount).
+behind(P) :- owed(who: P).
+listed(P) :- algebra(project([name], arrears), [P]).
 )";
 
 // Types what a script says, and then yes.
@@ -125,6 +129,9 @@ std::vector<Consultation> consultations() {
       {"limit(2, owner(P))", "owner(ann) owner(bob)", "P = ann; P = bob"},
       // Later goals that the answer cannot change, in the rule or in its callers.
       {"owner(P), approve(P)", "owner(ann) owner(di)", "P = ann; P = di"},
+      {"owner(P), behind(P)", "owner(cy)", "P = cy"},
+      {"owner(P), listed(P)", "owner(cy)", "P = cy"},
+      {"owner(P), db_table(db, P)", "", ""},
       {"ok(go), applicant(P, I), I > 99000", "", ""},
       {"ask(n, n, number, N), applicant(_P, _I), N < _I, _I > 99000", "", ""},
       {"ask(who, who, text, P), arrears(P, 1)", "", ""},

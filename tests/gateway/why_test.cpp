@@ -212,6 +212,23 @@ no answer
    └─ aggregate_all(count, debt(person_id: 2), 1)   % 1 solution
       └─ debt(id: 9, person_id: 2)   % row
 )"},
+    {"aggregate_all(sum(A), owes(3, A), T), T > 50", R"(
+no answer
+├─ aggregate_all(sum(A), owes(3, A), 40)   % 2 solutions
+│  └─ with A = 20   % 2 times
+│     └─ owes(3, 20)   % holds
+└─ 40 > 50 fails   % T > 50
+)"},
+    {"algebra(select(age > 40, join(person, rename([id-no, person_id-id], debt))), [_, _, _, 7, _])", R"(
+true
+├─ person(3, cy, 50)   % row
+├─ debt(7, 3, 20)   % row
+└─ 50 > 40
+)"},
+    {"db_table(db, nobody)", R"(
+no answer
+└─ db_table(db, nobody) fails
+)"},
     {"kind(50, ancient)", R"(
 no answer
 └─ kind(50, ancient) fails
@@ -298,6 +315,13 @@ known(X, Y) :- edge(X, Y).
 hops(X, Y, N) :- hops(X, Z, A), hops(Z, Y, B), N is A + B.
 hops(X, Y, 1) :- edge(X, Y).
 least(X, Y) :- hops(X, Y, _).
+via(X, Y) :- left(X, Y).
+detour(X, Y) :- via(X, Z), via(Z, Y).
+detour(X, Y) :- edge(X, Y).
+either(X, Y) :- right(X, Z), edge(Z, Y) ; edge(X, Y).
+:- forward wrapped/2.
+wrapped(X, Y) :- edge(X, Z), either(Z, Y).
+wrapped(X, Y) :- detour(X, Y).
 )";
 
 std::string numbers_up_to(int last) {
@@ -334,7 +358,8 @@ TEST_CASE("why: proofs through random graphs are valid and shortest") {
       Client client(all_ways(*database)[seed - 1], kClosures);
       const int from = edges.begin()->first;
       const std::map<int, size_t> distances = distances_from(from, edges);
-      for (const std::string name : {"left", "right", "both", "halves", "ping", "known", "least"}) {
+      for (const std::string name :
+           {"left", "right", "both", "halves", "ping", "known", "least", "detour", "either", "wrapped"}) {
         for (int to = 0; to < kNodes; ++to) {
           const std::string proof = why(client, name + "(" + std::to_string(from) + ", " + std::to_string(to) + ")");
           INFO("seed ", seed, "\n", proof);
@@ -345,6 +370,24 @@ TEST_CASE("why: proofs through random graphs are valid and shortest") {
         }
       }
     }
+  }
+}
+
+TEST_CASE("why: the answers of a right-recursive call share one search") {
+  constexpr int kNodes = 200;
+  Edges edges;
+  std::string sql = "CREATE TABLE edge (a INTEGER NOT NULL, b INTEGER NOT NULL);";
+  for (int i = 0; i < kNodes; ++i) edges.insert({{i, (2 * i + 1) % kNodes}, {i, (3 * i + 2) % kNodes}});
+  for (const auto& edge : edges)
+    sql += "INSERT INTO edge VALUES (" + std::to_string(edge.first) + ", " + std::to_string(edge.second) + ");";
+  const auto database = make_sqlite(sql);
+  Client client(*database, kClosures);
+  const std::string proofs = why(client, "right(0, Y)");
+  for (const auto& node : distances_from(0, edges)) {
+    const size_t begin = proofs.find("Y = " + std::to_string(node.first) + "\n");
+    const auto steps = edges_in(proofs.substr(begin, proofs.find("Y = ", begin + 1) - begin));
+    CHECK(is_path(steps, 0, node.first, edges));
+    CHECK(steps.size() == node.second);
   }
 }
 
@@ -395,6 +438,13 @@ offer(P) :- owner(P), \+ debt(person_id: P).
   CHECK(asked == std::vector<std::string>{"owns(1)"});
   client.rows("tenant(3)");
   CHECK(asked.size() == 2);
+
+  // The first attempt ends the goal, and why not goes through the others. No rule shows that they ask.
+  Client hidden({.sources = {{"db", database->address()}}, .on_question = reply},
+                "try(P) :- person(id: P), atom_concat(a, sk, Name), call(Name, try(P), well, yes_no, _).");
+  CHECK(has(why(hidden, "once(try(P)), P > 1"), "1 > 1 fails"));
+  CHECK(has(why(hidden, "try(P), !, try(1), P > 1"), "1 > 1 fails"));
+  CHECK(asked.size() == 3);
 }
 
 TEST_CASE("why: rows have their sources, and labelled goals are followed") {

@@ -75,7 +75,6 @@ class Inquiry::Rewriter {
       call_ = new_variable();
       if (use_.role == Role::Goal) {
         goals.push_back(logged(names().start, {call_}));
-        if (inquiry_.is_replay_) goals.push_back(make("$ask_replay", {number(0)}));
       } else if (use_.role == Role::Forward) {
         goals.push_back(logged(names().identify, {atom(use_.owner), call_}));
       } else {
@@ -147,7 +146,7 @@ class Inquiry::Rewriter {
     const Term head = clause_.head;
     Term is_old = arena_.make(names().has, {call_, head});
     if (use_.role == Role::Goal) return make("new_answer", {is_old});
-    const Predicate* predicate = resolver_.program().find(head.key());
+    const Predicate* predicate = resolver_.predicate(head.key());
     if (std::ranges::none_of(predicate->clauses, cuts_clause, &Clause::body))
       is_old = arena_.make(";"_atom, {is_old, both(make("ground", {head}), make("clause", {head, kTrue}))});
     return make("new_in_table", {is_old});

@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/dictionary.hpp"
 
 namespace dbcall::asking {
 namespace {
@@ -44,8 +45,8 @@ bool Trials::ends(Term goal, std::vector<const Predicate*>& called) {
     const Term next = pending.back();
     pending.pop_back();
     if (!next.is_callable()) return false;
-    if (resolver_.table_goal(next)) continue;
-    if (const Predicate* predicate = resolver_.program().find(next.key())) {
+    if (is_dictionary_predicate(next.key(), resolver_.symbols()) || resolver_.plain_table_goal(next)) continue;
+    if (const Predicate* predicate = resolver_.predicate(next.key())) {
       called.push_back(predicate);
       continue;
     }
@@ -65,7 +66,8 @@ bool Trials::ends_itself(const Predicate& predicate, std::vector<const Predicate
   const Evaluation evaluation = graph_.evaluation(predicate.key);
   if (is_recursive && evaluation != Evaluation::Tabled && evaluation != Evaluation::Forward) return false;
   const auto only_joins = [&](Term goal) {
-    if (is_test(goal) || goal.is("\\+"_atom, 1) || goal.is("true"_atom, 0) || resolver_.table_goal(goal)) return true;
+    if (is_test(goal) || goal.is("\\+"_atom, 1) || goal.is("true"_atom, 0) || resolver_.plain_table_goal(goal))
+      return true;
     const bool is_rule = resolver_.program().find(goal.key()) != nullptr;
     return (is_rule || goal.is("="_atom, 2)) && !has_open_compound(goal);
   };

@@ -159,7 +159,7 @@ bool may_conclude_on_demand(const Stratum& stratum, const Splitting& splitting) 
   if (!traits.asks || traits.has_other_effects || traits.calls_unknown) return false;
   bool has_forward = false;
   for (const PredicateKey key : stratum.predicates) {
-    const Predicate* predicate = splitting.resolver.program().find(key);
+    const Predicate* predicate = splitting.resolver.predicate(key);
     if (predicate == nullptr || !predicate->tabling || !predicate->tabling->is_forward) continue;
     if (predicate->tabling->merge || std::ranges::any_of(predicate->clauses, cuts)) return false;
     has_forward = true;
