@@ -2,9 +2,23 @@
 
 #include <unordered_set>
 
+#include "core/labels.hpp"
+#include "frontend/directive_parts.hpp"
+#include "frontend/goal_shapes.hpp"
+#include "frontend/linking/dictionary.hpp"
 #include "sqlgen/translate.hpp"
 
 namespace dbcall {
+namespace {
+
+bool ranges_over_tables(Term goal, const Resolver& resolver) {
+  if (resolver.program().find(goal.key()) != nullptr) return false;
+  if (is_named(goal, "row", 2, resolver.symbols()))
+    return (goal[0].is(":"_atom, 2) ? goal[0][1] : goal[0]).is_variable();
+  return dictionary_predicate(goal.key(), resolver.symbols()).has_value();
+}
+
+}  // namespace
 
 void Needs::add(const Reach& reach) {
   for (const TableGoal& goal : reach.table_goals) add(goal);
@@ -22,6 +36,7 @@ void Needs::add_mentioned(std::vector<Term> terms, const Resolver& resolver) {
     const Term term = terms.back();
     terms.pop_back();
     if (!term.is_callable()) continue;
+    reads_dictionary_ |= ranges_over_tables(term, resolver);
     try {
       const auto goal = term.is_compound() ? resolver.table_goal(term) : std::nullopt;
       if (goal) add(*goal);
@@ -38,6 +53,36 @@ void Needs::add_mentioned(std::vector<Term> terms, const Resolver& resolver) {
     for (const std::string& name : source->table_names()) {
       const auto is_mentioned = [&](const std::string& text) { return names.contains(resolver.symbols().atom(text)); };
       if (is_mentioned(name) || is_mentioned(rule_name(name, {name}))) add_whole(*source->describe(name));
+    }
+  }
+}
+
+void Needs::keep_widths_apart(std::vector<Term> terms, const Resolver& resolver) {
+  if (whole_.size() == columns_.size()) return;
+  const Symbols& symbols = resolver.symbols();
+  std::set<std::pair<std::string_view, size_t>> taken;
+  for (const auto& table : whole_) taken.emplace(table.second, columns_[table].size());
+  for (const Predicate& predicate : resolver.program().predicates()) {
+    const std::string_view name = symbols.text(predicate.key.name);
+    taken.emplace(split_label(name).value_or(LabelledName{{}, name}).name, predicate.key.arity);
+  }
+  while (!terms.empty()) {
+    const Term term = terms.back();
+    terms.pop_back();
+    if (term.is_compound() && !is_by_name(term)) taken.emplace(symbols.text(term.head), term.arity);
+    terms.insert(terms.end(), term.arguments().begin(), term.arguments().end());
+  }
+  for (Catalog* source : resolver.catalogs()) {
+    const NameIndex names(tables(*source));
+    std::vector<std::set<size_t>> widths(names.size());
+    for (const auto& [name, width] : taken) {
+      for (const size_t table : names.find(name)) widths[table].insert(width);
+    }
+    for (size_t i = 0; i < names.size(); ++i) {
+      const TableRef table = source->describe(names.name(i));
+      const std::set<std::string>& held = columns_[{source->name(), table->name}];
+      for (size_t column = 0; column < table->columns.size() && widths[i].contains(held.size()); ++column)
+        add(*table, column);
     }
   }
 }

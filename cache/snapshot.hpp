@@ -17,6 +17,9 @@ class Needs {
   void add(const Reach& reach);
   // For programs that call goals which they pass around as terms: every table that the terms name.
   void add_mentioned(std::vector<Term> terms, const Resolver& resolver);
+  // A table of which only some columns are held must not get the width of a predicate, or of a goal among these
+  // terms, that has its name: it would be taken for that. It then gets more columns.
+  void keep_widths_apart(std::vector<Term> terms, const Resolver& resolver);
   void add(const Needs& other);
   // A file serves as its own dictionary, so it must hold every table if a goal reads that.
   void add_dictionary(Catalog& source);

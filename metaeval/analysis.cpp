@@ -1,5 +1,7 @@
 #include "metaeval/analysis.hpp"
 
+#include <unordered_set>
+
 #include "metaeval/derivation.hpp"
 
 namespace dbcall {
@@ -252,8 +254,9 @@ bool contains(const Node& node, const std::function<bool(const Node&)>& predicat
 
 std::vector<TableRef> tables_of(const Node& node) {
   std::vector<TableRef> tables;
+  std::unordered_set<const Table*> seen;
   const auto add = [&](const TableRef& table) {
-    if (std::ranges::count(tables, table) == 0) tables.push_back(table);
+    if (seen.insert(table.get()).second) tables.push_back(table);
   };
   contains(node, [&](const Node& next) {
     if (const Derivation* derivation = derivation_in(next)) std::ranges::for_each(derivation->tables, add);

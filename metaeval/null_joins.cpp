@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <set>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -81,13 +82,16 @@ class NullJoinFinder {
   }
 
   void check(const Origin& first, const Origin& second, Var variable, Position position) {
-    if (!first.holds_nulls() || !second.holds_nulls()) return;
+    const std::string& shared = plan_.names[variable];
+    if (warned_.contains({position, shared}) || !first.holds_nulls() || !second.holds_nulls()) return;
+    warned_.emplace(position, shared);
     const auto name = [&](const Origin& origin) {
       return written_name(*origin.table, symbols_) + "." + written_name(*origin.table, origin.column, symbols_);
     };
     warnings_.push_back({fmt::format("{} and {} both hold nulls, and null joins null", name(first), name(second)),
                          position,
-                         fmt::format("Add {} \\== null if those rows should not pair.", plan_.names[variable]),
+                         shared == "_" ? "Leave out the nulls of one side if those rows should not pair."
+                                       : fmt::format("Add {} \\== null if those rows should not pair.", shared),
                          Problem::Severity::Warning});
   }
 
@@ -95,6 +99,7 @@ class NullJoinFinder {
   Symbols& symbols_;
   std::unordered_set<const Derivation*>& visited_;
   std::unordered_map<Value, Origin> origins_;
+  std::set<std::pair<Position, std::string>> warned_;  // a variable over columns pairs many at one place
   std::vector<Problem> warnings_;
 };
 

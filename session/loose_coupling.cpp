@@ -18,11 +18,14 @@ Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goa
     needs.add(reach);
     calls_unknown |= reach.calls_unknown;
   }
-  if (!calls_unknown) return needs;
   for (const Predicate& predicate : workspace.program.predicates()) {
-    for (const Clause& clause : predicate.clauses) texts.insert(texts.end(), {clause.head, clause.body});
+    for (const Clause& clause : predicate.clauses) {
+      if (calls_unknown) texts.push_back(clause.head);
+      if (!clause.body.is("true"_atom, 0)) texts.push_back(clause.body);
+    }
   }
-  needs.add_mentioned(texts, context.resolver());
+  if (calls_unknown) needs.add_mentioned(texts, context.resolver());
+  needs.keep_widths_apart(std::move(texts), context.resolver());
   return needs;
 }
 
@@ -45,11 +48,20 @@ bool LooseCoupling::serves(GoalContext& context, const Query& query) {
   if (snapshots_.size() + absent_.size() != workspace_.sources.size()) return false;
   context.use_snapshots(sources());
   const Reach reach = context.graph().reach(query.goal, query.variable_names);
+  const auto is_held = [&](const TableGoal& goal) { return !goal.by_position || held_.holds_whole(*goal.table); };
+  if (!reach.errors.empty() || !std::ranges::all_of(reach.table_goals, is_held)) return false;
   const bool may_need_absent =
       !absent_.empty() && (reach.reads_dictionary || reach.calls_unknown || query.goal.is("true"_atom, 0));
-  return reach.errors.empty() && !may_need_absent && std::ranges::all_of(reach.table_goals, [&](const TableGoal& goal) {
-           return !goal.by_position || held_.holds_whole(*goal.table);
-         });
+  return !may_need_absent || !has_source_returned(context);
+}
+
+bool LooseCoupling::has_source_returned(GoalContext& context) {
+  context.use_sources();
+  const bool has_returned = std::ranges::any_of(absent_, [&](const AbsentSource& source) {
+    return std::ranges::count(context.resolver().absent_sources(), source.name, &AbsentSource::name) == 0;
+  });
+  context.use_snapshots(sources());
+  return has_returned;
 }
 
 void LooseCoupling::prepare(GoalContext& context, const Query& query, bool refreshes) {

@@ -19,6 +19,7 @@ class LooseCoupling {
 
  private:
   bool serves(GoalContext& context, const Query& query);
+  bool has_source_returned(GoalContext& context);
   void prepare(GoalContext& context, const Query& query, bool refreshes);
   void take_snapshots(GoalContext& context, const Needs& more);
   SourceSet sources() const;

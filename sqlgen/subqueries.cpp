@@ -76,12 +76,12 @@ Subquery Translator::select(const Block& block, const VarSet& variables, bool di
 }
 
 std::string Translator::common_table_name(char letter) {
-  const std::vector<TableRef> tables = tables_of(request_.node);
+  if (!tables_) tables_ = tables_of(request_.node);
   std::string name;
   const auto hides = [&](const TableRef& table) {
     return table->name.size() == name.size() && table->name.ends_with(name.substr(1));
   };
-  while (name.empty() || std::ranges::any_of(tables, hides)) name = alias(letter);
+  while (name.empty() || std::ranges::any_of(*tables_, hides)) name = alias(letter);
   return name;
 }
 

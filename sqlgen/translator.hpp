@@ -146,6 +146,7 @@ class Translator {
   Symbols& symbols_;
   std::unique_ptr<Dialect> dialect_;
   std::vector<std::string> common_tables_;
+  std::optional<std::vector<TableRef>> tables_;  // of the request, once they are needed
   bool is_recursive_ = false;
   std::map<std::string, std::string> negations_;  // for the conditions that have a plain one
   std::optional<Var> key_number_;

@@ -14,6 +14,17 @@ bool is_test(Term goal, const Symbols& symbols) {
   return goal.arity == 2 && (goal.head == "\\="_atom || find_comparison(symbols.text(goal.head)));
 }
 
+// The same disjunction in two halves. Dividing it one branch at a time would plan all the rest again for each.
+Term halved(Term goal, TermArena& arena) {
+  std::vector<Term> links;
+  for (Term next = goal; next.is(";"_atom, 2) && !is_conditional(next[0]); next = next[1]) links.push_back(next);
+  const size_t half = links.size() / 2;
+  if (half < 2) return goal;
+  Term first = links[half - 1][0];
+  for (size_t i = half - 1; i-- > 0;) first = arena.make(";"_atom, {links[i][0], first}, links[i].position);
+  return arena.make(";"_atom, {first, links[half]}, goal.position);
+}
+
 }  // namespace
 
 std::unordered_map<uint32_t, size_t> count_variables(Term term) {
@@ -158,7 +169,7 @@ Term Segmenter::divide(Term goal, std::optional<size_t> culprit) {
     parts[0] = site({&plain, 1}, false);
     return arena_.conjunction(parts);
   }
-  if (goals.size() == 1) return lower(goal);
+  if (goals.size() == 1) return lower(halved(goal, arena_));
 
   std::vector<size_t> starts{0};
   for (size_t i = 1; i < goals.size(); ++i) {

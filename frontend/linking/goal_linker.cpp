@@ -21,10 +21,12 @@ std::optional<Goal> homeless(std::optional<Term> term) { return term ? std::opti
 
 bool has_column_variable(Term goal) { return is_by_name(goal) && !has_only_column_forms(goal); }
 
+bool is_row_goal(Term goal, const Symbols& symbols) { return is_named(goal, "row", 2, symbols); }
+
 }  // namespace
 
 bool is_built_in_form(Term goal, const Symbols& symbols) {
-  return is_named(goal, "row", 2, symbols) || is_named(goal, "algebra", 2, symbols);
+  return is_row_goal(goal, symbols) || is_named(goal, "algebra", 2, symbols);
 }
 
 bool GoalLinker::is_predicate(Term goal) const {
@@ -71,12 +73,16 @@ std::optional<Goal> GoalLinker::link_labelled(Term label, Term goal) {
   GoalMaker maker(databases_, scope_, label.position);
   if (database == nullptr) {
     const auto has_it = [&](const Database& next) { return next.absence == nullptr && databases_.target(next, goal); };
-    // The variable may stand for a module, as in programs that were written for another Prolog.
-    if (is_predicate(goal) && std::ranges::none_of(databases_.all(), has_it)) return std::nullopt;
+    if ((is_predicate(goal) || is_row_goal(goal, databases_.symbols())) &&
+        std::ranges::none_of(databases_.all(), has_it)) {
+      // The variable may stand for a module, as in programs that were written for another Prolog.
+      return is_predicate(goal) ? std::nullopt : std::optional(Goal{goal, label});
+    }
     return Goal{maker.in_each(label, goal)};
   }
   const std::optional<Target> target = databases_.target(*database, goal);
   if (target) return target->rule || has_column_variable(goal) ? homeless(maker.on(*target, goal)) : std::nullopt;
+  if (is_built_in_form(goal, databases_.symbols()) && !is_predicate(goal)) return Goal{goal, label};
   if (database->is_source()) return std::nullopt;
   if (library_.find(goal.key())) return Goal{goal};
   Symbols& symbols = databases_.symbols();
@@ -93,6 +99,8 @@ std::optional<Goal> GoalLinker::link_labelled(Term label, Term goal) {
 
 std::optional<Term> GoalLinker::link_in_home(Term goal, Term home, GoalMaker& maker) {
   if (home.is_variable()) {
+    if (is_row_goal(goal, databases_.symbols()) && !is_predicate(goal) && !goal[0].is(":"_atom, 2))
+      return maker.make(goal.head, {maker.make(":"_atom, {home, goal[0]}), goal[1]});
     const bool is_general = is_predicate(goal) || databases_.rule(nullptr, goal) ||
                             is_built_in_form(goal, databases_.symbols()) ||
                             dictionary_predicate(goal.key(), databases_.symbols());

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/dictionary.hpp"
 #include "frontend/named_arguments.hpp"
 #include "frontend/writer.hpp"
 
@@ -90,10 +91,21 @@ void GoalMaker::check_not_misspelt(Term goal, Term variable, const NameIndex& co
                             written(columns.spelling(found[0]), symbols())));
 }
 
+// The label may be bound to another source by then, so the error waits for the call: the dictionary raises it.
+Term GoalMaker::if_down(Term label, const Database& database) {
+  const Term lookup = make(dictionary_predicates(symbols())[0].name, {label, leaf(Value::null())});
+  return make(","_atom, {make("="_atom, {label, leaf(database.label)}), lookup});
+}
+
 Term GoalMaker::in_each(Term label, Term goal) {
   std::vector<Term> choices;
   std::optional<Target> misfit;
+  std::vector<const Database*> down;
   for (const Database& database : databases_.all()) {
+    if (database.absence != nullptr && !databases_.rule(&database, goal)) {
+      down.push_back(&database);
+      continue;
+    }
     const std::optional<Target> target = databases_.target(database, goal);
     if (!target) continue;
     const bool takes_terms = target->rule && databases_.columns(*target) == nullptr;
@@ -102,6 +114,10 @@ Term GoalMaker::in_each(Term label, Term goal) {
     } else if (!misfit) {
       misfit = target;
     }
+  }
+  for (const Database* database : down) {
+    if (choices.empty()) databases_.require(*database, goal.position);
+    choices.insert(choices.begin(), if_down(label, *database));
   }
   if (!choices.empty()) return any_of(choices);
   // The goal on it says what is wrong.

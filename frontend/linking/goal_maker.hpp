@@ -25,6 +25,8 @@ class GoalMaker {
   Term on(const Target& target, Term goal);
   // `Label:Goal`, in each database that has what fits the goal.
   Term in_each(Term label, Term goal);
+  // The alternative of a variable label for a source that is down.
+  Term if_down(Term label, const Database& database);
   // What a goal with no label means: the one database that has it. Nothing if none does.
   std::optional<Target> owner(Term goal);
 

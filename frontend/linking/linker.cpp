@@ -1,6 +1,7 @@
 #include "frontend/linking/linker.hpp"
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "core/labels.hpp"
 #include "core/limits.hpp"
@@ -47,7 +48,7 @@ class Walk {
   }
 
  private:
-  enum class Role : uint8_t { Goal, Closure, Added, Sought, Quantify, Distinguish };
+  enum class Role : uint8_t { Goal, Closure, Added, Sought, Quantify, Distinguish, Range };
   struct Task {
     Term* term;
     std::optional<Term> home;
@@ -56,7 +57,8 @@ class Walk {
   };
 
   void run(Term& root, std::optional<Term> home) {
-    tasks_.assign(1, {&root, home});
+    tasks_.clear();
+    add_group(root, home);
     while (!tasks_.empty() && !(only_looks_ && has_changed_)) {
       const Task task = tasks_.back();
       tasks_.pop_back();
@@ -68,6 +70,11 @@ class Walk {
         if (task.role == Role::Goal && task.home) replace(*task.term, linker_.with_home({*task.term, task.home}));
       }
     }
+  }
+
+  void add_group(Term& goal, std::optional<Term> label) {
+    if (label && label->is_variable()) tasks_.push_back({&goal, label, Role::Range});
+    tasks_.push_back({&goal, label});
   }
 
   void replace(Term& term, Term replacement) {
@@ -90,13 +97,15 @@ class Walk {
         if (made_.size() > task.number)
           term = scope_.arena.make(term.head, {written_variables(term, task.number), term[0]}, term.position);
         return;
+      case Role::Range: return bind_label_first(term, task.home.value_or(term));
     }
   }
 
   void visit_goal(Term& goal, std::optional<Term> home) {
     if (const std::optional<Goal> linked = linker_.link({goal, home})) {
+      const bool has_label = goal.is(":"_atom, 2);
       replace(goal, linked->term);
-      return tasks_.push_back({&goal, linked->home});
+      return has_label ? add_group(goal, linked->home) : tasks_.push_back({&goal, linked->home});
     }
     if (!goal.is_compound() || goal.is(":"_atom, 2) || databases_.program().find(goal.key()) != nullptr) return;
     if (is_lambda(goal)) return tasks_.push_back({&goal, home, Role::Closure, goal.arity - size_t{2}});
@@ -109,6 +118,7 @@ class Walk {
     const std::string_view kinds = meta_arguments(goal.key(), databases_.program(), library_);
     for (size_t i = std::min<size_t>(kinds.size(), goal.arity); i-- > 0;) {
       Term* argument = &writable(goal[i]);
+      if (kinds[i] == '^') lift_quantifiers(argument);
       if (kinds[i] == '^' && goal.head != "aggregate_all"_atom)
         tasks_.push_back({argument, {}, Role::Quantify, made_.size()});
       if (kinds[i] == '0' || kinds[i] == '^') {
@@ -117,6 +127,46 @@ class Walk {
         tasks_.push_back({argument, home, Role::Closure, kinds[i] == '/' ? 2 : static_cast<size_t>(kinds[i] - '0')});
       }
     }
+  }
+
+  // `V^db:G` is read as `(V^db):G`, and `db:(V^G)` would hide V from bagof/3 and its kin.
+  void lift_quantifiers(Term* argument) {
+    for (;; argument = &writable((*argument)[1])) {
+      const Term goal = *argument;
+      const auto lift = [&](Term variable, Term label, Term inner) {
+        const Term labelled = scope_.arena.make(":"_atom, {label, inner}, label.position);
+        replace(*argument, scope_.arena.make("^"_atom, {variable, labelled}, goal.position));
+      };
+      if (goal.is(":"_atom, 2) && goal[0].is("^"_atom, 2)) {
+        lift(goal[0][0], goal[0][1], goal[1]);
+      } else if (goal.is(":"_atom, 2) && goal[1].is("^"_atom, 2)) {
+        lift(goal[1][0], goal[0], goal[1][1]);
+      }
+      if (!argument->is("^"_atom, 2)) return;
+    }
+  }
+
+  // `Db:Group` holds in each database by itself, also where the group starts with a negation or an aggregate.
+  void bind_label_first(Term& group, Term label) {
+    const auto chooses = [&](Term goal) {
+      return goal.is("="_atom, 2) && goal[0].head == label.head && is_atom(goal[1]);
+    };
+    Term first = group;
+    while (first.is("call"_atom, 1) || first.is(","_atom, 2) || first.is(";"_atom, 2)) first = first[0];
+    if (chooses(first)) return;
+    std::unordered_set<Value> chosen;
+    for (std::vector<Term> pending{group}; !pending.empty();) {
+      const Term next = pending.back();
+      pending.pop_back();
+      if (chooses(next)) chosen.insert(next[1].head);
+      pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
+    }
+    GoalMaker maker(databases_, scope_, label.position);
+    std::vector<Term> choices;
+    for (const Database& database : databases_.all()) {
+      if (chosen.contains(database.label)) choices.push_back(maker.make("="_atom, {label, maker.leaf(database.label)}));
+    }
+    if (!choices.empty()) replace(group, maker.make(","_atom, {maker.any_of(choices), group}));
   }
 
   void visit_closure(const Task& task) {

@@ -130,7 +130,9 @@ std::optional<Term> link_row(Term goal, const Database* home, GoalMaker& maker) 
   for (const Database& database : maker.databases().all()) {
     if (!has_label && home != nullptr && home != &database) continue;
     const Term label = maker.leaf(database.label);
-    if (has_label) {
+    if (has_label && database.absence != nullptr) {
+      choices.insert(choices.begin(), maker.if_down(goal[0][0], database));
+    } else if (has_label) {
       choices.push_back(
           maker.make(","_atom, {maker.make("="_atom, {goal[0][0], label}), in_database(database, table, row, maker)}));
     } else {

@@ -312,8 +312,13 @@ bool Unfolder::prolog(Term goal) {
   if ((is_plain || is_dictionary_predicate(whole.key(), symbols_)) &&
       std::ranges::none_of(variables, Bindings::is_known)) {
     for (uint32_t i = 0; i < variables.size(); ++i) renamed[variables[i].head] = Term::variable(i);
-    if (RelationRef rows = rules_.facts.solutions(rename())) {
-      return facts(variables, std::move(rows), write_key(whole.key(), symbols_));
+    try {
+      if (RelationRef rows = rules_.facts.solutions(rename()))
+        return facts(variables, std::move(rows), write_key(whole.key(), symbols_));
+    } catch (const Stopped&) {
+      throw;
+    } catch (const Failure& failure) {
+      throw Obstacle{failure.what()};  // a source's error counts only if Prolog gets as far as this goal
     }
   }
 

@@ -10,7 +10,10 @@ constexpr const char* kDepot =
     "CREATE TABLE stock (item TEXT, amount INTEGER); INSERT INTO stock VALUES ('pen', 9);"
     "CREATE TABLE member (name TEXT, club TEXT); INSERT INTO member VALUES ('ann', 'go');"
     "CREATE TABLE van (plate TEXT); INSERT INTO van VALUES ('k9');";
-constexpr const char* kRules = "depot:has(I) :- stock(I, _).  guarded(P) :- catch(van(P), _, fail).";
+constexpr const char* kRules =
+    "depot:has(I) :- stock(I, _).  guarded(P) :- catch(van(P), _, fail)."
+    "  held_in(Db, I) :- Db:stock(I, _)."
+    "  kin(Db, A, B) :- Db:stock(A, N), Db:stock(B, N).  kin(Db, A, C) :- kin(Db, A, B), kin(Db, B, C).";
 
 // Makes a source unreachable and reachable again.
 class Outage {
@@ -44,11 +47,16 @@ class Outage {
 
 void check_without_depot(Client& client) {
   CHECK(client.answers("shop:stock(I, _)") == "I = ink");
+  CHECK(client.answers("_Db = shop, _Db:stock(I, _)") == "I = ink");
+  CHECK(client.answers("held_in(shop, I), member(_Db, [shop, none]), row(_Db:T, [item: I])") == "I = ink, T = stock");
+  CHECK(client.answers("kin(shop, ink, I)") == "I = ink");
   CHECK(client.answers("X is 1 + 1") == "X = 2");
   CHECK(has(client.warnings, "source 'depot'"));
-  for (const char* goal : {"true", "van(P)", "depot:van(P)", "depot:has(I)", "Db:stock(I, _)", "guarded(P)",
-                           "member(name: N, club: C)", "db_table(Db, T)", "row(T, [plate: P])", "algebra(van, Row)",
-                           "atom_concat(v, an, _T), catch(call(_T, P), _, fail)"}) {
+  for (const char* goal :
+       {"true", "van(P)", "depot:van(P)", "depot:has(I)", "Db:stock(I, _)", "guarded(P)", "member(name: N, club: C)",
+        "db_table(Db, T)", "row(T, [plate: P])", "algebra(van, Row)", "held_in(depot, I)", "kin(_, ink, I)",
+        "aggregate_all(count, held_in(_, _), N)", "\\+ _:stock(pen, _)", "once(held_in(_, I))",
+        "row(_:stock, [item: I])", "atom_concat(v, an, _T), catch(call(_T, P), _, fail)"}) {
     INFO(goal);
     CHECK(has(client.error(goal), "source 'depot'"));
   }
@@ -73,6 +81,19 @@ TEST_CASE("a source that is down fails only the goals that need it, until it is 
       CHECK(client.answers("depot:has(I)") == "I = pen");
     }
   }
+}
+
+TEST_CASE("a loose session keeps its snapshot while a source stays down") {
+  const auto shop = make_sqlite(kShop);
+  Outage depot(DatabaseKind::Sqlite);
+  depot.begin();
+  Client client({.sources = {{"shop", shop->address()}, {"depot", depot.address()}}, .coupling = Coupling::Loose},
+                kRules);
+  CHECK(client.answers("held_in(shop, I)") == "I = ink");
+  shop->execute("DELETE FROM stock");
+  CHECK(client.answers("db_table(shop, T), held_in(shop, I)") == "T = stock, I = ink");
+  depot.end();
+  CHECK(client.answers("held_in(_, I)") == "I = pen");
 }
 
 TEST_CASE("what was concluded from the schemas follows them") {
@@ -134,6 +155,43 @@ TEST_CASE("one snapshot file serves as all of its sources") {
   }
   Client partly({.sources = {{"shop", shop->address()}, {"", path}}}, rules);
   CHECK(partly.answers("all(L), listed(I)") == "L = [shop-glue,depot-tape], I = tape");
+}
+
+TEST_CASE("a snapshot file gives goals the meaning that they have on the sources") {
+  const auto shop = make_sqlite(kShop);
+  const auto depot = make_sqlite(kDepot);
+  const TemporaryFolder folder;
+  const std::string path = (folder.path() / "copy.db").string();
+  for (const char* rules :
+       {"stock(I) :- shop:stock(item: I).  found(I) :- stock(I).",
+        "plan:stock(cap).  named(I) :- _:stock(item: I).  found(I) :- _:stock(I).",
+        "found(I) :- shop:stock(item: J), assertz(stock(J)), retract(stock(I)).",
+        "found(T-Cells) :- row(depot:T, Cells).", "found(T) :- member(G, [db_table(_, T)]), call(G)."}) {
+    INFO(rules);
+    Client live({.sources = {{"shop", shop->address()}, {"depot", depot->address()}}}, rules);
+    live.session.snapshot(path, {});
+    CHECK(!live.answers("found(X)").empty());
+    CHECK(Client({.sources = {{"", path}}}, rules).answers("found(X)") == live.answers("found(X)"));
+  }
+}
+
+TEST_CASE("a goal over very many tables and columns is divided into few statements") {
+  std::string schema = "CREATE TABLE wide (c0 INTEGER";
+  for (int i = 1; i < 900; ++i) schema += ", C" + std::to_string(i) + " INTEGER";
+  schema += "); INSERT INTO wide (c0, c77) VALUES (1, 7);";
+  for (int i = 0; i < 60; ++i) schema += "CREATE TABLE t" + std::to_string(i) + " (n INTEGER);";
+  const auto database = make_sqlite(schema);
+  Client client(*database, "");
+  CHECK(client.answers("row(T, [C: 7])") == "T = wide, C = 'C77'");
+  CHECK(client.stats.statements <= 12);
+}
+
+TEST_CASE("a variable over columns warns once of nulls that join") {
+  const auto database = make_sqlite("CREATE TABLE t (a INTEGER, b INTEGER, c INTEGER); INSERT INTO t DEFAULT VALUES");
+  Client client(*database, "");
+  CHECK(client.answers("t(a: V), t(_: V)") == "V = null");
+  CHECK(has(client.warnings, "both hold nulls"));
+  CHECK(client.warnings.find("both hold nulls") == client.warnings.rfind("both hold nulls"));
 }
 
 TEST_CASE("a snapshot of several sources in the first format still opens") {
