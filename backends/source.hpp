@@ -9,18 +9,13 @@
 #include "core/source_setting.hpp"
 #include "core/statement.hpp"
 #include "core/symbols.hpp"
+#include "core/unreadable_table.hpp"
 
 namespace dbcall {
 
 // The source could not compute a statement: it failed on a value (division by zero, overflow, a bad date), or the
 // statement is past one of its limits on size or depth. The state being read is intact.
 class StatementRefused : public Failure {
- public:
-  using Failure::Failure;
-};
-
-// One table cannot be read, such as a broken file in a folder. The source's other tables are not affected.
-class UnreadableTable : public Failure {
  public:
   using Failure::Failure;
 };

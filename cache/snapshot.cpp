@@ -52,7 +52,11 @@ void Needs::add_mentioned(std::vector<Term> terms, const Resolver& resolver) {
   for (Catalog* source : resolver.catalogs()) {
     for (const std::string& name : source->table_names()) {
       const auto is_mentioned = [&](const std::string& text) { return names.contains(resolver.symbols().atom(text)); };
-      if (is_mentioned(name) || is_mentioned(rule_name(name, {name}))) add_whole(*source->describe(name));
+      try {
+        if (is_mentioned(name) || is_mentioned(rule_name(name, {name}))) add_whole(*source->describe(name));
+      } catch (const UnreadableTable&) {
+        continue;  // an error only for a goal that goes on to call it
+      }
     }
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/labels.hpp"
+#include "core/unreadable_table.hpp"
 #include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
@@ -217,8 +218,11 @@ void CallScanner::note_fault(const Task& task, Term goal, std::optional<Problem>
 
 void CallScanner::note_failure(const Task& task, Term goal, const Failure& failure) {
   // One without the goal's place comes from the source, and may not happen again: it must not be remembered.
-  if (failure.problem().position == kNowhere && goal.position != kNowhere) throw;
-  note_fault(task, goal, failure.problem());
+  Problem problem = failure.problem();
+  if (problem.position == kNowhere && dynamic_cast<const UnreadableTable*>(&failure) != nullptr)
+    problem.position = goal.position;
+  if (problem.position == kNowhere && goal.position != kNowhere) throw;
+  note_fault(task, goal, std::move(problem));
 }
 
 void CallScanner::visit_grammar(const Task& task) {

@@ -17,6 +17,21 @@ std::vector<std::string> sorted_lines(const Result& result) {
   return lines;
 }
 
+TEST_CASE_FIXTURE(Shop, "a broken file that a rule names fails only the goals that reach it, in every coupling") {
+  std::filesystem::create_directory(path() / "files");
+  write("files/good.csv", "a\n1\n");
+  write("files/bad.csv", "a,b\n1,2\n3,4,5\n6,7\n");
+  write("both.pl", "fine(A) :- good(A).  broken(A) :- bad(A, _).  any(G) :- G.");
+  for (const char* coupling : {"tight", "loose", "naive"}) {
+    const Result result =
+        dbcall({"run", "both.pl", "--db", "files", "--coupling", coupling, "-q", "fine(A)", "-q", "broken(A)"});
+    INFO(coupling, ": ", result.err);
+    CHECK(result.out == "A\n1\n");
+    CHECK(result.err.find("bad.csv:3") != std::string::npos);
+    CHECK(result.status == 1);
+  }
+}
+
 TEST_CASE_FIXTURE(Shop, "a folder of CSV files answers as a database with the same rows does") {
   std::filesystem::create_directory(path() / "files");
   write("files/leg.csv",
