@@ -54,6 +54,7 @@ class Questions::Dialogue {
   }
 
   void forget() { answers_.clear(); }
+  std::vector<bool>& used_presets() { return is_used_; }
 
   // The workspace is on its way out, so this goes straight to the listener.
   void warn_of_unused_presets() const {
@@ -129,10 +130,10 @@ class Questions::Dialogue {
     const std::vector<PresetAnswer>& presets = workspace_.options.answers;
     if (presets.empty()) return nullptr;
     // They are read only now, with the operators that the rules have defined.
-    for (size_t i = is_used_.size(); i < presets.size(); ++i) {
+    is_used_.resize(presets.size());
+    for (size_t i = by_text_.empty() ? 0 : presets.size(); i < presets.size(); ++i) {
       if (const std::optional<Value> read = phrasing_.read(presets[i].key)) by_key_[*read].push_back(i);
       by_text_[bare(presets[i].key)].push_back(i);
-      is_used_.push_back(false);
     }
     const auto exact = by_key_.find(key);
     const auto alike = exact != by_key_.end() ? by_text_.end() : by_text_.find(bare(phrasing_.plain(key)));
@@ -223,5 +224,7 @@ Questions::~Questions() {
 }
 
 void Questions::forget() { dialogue_->forget(); }
+
+std::vector<bool>& Questions::used_presets() { return dialogue_->used_presets(); }
 
 }  // namespace dbcall

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 namespace dbcall {
 
@@ -16,6 +17,8 @@ class Questions {
 
   // Each question will be asked again, unless it was answered ahead of time.
   void forget();
+  // For each answer given ahead of time, whether a question took it. A reload hands this on.
+  std::vector<bool>& used_presets();
 
  private:
   class Dialogue;

@@ -120,7 +120,9 @@ void Session::reload() {
     const Reloading reloading(*state_->workspace);
     Options options = state_->workspace->options;
     state_->workspace->options.on_warning = {};  // it would warn as if the session were ending
+    std::vector<bool> used_presets = state_->workspace->questions.used_presets();
     state_->start(std::move(options));
+    state_->workspace->questions.used_presets() = std::move(used_presets);
     reloading.fill(*state_->workspace);
   });
 }

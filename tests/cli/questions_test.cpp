@@ -30,5 +30,11 @@ TEST_CASE_FIXTURE(Shop, "the shell reads answers among its goals, and keeps them
   CHECK(result.out == "A = 7.\nB = 7.\n");
 }
 
+TEST_CASE_FIXTURE(Shop, "an --answer that was taken before a reload draws no warning") {
+  const Result result = shell(R"(printf 'ask(k, p, number, A).\n\\reload\n' | dbcall shell --answer k=7 --answer j=1)");
+  CHECK_FALSE(contains(result.err, "--answer for k"));
+  CHECK(contains(result.err, "--answer for j"));
+}
+
 }  // namespace
 }  // namespace dbcall::test
