@@ -1,4 +1,5 @@
 // Adding, removing and listing predicates.
+#include "core/labels.hpp"
 #include "engine/prolog/builtins/tables.hpp"
 #include "engine/prolog/engine.hpp"
 #include "engine/prolog/temporaries.hpp"
@@ -81,6 +82,17 @@ bool user_predicates(Context& c, Arguments a) {
   return c.unify(a[2], c.list(found));
 }
 
+// '$labelled_name'(?Label, ?Name, ?Labelled), where either the last or the first two are given.
+bool label_name(Context& c, Arguments a) {
+  if (a[2].is_variable()) {
+    const bool is_module = is_library_module(c.atom_of(a[0]));
+    c.atom_of(a[1]);
+    return c.unify(a[2], is_module ? a[1] : Cell(labelled_name(a[0].value(), a[1].value(), c.symbols())));
+  }
+  const std::optional<LabelledName> parts = split_label(c.atom_of(a[2]));
+  return parts && c.unify(a[0], c.atom(parts->label)) && c.unify(a[1], c.atom(parts->name));
+}
+
 bool predicate_properties(Context& c, Arguments a) {
   Engine& engine = Engine::of(c);
   const Cell head = engine.with_label_in_name(a[0]);
@@ -124,6 +136,7 @@ constexpr Builtin kBuiltins[] = {
     {"abolish", 1, abolish, kIsoEffects},
     {"$declare_dynamic", 1, declare_dynamic},
     {"$user_predicates", 3, user_predicates},
+    {"$labelled_name", 3, label_name},
     {"$predicate_properties", 2, predicate_properties},
     {"$consult", 1, consult},
 };

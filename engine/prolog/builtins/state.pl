@@ -15,14 +15,20 @@ abolish(Name, Arity) :- abolish(Name/Arity).
 %! current_predicate/2 effects
 %! predicate_property/2 effects
 current_predicate(Spec) :-
-    (   nonvar(Spec), Spec = _:Plain -> current_predicate(Plain)
+    (   nonvar(Spec), Spec = Label:Plain
+    ->  (   atom(Label), '$user_predicates'(_, _, All), member(Some/_, All), '$labelled_name'(Label, _, Some)
+        ->  Plain = Name/Arity, member(Full/Arity, All), '$labelled_name'(Label, Name, Full)
+        ;   current_predicate(Plain)
+        )
     ;   Spec = Name/Arity -> '$user_predicates'(Name, Arity, All), member(Spec, All)
     ;   throw(error(type_error(predicate_indicator, Spec), context(current_predicate/1, _)))
     ).
 
 current_predicate(Name, Head) :-
     (   var(Head) -> current_predicate(Name/Arity), functor(Head, Name, Arity)
-    ;   Head = _:Plain -> current_predicate(Name, Plain)
+    ;   Head = Label:Plain
+    ->  ( nonvar(Plain) -> functor(Plain, Name, Arity) ; true ),
+        current_predicate(Label:Name/Arity), functor(Plain, Name, Arity)
     ;   functor(Head, Name, Arity), current_predicate(Name/Arity)
     ).
 

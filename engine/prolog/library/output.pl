@@ -43,6 +43,7 @@ listing(Spec) :-
         forall(member(Key, Sorted), list_predicate(Key))
     ).
 
+listed_key(Label:Spec, Name, Arity) :- !, listed_key(Spec, Own, Arity), '$labelled_name'(Label, Own, Name).
 listed_key(Name/Arity, Name, Arity) :- !.
 listed_key(Name//Written, Name, Arity) :- !, Arity is Written + 2.
 listed_key(Name, Name, _) :- must_be(atom, Name).
