@@ -92,7 +92,7 @@ bool Resolver::names_columns(Term goal, bool is_rule) const {
 }
 
 std::optional<TableGoal> Resolver::labelled_goal(Term label, Term goal) const {
-  if (label.is_variable() || goal.is_variable() || goal.is("call"_atom, 1)) return std::nullopt;
+  if (label.is_variable() || goal.is_variable() || wraps_goal(goal)) return std::nullopt;
   if (!label.is_callable() || label.is_compound()) throw Failure("expected the name of a source", label.position);
   if (!goal.is_callable()) throw Failure("expected a goal after the label", goal.position);
   const std::string_view name = symbols_.text(label.head);
@@ -109,6 +109,11 @@ std::optional<TableGoal> Resolver::labelled_goal(Term label, Term goal) const {
     throw Failure(unknown_source(label, names, symbols_));
   }
   const std::span<Catalog* const> source(&catalogs()[found[0]], 1);
+  const auto takes_it = [&](const Match& match) {
+    return is_column_form(goal[0]) || match.describe()->columns.size() == 1;
+  };
+  if (goal.is("call"_atom, 1) && std::ranges::none_of(tables_named("call", source, *index_), takes_it))
+    return std::nullopt;
   if (std::optional<TableGoal> bound = bind_goal(goal, source, *index_, symbols_)) {
     bound->position = label.position;
     return bound;

@@ -29,6 +29,8 @@ bool is_built_in_form(Term goal, const Symbols& symbols) {
   return is_row_goal(goal, symbols) || is_named(goal, "algebra", 2, symbols);
 }
 
+bool wraps_goal(Term goal) { return goal.is("call"_atom, 1) && goal[0].is_compound() && !is_column_form(goal[0]); }
+
 bool GoalLinker::is_predicate(Term goal) const {
   return databases_.program().find(goal.key()) != nullptr || library_.find(goal.key());
 }
@@ -58,17 +60,29 @@ std::optional<Goal> GoalLinker::link(const Goal& goal) {
   return waits ? homeless(with_home(goal)) : std::nullopt;
 }
 
+// Whether a table that is named like a meta-predicate takes the goal. With no database, any may have it.
+bool GoalLinker::is_on_table(Term goal, const Database* database) {
+  return !wraps_goal(goal) && std::ranges::any_of(databases_.all(), [&](const Database& next) {
+    if (database != nullptr && database != &next) return false;
+    const std::optional<Target> target =
+        next.absence != nullptr ? databases_.rule(&next, goal) : databases_.target(next, goal);
+    return target && (has_only_column_forms(goal) || databases_.fits(*target, goal));
+  });
+}
+
+std::optional<Goal> GoalLinker::link_group(Term label, Term goal) {
+  if (!goal.is("call"_atom, 1) || is_control(goal[0].key()) || goal[0].is("!"_atom, 0))
+    return Goal{scope_.arena.make("call"_atom, {goal}, label.position), label};
+  const std::optional<Goal> inner = link({goal[0], label});
+  const bool still_waits = inner && inner->term.is(":"_atom, 2) && inner->term[1].is("call"_atom, 1);
+  return still_waits ? std::nullopt : std::optional(inner.value_or(Goal{goal[0], label}));
+}
+
 std::optional<Goal> GoalLinker::link_labelled(Term label, Term goal) {
   const Database* database = label.is_compound() ? nullptr : databases_.find(label.head);
   if ((database == nullptr && !label.is_variable()) || !goal.is_callable()) return std::nullopt;
   if (goal.is(":"_atom, 2)) return Goal{goal};
-  if (goal.is("call"_atom, 1) && !is_control(goal[0].key()) && !goal[0].is("!"_atom, 0)) {
-    const std::optional<Goal> inner = link({goal[0], label});
-    const bool still_waits = inner && inner->term.is(":"_atom, 2) && inner->term[1].is("call"_atom, 1);
-    return still_waits ? std::nullopt : std::optional(inner.value_or(Goal{goal[0], label}));
-  }
-  const bool is_group = is_control(goal.key()) || (calls_goals(goal) && !has_only_column_forms(goal));
-  if (is_group) return Goal{scope_.arena.make("call"_atom, {goal}, label.position), label};
+  if (is_control(goal.key()) || (calls_goals(goal) && !is_on_table(goal, database))) return link_group(label, goal);
 
   GoalMaker maker(databases_, scope_, label.position);
   if (database == nullptr) {

@@ -30,6 +30,8 @@ class GoalLinker {
 
  private:
   std::optional<Goal> link_labelled(Term label, Term goal);
+  std::optional<Goal> link_group(Term label, Term goal);
+  bool is_on_table(Term goal, const Database* database);
   std::optional<Term> link_in_home(Term goal, Term home, GoalMaker& maker);
   std::optional<Term> link_plain(Term goal, const Database* home, GoalMaker& maker);
   std::optional<Term> link_built_in(Term goal, const Database* home, GoalMaker& maker);
@@ -44,5 +46,8 @@ class GoalLinker {
 
 // row/2 or algebra/2.
 bool is_built_in_form(Term goal, const Symbols& symbols);
+
+// call/1 of a goal, which no table named `call` could take.
+bool wraps_goal(Term goal);
 
 }  // namespace dbcall
