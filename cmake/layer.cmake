@@ -1,8 +1,9 @@
-# dbcall_layer(NAME [SMALL] [USES targets...]) makes the library dbcall_NAME from the sources in the current folder.
+# dbcall_layer(NAME [SMALL [EXCEPT files...]] [USES targets...]) makes the library dbcall_NAME from the sources in the current folder.
 # Its include path holds a link to that folder alone, so including a folder that it does not use fails to compile.
 # SMALL is for code that runs once for a goal and never for a row: its size counts in every process's memory.
+# EXCEPT names, by patterns, the files of such a folder that do run for each row or character.
 function(dbcall_layer name)
-  cmake_parse_arguments(LAYER SMALL "" "USES" ${ARGN})
+  cmake_parse_arguments(LAYER SMALL "" "EXCEPT;USES" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   set(root ${PROJECT_BINARY_DIR}/layers/${name})
@@ -13,6 +14,13 @@ function(dbcall_layer name)
   target_include_directories(dbcall_${name} PUBLIC ${root})
   target_link_libraries(dbcall_${name} PUBLIC ${LAYER_USES})
   if(LAYER_SMALL)
-    target_compile_options(dbcall_${name} PRIVATE $<$<CONFIG:Release>:-Os>)
+    foreach(pattern ${LAYER_EXCEPT})
+      file(GLOB fast ${pattern})
+      if(NOT fast)
+        message(FATAL_ERROR "${folder} has no file ${pattern}")
+      endif()
+      list(REMOVE_ITEM sources ${fast})
+    endforeach()
+    set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
   endif()
 endfunction()

@@ -1,1 +1,2 @@
-dbcall_layer(frontend USES dbcall_core)
+dbcall_layer(frontend SMALL EXCEPT characters.cpp lexer.cpp operators.cpp parser.cpp reader.cpp writer.cpp
+             USES dbcall_core)
