@@ -12,7 +12,6 @@ namespace {
 
 bool is_fact(const Clause& clause) { return clause.body.is("true"_atom, 0); }
 bool is_ground_fact(const Clause& clause) { return is_fact(clause) && clause.variable_count == 0; }
-bool is_open_compound(Term term) { return term.is_compound() && !variables_of(term).empty(); }
 bool has_compound_argument(Term goal) { return std::ranges::any_of(goal.arguments(), &Term::is_compound); }
 bool is_computation(Term goal) { return goal.is("is"_atom, 2); }
 

@@ -14,6 +14,8 @@ namespace dbcall {
 
 // `,` `;` `|` `->` `*->` and `\+`.
 bool is_control(PredicateKey key);
+// `->` or `*->`, without an else.
+inline bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
 // `If -> Then ; Else`, or the same with `*->`.
 bool is_if_then_else(Term goal);
 // Whether a library predicate of this name can lose a solution when a goal in its arguments gains one.
@@ -37,6 +39,7 @@ bool looks_like_date(Term term);
 // The expressions that the sum, avg, min and max of an aggregate goal evaluate. They point into the goal.
 std::vector<const Term*> aggregated_expressions(Term goal);
 
+inline bool is_open_compound(Term term) { return term.is_compound() && !variables_of(term).empty(); }
 // The variables that a goal can leave bound: not those that only its negations and aggregates use.
 std::vector<uint32_t> bindable_variables(Term goal);
 

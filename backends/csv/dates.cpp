@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "backends/csv/numbers.hpp"
 #include "backends/sqlite/sql_text.hpp"
 
 namespace dbcall::csv {
@@ -29,7 +30,6 @@ constexpr std::array<std::string_view, 12> kMonths = {" january januar jänner j
                                                       " december dezember décembre diciembre dicembre dezembro"};
 constexpr std::string_view kWeekdays = " monday tuesday wednesday thursday friday saturday sunday";
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_letter(char c) { return ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || static_cast<unsigned char>(c) >= 0x80; }
 
 bool starts_a_name(std::string_view names, std::string_view word) {

@@ -46,8 +46,6 @@ struct Shape {
   bool is_note() const { return first.ends_with(':') && !last.ends_with(':'); }
 };
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
 bool is_year(std::string_view cell) {
   return cell.size() == 4 && (cell.starts_with("19") || cell.starts_with("20")) && std::ranges::all_of(cell, is_digit);
 }

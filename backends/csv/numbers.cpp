@@ -16,8 +16,6 @@ constexpr int kFewestTelephoneDigits = 7;
 constexpr std::array<std::string_view, 6> kSeparators = {" ", "'", "\u00a0", "\u202f", "\u2009", "\u2019"};
 constexpr std::array<std::string_view, 5> kCurrencySigns = {"$", "€", "£", "¥", "₹"};
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
 bool take(std::string_view& text, std::string_view start) {
   if (!text.starts_with(start)) return false;
   text.remove_prefix(start.size());

@@ -7,6 +7,8 @@
 
 namespace dbcall::csv {
 
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
 // A number as a cell writes it.
 struct Numeral {
   static constexpr int kMostDigitsInUnits = 18;

@@ -44,8 +44,6 @@ std::vector<Term> variable_terms(std::span<const uint32_t> numbers) {
   return terms;
 }
 
-bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
-
 bool cuts_clause(Term goal) {
   for (std::vector<Term> pending{goal}; !pending.empty();) {
     const Term next = pending.back();

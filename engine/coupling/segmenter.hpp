@@ -11,8 +11,6 @@ namespace dbcall {
 // How often each variable occurs.
 std::unordered_map<uint32_t, size_t> count_variables(Term term);
 std::vector<Term> variable_terms(std::span<const uint32_t> numbers);
-// `->` or `*->`, without an else.
-bool is_conditional(Term goal);
 // Whether the goal holds a cut that belongs to its clause.
 bool cuts_clause(Term goal);
 // The variables whose values tell the instances of a clause apart.

@@ -15,7 +15,6 @@ constexpr double kCostOfKey = 2;
 constexpr size_t kFewKeys = 1000;
 // How far the rows may exceed what the keys would have cost, since their number was only an estimate.
 constexpr double kTolerance = 4;
-constexpr double kBytesPerRow = 100;
 
 bool put_rows_in(Node& node, const Scope& scope, const Setting& setting, const std::function<bool(Value)>& can_send) {
   if (!node.is<op::Sql>()) {
@@ -74,7 +73,7 @@ std::optional<Node> with_rows_sent_along(const Node& statement, const std::vecto
 KeyBudget::KeyBudget(const Forecast& forecast, const Layout& inputs, const Limits& limits)
     : forecast_(forecast),
       cost_of_statement_(kRowsPerRound + kCostOfSkippedRow * forecast.whole.scanned_given(VarSet(inputs))),
-      fitting_rows_(static_cast<double>(limits.memory_limit()) / 4 / kBytesPerRow) {}
+      fitting_rows_(most_rows_read_whole(limits)) {}
 
 // Reading whole pays once asking has cost as much, so it is never much worse than the better of the two.
 size_t KeyBudget::rows_instead_of(size_t keys) {

@@ -6,6 +6,12 @@
 // Where a plan crosses sources, a statement may be read once without its keys.
 namespace dbcall {
 
+// How many rows of a table may be held in place of asking for them by key.
+inline double most_rows_read_whole(const Limits& limits) {
+  constexpr double kBytesPerRow = 100;
+  return static_cast<double>(limits.memory_limit()) / 4 / kBytesPerRow;
+}
+
 // The values of `columns` in all solutions of the statement. Null if they are more than `most_rows`, or if it fails on
 // some row, which its keys may never select.
 RelationRef read_whole(const Node& statement, const Layout& columns, const std::vector<SortKey>& order,

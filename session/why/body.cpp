@@ -10,8 +10,6 @@ namespace {
 // Control that lies deeper is shown as one goal.
 constexpr size_t kDeepest = 200;
 
-bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
-
 class Splitter {
  public:
   Splitter(Body& body, const Resolver& resolver, TermArena& arena)

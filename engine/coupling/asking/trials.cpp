@@ -17,8 +17,6 @@ constexpr std::string_view kEnding[] = {
     "date_parts",  "days_between",  "today",    "atom_length", "atom_concat", "sub_atom",  "atomic_list_concat",
     "upcase_atom", "downcase_atom", "format",   "succ"};
 
-bool is_open_compound(Term term) { return term.is_compound() && !variables_of(term).empty(); }
-
 bool has_open_compound(Term goal) { return std::ranges::any_of(goal.arguments(), is_open_compound); }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "engine/forward/fixpoint/lookup.hpp"
 
+#include "engine/forward/whole_reads.hpp"
 #include "metaeval/recursion/site.hpp"
 #include "metaeval/recursion/step_order.hpp"
 
@@ -9,7 +10,6 @@ namespace {
 // In rows read: sending a key and fetching its rows, and the source's passing over a row that it does not send.
 constexpr double kRowsPerKey = 4;
 constexpr double kRowsPerSkippedRow = 0.125;
-constexpr double kBytesPerRow = 100;
 
 bool has_index_on(const Node& node, const VarSet& keys) {
   return contains(node, [&](const Node& next) {
@@ -40,8 +40,8 @@ double Lookup::cost_of(size_t keys) {
 
 // Reading whole pays once asking has cost as much, so it is never worse than twice the better of the two.
 bool Lookup::is_cheaper_whole(double cost) const {
-  const auto room = static_cast<double>(setting_.runtime.limits.memory_limit()) / 4;
-  return *table_rows_ <= kRowsPerRound || (*table_rows_ <= spent_ + cost && *table_rows_ * kBytesPerRow <= room);
+  const double room = most_rows_read_whole(setting_.runtime.limits);
+  return *table_rows_ <= kRowsPerRound || (*table_rows_ <= spent_ + cost && *table_rows_ <= room);
 }
 
 void Lookup::fetch(const CodeRows& keys) {

@@ -12,7 +12,6 @@ namespace {
 using Kind = Step::Kind;
 
 bool is_disjunction(Term goal) { return goal.is(";"_atom, 2) || goal.is("|"_atom, 2); }
-bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
 
 class Layout {
  public:
