@@ -28,11 +28,14 @@ class Cursor {
   virtual bool fetch(Relation& rows, size_t count) = 0;
 };
 
+class Writer;
+
 // A database. Every fault is a Failure with one clear sentence that names the source and never a password; a
 // statement cut short by Limits throws Stopped.
 class Source : public Catalog {
  public:
-  // These differ whenever the rows, or the definitions of tables, may differ from those of an earlier read.
+  // These differ whenever the rows, or the definitions of tables, may differ from those of an earlier read, other than
+  // by what its own Writer did.
   struct Version {
     uint64_t data = 0;
     uint64_t schema = 0;
@@ -43,6 +46,8 @@ class Source : public Catalog {
   virtual Version begin_read() = 0;
   virtual void end_read() noexcept = 0;
   virtual std::unique_ptr<Cursor> open(const Statement& statement) = 0;
+  // Null if it can never be written, as a CSV file cannot, or was not opened for that.
+  virtual Writer* writer() { return nullptr; }
   // Cancels the running statement. Called from another thread.
   virtual void interrupt() noexcept = 0;
   // The sources that it holds, if it is a snapshot of several. Each is opened by SourceAddress::is_part.
@@ -55,9 +60,10 @@ struct SourceAddress {
   std::string schema = {};                   // PostgreSQL; by default the search path
   std::vector<SourceSetting> settings = {};  // for CSV files; a database that stands in for them needs none
   bool is_part = false;  // the address is a snapshot of several sources, and this is the one of this name
+  bool may_write = false;
 };
 
-// Connects, read-only.
+// Connects.
 std::unique_ptr<Source> open_source(const SourceAddress& address, Symbols& symbols, Limits& limits);
 // The file's stem or the database's name.
 std::string default_source_name(const std::string& address);

@@ -79,4 +79,25 @@ std::span<const uint32_t> RowIndex::find(Row key) const {
   return rows_of(number);
 }
 
+Relation project(const Relation& rows, std::span<const size_t> columns) {
+  Relation picked(columns.size());
+  for (size_t row = 0; row < rows.size(); ++row) {
+    Value* cells = picked.add();
+    for (const size_t column : columns) *cells++ = rows[row][column];
+  }
+  return picked;
+}
+
+Relation without_repeats(const Relation& rows) {
+  RowSet distinct(rows.width());
+  for (size_t row = 0; row < rows.size(); ++row) distinct.insert(rows[row]);
+  return std::move(distinct).release();
+}
+
+std::vector<size_t> first_columns(size_t count) {
+  std::vector<size_t> columns(count);
+  for (size_t column = 0; column < count; ++column) columns[column] = column;
+  return columns;
+}
+
 }  // namespace dbcall

@@ -55,6 +55,9 @@ class TermArena {
   Term conjunction(std::span<const Term> goals);
   Term from_value(Value value, const Symbols& symbols);
 
+  Term copy(Term term) {
+    return substitute(term, [](Term variable) { return variable; });
+  }
   // Copies a term. Each variable becomes `replace(variable)`, which is not copied in turn.
   template <typename Replace>
   Term substitute(Term term, Replace&& replace) {

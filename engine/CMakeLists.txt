@@ -1,3 +1,4 @@
 add_subdirectory(prolog)
 add_subdirectory(forward)
 add_subdirectory(coupling)
+add_subdirectory(active)

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/changes.hpp"
 #include "frontend/resolver.hpp"
 
 namespace dbcall {
@@ -15,6 +16,8 @@ struct Traits {
   // it also sets reaches_fixpoint.
   bool asks = false;
   bool has_other_effects = false;
+  bool updates = false;          // it may ask for an update, a signal or any other part of a transaction
+  bool changes_clauses = false;  // it may assert or retract
   // It calls a variable, something undefined or a wrong table goal, so it may do anything.
   bool calls_unknown = false;
   // It reaches a predicate that reads tables and recurses as Prolog does: TopDown, or Counted and not left-recursive.
@@ -51,6 +54,7 @@ struct Reach {
   std::vector<Problem> errors;
   bool calls_unknown = false;
   bool reads_dictionary = false;
+  std::vector<Base> updated;  // by + - and update/2, as far as the rules show it
 };
 
 // Who calls whom, through control constructs, meta-arguments, closures, lambdas and grammar bodies. It looks at a

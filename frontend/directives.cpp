@@ -87,10 +87,11 @@ Loader::FileLoader::Declaration Loader::FileLoader::find_declaration(Term direct
       {"public", 1, 1, &FileLoader::accept},
       {"style_check", 1, 1, &FileLoader::accept},
       {"encoding", 1, 1, &FileLoader::accept},
+      // From here on, a predicate of the same name wins.
       {"columns", 2, 2, &FileLoader::declare_columns},
-      {"materialize", 2, 2, &FileLoader::refuse},
-      {"conflict_policy", 1, 1, &FileLoader::refuse},
-      {"strategy", 1, 1, &FileLoader::refuse},
+      {"materialize", 2, 2, &FileLoader::declare_materialized},
+      {"conflict_policy", 1, 1, &FileLoader::declare_conflict_policy},
+      {"strategy", 1, 1, &FileLoader::declare_strategy},
       {"if", 1, 1, &FileLoader::refuse},
       {"elif", 1, 1, &FileLoader::refuse},
       {"else", 0, 0, &FileLoader::refuse},
@@ -99,8 +100,7 @@ Loader::FileLoader::Declaration Loader::FileLoader::find_declaration(Term direct
   if (!directive.is_callable()) return nullptr;
   const auto* entry = std::ranges::find(kEntries, loader_.symbols_.text(directive.head), &Entry::name);
   if (entry == std::end(kEntries) || directive.arity < entry->fewest || directive.arity > entry->most) return nullptr;
-  const bool may_be_users =
-      entry->declaration == &FileLoader::refuse || entry->declaration == &FileLoader::declare_columns;
+  const bool may_be_users = entry >= std::ranges::find(kEntries, "columns", &Entry::name);
   const bool is_users = may_be_users && loader_.program_.find(directive.key()) != nullptr;
   return is_users ? nullptr : entry->declaration;
 }

@@ -36,6 +36,8 @@ void Loader::FileLoader::run() {
     if (!read || read->term.is("end_of_file"_atom, 0)) break;
     if (read->term.is(":-"_atom, 1)) {
       run_directive(*read);
+    } else if (is_named_rule(read->term)) {
+      add_named_rule(*read);
     } else if (!read->term.is("?-"_atom, 1)) {
       add_clause(*read);
     } else if (const std::optional<Query> query = make_query(read->term[0], *read)) {
@@ -114,10 +116,7 @@ void Loader::FileLoader::check_head(Term head) const {
     const std::optional<Operator> op = loader_.operators_.infix(head.head);
     if (op && op->priority == 1200) refuse_head("rules written with => are not supported", "Write Head :- Body.");
   }
-  if (head.arity == 2 && symbols.text(head.head) == "@") {
-    const std::optional<Operator> op = loader_.operators_.infix(head.head);
-    if (op && op->is_keyword) refuse_head("named rules (Name @ ...) are not supported");
-  }
+  if (is_named_rule(head)) refuse_head("a named rule has no :- part");
   const std::string name = write_key(head.key(), symbols);
   if (is_control(head.key()) || head.is(":-"_atom, 2)) {
     refuse_head(fmt::format("cannot redefine the control construct {}", name),

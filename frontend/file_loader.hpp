@@ -75,6 +75,13 @@ class Loader::FileLoader {
   void declare_forward(Term directive, const ReadTerm& read);
   void declare_tabling(PredicateKey key, Tabling tabling);
 
+  // In reaction_directives.cpp.
+  bool is_named_rule(Term term) const;
+  void add_named_rule(const ReadTerm& read);
+  void declare_conflict_policy(Term directive, const ReadTerm& read);
+  void declare_strategy(Term directive, const ReadTerm& read);
+  void declare_materialized(Term directive, const ReadTerm& read);
+
   Loader& loader_;
   FileLoader* outer_;
   const SourceMap::File& file_;

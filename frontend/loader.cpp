@@ -100,17 +100,22 @@ void Loader::load(const fs::path& path, std::string text, Mode mode, Position po
 
 void Loader::withdraw(Contribution& contribution) {
   const std::vector<const SourceMap::File*> texts = std::exchange(contribution.texts, {});
-  const auto is_withdrawn = [&](const Clause& clause) {
-    return std::ranges::any_of(texts, [position = clause.head.position](const SourceMap::File* file) {
+  const auto is_withdrawn = [&](const auto& item) {
+    return std::ranges::any_of(texts, [position = item.position](const SourceMap::File* file) {
       return position >= file->start && position < file->start + file->text.size();
     });
   };
+  Reactions& reactions = program_.reactions();
+  std::erase_if(reactions.rules, is_withdrawn);
+  std::erase_if(reactions.materializations, is_withdrawn);
+  if (is_withdrawn(reactions.conflict_policy)) reactions.conflict_policy = {};
+  if (is_withdrawn(reactions.strategy)) reactions.strategy = {};
   for (const PredicateKey key : std::exchange(contribution.tabled, {})) program_.at(key).tabling.reset();
   for (const Value name : std::exchange(contribution.with_columns, {})) program_.drop_columns(name);
   for (const PredicateKey key : std::exchange(contribution.predicates, {})) {
     Predicate& predicate = program_.at(key);
     std::vector<Clause> kept = std::exchange(predicate.clauses, {});
-    std::erase_if(kept, is_withdrawn);
+    std::erase_if(kept, [&](const Clause& clause) { return is_withdrawn(clause.head); });
     listener_.cleared(key);
     if (predicate.is_dynamic) listener_.declared_dynamic(key);
     for (Clause& clause : kept) listener_.added(predicate.clauses.emplace_back(std::move(clause)));

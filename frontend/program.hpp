@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/term.hpp"
+#include "frontend/named_rule.hpp"
 
 namespace dbcall {
 
@@ -71,11 +72,15 @@ class Program {
   void set_columns(Value name, ColumnNames columns) { columns_[name] = std::move(columns); }
   void drop_columns(Value name) { columns_.erase(name); }
 
+  const Reactions& reactions() const { return reactions_; }
+  Reactions& reactions() { return reactions_; }
+
  private:
   TermArena arena_;
   std::deque<Predicate> predicates_;
   std::unordered_map<PredicateKey, Predicate*> by_key_;
   std::unordered_map<Value, ColumnNames> columns_;
+  Reactions reactions_;
 };
 
 }  // namespace dbcall

@@ -52,6 +52,8 @@ struct Request {
   // False if side effects may change dynamic predicates while the solutions are being used.
   bool may_read_dynamic = true;
   const KnownAnswers* known = nullptr;  // stands in for the goals that it covers
+  // Each call of a dynamic predicate stays in the plan, whatever facts it has now, so that its changes can be followed.
+  bool follows_dynamic = false;
 };
 
 struct Unfolded {

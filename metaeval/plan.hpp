@@ -75,6 +75,8 @@ struct Facts {
   std::shared_ptr<const Derivation> derivation = {};
   std::optional<size_t> relation = {};
   std::vector<size_t> inputs = {};  // the columns that must be bound
+  // The rows are all the facts of this dynamic predicate; see Request::follows_dynamic.
+  std::optional<PredicateKey> stored = {};
 };
 
 struct Test {

@@ -66,14 +66,6 @@ bool may_have_plan(GoalContext& context, const Traits& traits) {
   return traits.reaches_fixpoint || may_read_tables(context, traits);
 }
 
-// Whether the goal may run a clause that was asserted with a body, which the call graph does not see.
-bool may_run_asserted_rules(const Machine& machine, const Traits& traits) {
-  return std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
-    const auto definition = machine.definition(key);
-    return traits.has_effects || (definition && definition->has_asserted_rules);
-  });
-}
-
 // A predicate for the Prolog engine that runs the goal, with sites where it reads tables or reaches a fixpoint.
 PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach& reach,
                            std::span<const uint32_t> variables) {
@@ -121,6 +113,13 @@ size_t stream_answers(Workspace& workspace, GoalContext& context, const Query& q
 }
 
 }  // namespace
+
+bool may_run_asserted_rules(const Machine& machine, const Traits& traits) {
+  return std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
+    const auto definition = machine.definition(key);
+    return traits.has_effects || (definition && definition->has_asserted_rules);
+  });
+}
 
 Request request_for(const Query& query) {
   Request request{.goal = query.goal,

@@ -4,6 +4,9 @@
 
 namespace dbcall {
 
+// Whether the goal may run a clause that was asserted with a body, which the call graph does not see.
+bool may_run_asserted_rules(const Machine& machine, const Traits& traits);
+
 // The request for a query's distinct answers.
 Request request_for(const Query& query);
 

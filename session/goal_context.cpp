@@ -3,6 +3,7 @@
 #include "engine/forward/size_probe.hpp"
 #include "frontend/linking/linker.hpp"
 #include "metaeval/null_joins.hpp"
+#include "session/answering.hpp"
 
 namespace dbcall {
 namespace {
@@ -33,6 +34,7 @@ GoalContext::GoalContext(Workspace& workspace, Purpose purpose)
                workspace.fetcher,
                workspace.conclusions,
                Workers(workspace.options.threads)} {
+  ++workspace_.epoch;
   if (outer_ == nullptr) workspace_.limits.start();
 }
 
@@ -119,6 +121,26 @@ Query GoalContext::linked(Query query) {
   // The cache of answers keeps the goal.
   resolver().linker().link(clause, workspace_.program.arena());
   return {clause.body, std::move(clause.variable_names), query.text};
+}
+
+PredicateKey GoalContext::top_down_predicate(const Query& query, std::span<const uint32_t> variables) {
+  const Reach reach = graph().reach(query.goal, query.variable_names);
+  const Traits traits = graph().traits(query.goal);
+  TopDown& coupled = top_down(true);
+  const bool may_call_any = traits.calls_unknown || may_run_asserted_rules(workspace_.machine, traits);
+  coupled.couple(may_call_any ? graph().reach_of_all_rules().predicates : reach.predicates);
+  return coupled.define(query.goal, variables, query.variable_names, culprit);
+}
+
+void GoalContext::rows_changed(const Source& source) {
+  workspace_.forget_source(source);
+  start_afresh();
+}
+
+void GoalContext::start_afresh() {
+  ++workspace_.epoch;
+  analysis().top_down.reset();
+  runtime_.derived.clear();
 }
 
 void GoalContext::require_sources() {

@@ -2,12 +2,13 @@
 
 #include <optional>
 
+#include "engine/active/reasoner.hpp"
 #include "session/workspace.hpp"
 
 namespace dbcall {
 
 // All that lasts for one goal: its limits, one consistent read of each source, and what is worked out from the rules.
-class GoalContext {
+class GoalContext final : public Reasoner {
  public:
   enum class Purpose : uint8_t {
     Answer,
@@ -16,24 +17,26 @@ class GoalContext {
   };
 
   GoalContext(Workspace& workspace, Purpose purpose);
-  ~GoalContext();
+  ~GoalContext() override;
   GoalContext(const GoalContext&) = delete;
   GoalContext& operator=(const GoalContext&) = delete;
 
-  const Resolver& resolver() { return analysis().resolver; }
-  CallGraph& graph() { return analysis().graph; }
-  Planner& planner() { return analysis().planner; }
+  Planner& planner() override { return analysis().planner; }
+  // This needs no analysis, so it opens no source.
   Runtime& runtime() { return runtime_; }
   // Only the first call says whether side effects are possible.
   TopDown& top_down(bool effects_possible) { return analysis().coupled(effects_possible); }
 
-  // The query with plain goals; see Linker.
-  Query linked(Query query);
+  Query linked(Query query) override;
+  PredicateKey top_down_predicate(const Query& query, std::span<const uint32_t> variables) override;
+  void rows_changed(const Source& source) override;
+  void start_afresh() override;
+  uint64_t epoch() const override { return workspace_.epoch; }
+  void warn(const Problem& warning) override { workspace_.warn(warning); }
   // Throws Failure if a source is down.
   void require_sources();
   void warn_of_absent_sources();
-  // What the goal reaches. Throws Error if any of it is wrong.
-  Reach checked_reach(const Query& query);
+  Reach checked_reach(const Query& query) override;
   // See Host.
   std::optional<PredicateKey> stand_in(Term goal);
   Problem unknown(Term goal);

@@ -49,6 +49,7 @@ class Workspace : private Host, private LoadListener {
 
   GoalContext* running = nullptr;  // the innermost goal
   bool refresh_requested = false;
+  uint64_t epoch = 0;               // see Reasoner
   bool depends_on_schemas = false;  // conclusions may rest on which tables and columns there are
 
  private:

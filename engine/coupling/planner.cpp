@@ -1,11 +1,14 @@
 #include "engine/coupling/planner.hpp"
 
+#include "metaeval/changes/state_view.hpp"
+
 namespace dbcall {
 
 std::variant<Unfolded, Obstacle> Planner::unfold(const Request& request) {
   auto result = metaevaluate(request, rules_);
-  const auto* unfolded = std::get_if<Unfolded>(&result);
+  auto* unfolded = std::get_if<Unfolded>(&result);
   if (unfolded != nullptr && settings_.inspect) settings_.inspect(unfolded->plan);
+  if (unfolded != nullptr && view_ != nullptr) read_as(*view_, unfolded->plan.root, unfolded->plan);
   return result;
 }
 

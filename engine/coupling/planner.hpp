@@ -8,6 +8,8 @@
 
 namespace dbcall {
 
+struct StateView;
+
 // Turns goals into plans for one state of the rules and the sources.
 class Planner : private FactStore {
  public:
@@ -27,6 +29,8 @@ class Planner : private FactStore {
   const Rules& rules() const { return rules_; }
   Runtime& runtime() const { return runtime_; }
   bool is_naive() const { return settings_.naive; }
+  // While there is one, the plans that are unfolded read this state.
+  void set_view(const StateView* view) { view_ = view; }
 
  private:
   RelationRef ground_facts(PredicateKey key) override;
@@ -37,6 +41,7 @@ class Planner : private FactStore {
   Rules rules_;
   Runtime& runtime_;
   Settings settings_;
+  const StateView* view_ = nullptr;
 };
 
 // Changes with each clause that is added or removed.

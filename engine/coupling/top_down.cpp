@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <unordered_set>
 
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
@@ -31,6 +30,7 @@ TopDown::TopDown(Planner& planner, bool effects_possible)
       }) {}
 
 void TopDown::uncouple() {
+  coupled_.clear();
   for (const PredicateKey key : std::exchange(redirected_, {})) planner_.runtime().machine.redirect(key, std::nullopt);
 }
 
@@ -69,6 +69,7 @@ bool TopDown::guards_effects(const Stratum& stratum) {
 
 void TopDown::couple(const std::vector<const Predicate*>& predicates) {
   for (const Predicate* predicate : predicates) {
+    if (!coupled_.insert(predicate->key).second) continue;
     const bool has_tables = tabling::has_tables(predicate->key, planner_.rules().graph);
     const std::optional<PredicateKey> coupled = has_tables ? with_tables(*predicate) : with_sites(*predicate);
     if (!coupled) continue;
@@ -139,12 +140,7 @@ PredicateKey TopDown::define(Term goal, std::span<const uint32_t> variables, std
   if (std::exchange(has_goal_, true)) inquiry_.start_replay();
   if (traits.asks || traits.calls_unknown) give_ask_to_table();
   if (!traits.asks) return with_sites(goal, variables, count, names, owner);
-  if (traits.calls_unknown && !inquiry_.is_replay()) {
-    std::vector<const Predicate*> rest = graph.reach_of_all_rules().predicates;
-    const std::unordered_set<PredicateKey> coupled(redirected_.begin(), redirected_.end());
-    std::erase_if(rest, [&](const Predicate* predicate) { return coupled.contains(predicate->key); });
-    couple(rest);
-  }
+  if (traits.calls_unknown && !inquiry_.is_replay()) couple(graph.reach_of_all_rules().predicates);
   const Clause written{
       arena_.make("true"_atom, variable_terms(variables), goal.position), goal, count, {names.begin(), names.end()}};
   const Clause& clause = inquiry_.rewritten(written, {asking::Role::Goal, asking::Novelty::Answer, owner});

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "engine/coupling/segmenter.hpp"
 #include "engine/coupling/site.hpp"
@@ -60,6 +61,7 @@ class TopDown {
   std::unordered_map<const Stratum*, bool> guarded_strata_;
   bool plans_fixpoints_ = true;
   bool has_goal_ = false;
+  std::unordered_set<PredicateKey> coupled_;
   std::vector<PredicateKey> redirected_;
   std::unordered_map<Value, Value> site_of_shape_;
   std::unordered_map<size_t, PredicateKey> stand_ins_;  // by arity

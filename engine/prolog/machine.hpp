@@ -99,6 +99,15 @@ class Machine : public Library {
   // Copies of a predicate's clauses as they are now, in order.
   std::vector<Clause> clauses(PredicateKey key, TermArena& arena, Clauses which);
 
+  // Ground facts of a dynamic predicate, at about the cost of an assertz. Erasing takes the first that is equal.
+  bool holds_fact(PredicateKey key, Row arguments);
+  void add_fact(PredicateKey key, Row arguments);
+  bool erase_fact(PredicateKey key, Row arguments);
+  // Told of each ground fact that comes or goes, by assert and retract too; and, with no row, of any other clause.
+  // It must not call the machine. An empty one ends the telling.
+  using ClauseListener = std::function<void(PredicateKey key, std::optional<Row> fact, bool was_added)>;
+  void listen_to_clauses(ClauseListener listener);
+
   // Calls `on_solution` until it returns false or no solution is left. In a solution, variables that are still
   // unbound are numbered from 0 across the row. Throws UncaughtBall or Stopped, and lets through whatever a
   // callback throws; the engine is usable afterwards. Cheap enough to call once for each row of a table.

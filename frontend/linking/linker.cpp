@@ -13,10 +13,6 @@ namespace {
 
 using Goal = GoalLinker::Goal;
 
-Term copy_of(Term term, TermArena& arena) {
-  return arena.substitute(term, [](Term variable) { return variable; });
-}
-
 std::optional<Term> home_of(Term head, Symbols& symbols) {
   const std::optional<LabelledName> parts = split_label(symbols.text(head.head));
   return parts ? std::optional(Term::leaf(symbols.atom(parts->label), head.position)) : std::nullopt;
@@ -41,7 +37,7 @@ class Walk {
   }
 
   Term rewritten(const Goal& goal) {
-    Term root = copy_of(goal.term, scope_.arena);
+    Term root = scope_.arena.copy(goal.term);
     only_looks_ = false;
     run(root, goal.home);
     return root;
@@ -280,7 +276,7 @@ Clause with_label_in_body(const Clause& clause, const Library& library, TermAren
   Clause result = clause;
   const std::optional<Term> home = home_of(clause.head, symbols);
   if (!home) return result;
-  result.body = copy_of(clause.body, arena);
+  result.body = arena.copy(clause.body);
   for (std::vector<Term*> pending{&result.body}; !pending.empty();) {
     Term& goal = *pending.back();
     pending.pop_back();

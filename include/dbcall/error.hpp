@@ -31,4 +31,10 @@ class Error : public std::runtime_error {
   std::vector<Diagnostic> diagnostics_;
 };
 
+// A transaction was refused, and has changed nothing.
+class Refused : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace dbcall

@@ -21,6 +21,9 @@ enum class Coupling : uint8_t { Tight, Loose, Naive };
 // Where recursion runs. Database is in the source wherever it can, and the rest in memory.
 enum class Place : uint8_t { Auto, Local, Database };
 
+// What goals may do to sources. A DryRun makes every change and every check, and then rolls back.
+enum class Access : uint8_t { ReadOnly, Write, DryRun };
+
 // How a proof is written: for people, or for Graphviz.
 enum class Notation : uint8_t { Text, Dot };
 
@@ -43,6 +46,12 @@ struct Options {
   std::vector<PresetAnswer> answers = {};
   // Returns what the user typed, or nothing at the end of input.
   std::function<std::optional<std::string>(const Question&)> on_question = {};
+  Access access = Access::ReadOnly;
+  size_t max_firings = 1'000'000;  // of rules, in one transaction
+  // In a dry run, a line for each row that would change.
+  std::function<void(std::string_view)> on_change = {};
+  // A line for each firing of a rule, with its cause.
+  std::function<void(std::string_view)> on_trace = {};
 };
 
 // A goal as text, without its full stop, or one of Session::file_goals().
@@ -75,6 +84,10 @@ struct Name {
   std::string text;  // as a rule would write it
   size_t arity = 0;  // of a Rule or a Library predicate
 };
+
+// In dbcall/watch.hpp.
+struct WatchOptions;
+class ChangeSink;
 
 // Rules, their sources, and the facts gathered so far. Methods throw Error; none prints or exits.
 class Session {
@@ -116,6 +129,14 @@ class Session {
   std::vector<Name> names(Name::Kind kind, const std::string& label = {}, const std::string& table = {});
   // The errors and warnings, in the rules and in these goals, that loading alone does not find.
   std::vector<Diagnostic> check(const std::vector<Goal>& goals);
+  // Each constraint that the sources violate as they are, with its rows.
+  std::vector<Diagnostic> violations();
+  // Brings the materialized tables up to date.
+  Stats sync();
+  // Follows the sources until cancel() is called, and tells how the answers of the goals change.
+  void watch(const std::vector<Goal>& goals, const WatchOptions& options, ChangeSink& sink);
+  // Removes the change logs that watch() installed. Returns a line for each thing removed.
+  std::vector<std::string> uninstall_capture();
   // Writes what the rules and these goals need as an SQLite file, whole or not at all.
   void snapshot(const std::string& path, const std::vector<Goal>& goals);
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "frontend/resolver.hpp"
+#include "frontend/writer.hpp"
 #include "metaeval/unfold/unfolder.hpp"
 
 namespace dbcall {
@@ -136,6 +137,25 @@ bool Unfolder::scan(const Access& access) {
   }
   emit(Node{std::move(call), {}, access.position});
   return true;
+}
+
+// The plan must hold for any facts that the predicate may come to have, so nothing is concluded from these.
+bool Unfolder::stored_facts(Term goal, RelationRef rows) {
+  if (sequence_.ordered) throw Obstacle{"it depends on the order of dynamic facts"};
+  op::Facts call{.rows = std::move(rows), .label = write_key(goal.key(), symbols_), .stored = goal.key()};
+  std::vector<std::pair<Term, Term>> matches;
+  for (const Term argument : goal.arguments()) {
+    const Term pattern = bindings_.walk(argument);
+    const bool is_plain =
+        Bindings::is_known(pattern) && std::ranges::count(call.operands, value_of(pattern).value) == 0;
+    const Term cell = Bindings::is_free(pattern) ? bind_known(pattern, false)
+                      : is_plain                 ? pattern
+                                                 : new_known({}, false);
+    if (!is_plain && !Bindings::is_free(pattern)) matches.emplace_back(cell, pattern);
+    call.operands.push_back(value_of(cell).value);
+  }
+  emit(std::move(call));
+  return std::ranges::all_of(matches, [&](const auto& match) { return unify(match.first, match.second); });
 }
 
 bool Unfolder::facts(std::span<const Term> patterns, RelationRef rows, std::string label) {

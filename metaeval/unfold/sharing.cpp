@@ -24,8 +24,10 @@ bool is_large(const Node& root) {
 
 // For all the solutions of the predicate, with nothing bound.
 Request Unfolder::request_for(const Predicate& predicate) {
-  Request request{
-      .goal = {}, .roles = {predicate.key.arity, Request::Role::Wanted}, .may_read_dynamic = request_.may_read_dynamic};
+  Request request{.goal = {},
+                  .roles = {predicate.key.arity, Request::Role::Wanted},
+                  .may_read_dynamic = request_.may_read_dynamic,
+                  .follows_dynamic = request_.follows_dynamic};
   std::vector<Term> arguments;
   for (uint32_t v = 0; v < predicate.key.arity; ++v) {
     arguments.push_back(Term::variable(v));

@@ -172,7 +172,7 @@ bool Unfolder::goal(Term term) {
     const auto reads = [](const Node& node) {
       return contains(node, [](const Node& next) {
         const auto* facts = next.as<op::Facts>();
-        return next.is<op::Scan>() || (facts != nullptr && !facts->rows);
+        return next.is<op::Scan>() || (facts != nullptr && (!facts->rows || facts->stored));
       });
     };
     if (transparent || std::ranges::none_of(emitted(), buries_prolog) || std::ranges::any_of(emitted(), reads)) {
@@ -212,6 +212,7 @@ bool Unfolder::dispatch(Term goal) {
     read_dynamic(goal.key());
     RelationRef rows = rules_.facts.ground_facts(goal.key());
     if (!rows) throw Obstacle{write_key(goal.key(), symbols_) + " is dynamic, and is not all ground facts"};
+    if (request_.follows_dynamic) return stored_facts(goal, std::move(rows));
     return facts(goal.arguments(), std::move(rows), write_key(goal.key(), symbols_));
   }
   if (defined != nullptr) return predicate(*defined, goal);
@@ -297,7 +298,11 @@ void Unfolder::read_dynamic(PredicateKey key) {
 
 bool Unfolder::prolog(Term goal) {
   const Term whole = bindings_.resolve(goal);
-  for (const PredicateKey key : rules_.graph.traits(whole).dynamic_predicates) read_dynamic(key);
+  for (const PredicateKey key : rules_.graph.traits(whole).dynamic_predicates) {
+    if (request_.follows_dynamic)
+      throw Obstacle{write_key(key, symbols_) + " is read by a goal that only Prolog can run"};
+    read_dynamic(key);
+  }
   bindings_.pin(whole);
   std::vector<Term> variables;
   std::unordered_map<Value, Term> renamed;

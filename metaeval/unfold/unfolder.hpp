@@ -130,6 +130,7 @@ class Unfolder {
   bool table(const TableGoal& goal);
   bool scan(const Access& access);
   bool facts(std::span<const Term> patterns, RelationRef rows, std::string label);
+  bool stored_facts(Term goal, RelationRef rows);
 
   // sharing.cpp
   std::optional<bool> shared_rule(const Predicate& predicate, Term goal);

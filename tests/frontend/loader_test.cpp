@@ -39,7 +39,7 @@ TEST_CASE("what cannot be loaded is an error, and loading goes on") {
       {"X = X.", "cannot redefine the built-in predicate (=)/2"},
       {":- dynamic is/2.", "cannot redefine"},
       {":- dynamic a.", "1:12: expected Name/Arity"},
-      {"n @ never a.", "not supported"},
+      {"n @ a.", "expected a constraint or a rule"},
       {"Db:p(X) :- q(X).", "the label of a clause must be a name"},
       {"p => q.", "not supported"},
       {":- columns(a, b).", "1:15: expected a list of names"},

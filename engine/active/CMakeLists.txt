@@ -1,0 +1,1 @@
+dbcall_layer(active USES dbcall_coupling)

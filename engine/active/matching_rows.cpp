@@ -1,0 +1,57 @@
+#include "engine/active/matching_rows.hpp"
+
+#include <algorithm>
+
+#include "metaeval/derivation.hpp"
+
+namespace dbcall {
+namespace {
+
+Relation matching_facts(PredicateKey key, std::span<const size_t> columns, const Relation& keys, Runtime& runtime) {
+  Relation rows(key.arity);
+  if (!runtime.machine.definition(key)) return rows;
+  const std::vector<size_t> others = other_columns(key.arity, columns);
+  std::vector<Value> arguments(key.arity);
+  for (uint32_t i = 0; i < others.size(); ++i) arguments[others[i]] = Value::variable(i);
+  for (size_t next = 0; next < keys.size(); ++next) {
+    for (size_t i = 0; i < columns.size(); ++i) arguments[columns[i]] = keys[next][i];
+    runtime.machine.solve(key, arguments, [&](Row solution) {
+      if (!std::ranges::all_of(solution, [&](Value value) { return runtime.symbols.is_ground(value); })) return true;
+      Value* cells = rows.add();
+      std::ranges::copy(arguments, cells);
+      for (size_t i = 0; i < others.size(); ++i) cells[others[i]] = solution[i];
+      return true;
+    });
+  }
+  return rows;
+}
+
+}  // namespace
+
+Relation rows_matching(const Base& base, std::span<const size_t> columns, const Relation& keys, Reasoner& reasoner) {
+  if (!base.table) return matching_facts(base.predicate, columns, keys, reasoner.runtime());
+  Relation rows(base.width());
+  if (keys.empty()) return rows;
+  Plan plan;
+  plan.arena = std::make_shared<TermArena>();
+  op::Scan scan{base.table, {}};
+  for (const Column& column : base.table->columns) {
+    const Var v = plan.fresh(column.name);
+    scan.cells.push_back({v, Value::variable(v)});
+  }
+  plan.inputs.assign(columns.begin(), columns.end());
+  std::vector<Node> steps{{std::move(scan)}};
+  for (Var v = 0; v < base.width(); ++v) {
+    plan.outputs.push_back(plan.fresh());
+    steps.push_back({op::Compute{plan.outputs.back(), Expr::variable(v)}});
+  }
+  plan.root = all_of(std::move(steps));
+  reasoner.planner().optimize(plan);
+  Execution(plan, reasoner.runtime(), {.keeps_results = false}).run(keys, [&](const Relation& batch) {
+    for (size_t row = 0; row < batch.size(); ++row) rows.add(batch[row].first(base.width()));
+    return true;
+  });
+  return rows;
+}
+
+}  // namespace dbcall

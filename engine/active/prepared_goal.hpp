@@ -1,0 +1,40 @@
+#pragma once
+
+#include "engine/active/reasoner.hpp"
+#include "metaeval/changes/state_view.hpp"
+
+namespace dbcall {
+
+// A goal with no updates that is asked again and again while the state changes, for many inputs at a time. It runs as
+// a plan if it has one, and otherwise top-down.
+class PreparedGoal {
+ public:
+  // The query is linked. An output that the goal leaves unbound is a Value::variable.
+  PreparedGoal(Reasoner& reasoner, Query query, std::vector<uint32_t> inputs, std::vector<uint32_t> outputs);
+
+  // The distinct answers for each row of inputs: its outputs, and then that row's number. In no order.
+  // With a view, they are those of that state.
+  Relation answers(const Relation& inputs, const StateView* view = nullptr);
+  Relation answers(const StateView* view = nullptr) { return answers(one_empty_row(), view); }
+
+ private:
+  std::optional<Relation> from_plan(const Relation& inputs, const StateView* view);
+  Relation top_down(const Relation& inputs);
+  const Unfolded* unfolded();
+
+  Reasoner& reasoner_;
+  Query query_;
+  std::vector<uint32_t> inputs_;
+  std::vector<uint32_t> outputs_;
+  std::optional<std::variant<Unfolded, Obstacle>> unfolded_;
+  std::vector<uint64_t> versions_;                              // of the dynamic predicates whose facts it holds
+  std::optional<std::pair<uint64_t, PredicateKey>> predicate_;  // with its epoch
+};
+
+// The tables, views and dynamic predicates that a linked goal may read.
+std::vector<Base> bases_read_by(const Query& query, Reasoner& reasoner);
+
+// The state as it was before the changes, which are the last that were applied.
+StateView state_before(const ChangeSet& changes, Reasoner& reasoner);
+
+}  // namespace dbcall

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "core/updates.hpp"
+#include "engine/active/reasoner.hpp"
+
+namespace dbcall {
+
+// Takes the updates that a goal asked for to those that are written. It lasts for one transaction.
+class Propagation {
+ public:
+  explicit Propagation(Reasoner& reasoner);
+  ~Propagation();
+
+  // Runs the propagation rules and settles conflicts, on the state as it is. In the result every base is a table or a
+  // dynamic predicate, no insertion comes twice, and no row is matched by two updates unless both delete it.
+  // Throws Refusal, or Failure for an update of a predicate that is neither dynamic nor an updatable view.
+  Updates settle(Updates requested);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace dbcall
