@@ -1,1 +1,1 @@
-dbcall_test(gateway dbcall_library test_support)
+dbcall_test(gateway test_client)

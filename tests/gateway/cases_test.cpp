@@ -7,7 +7,7 @@
 #include <fstream>
 #include <set>
 
-#include "gateway/client.hpp"
+#include "support/client.hpp"
 
 namespace dbcall::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "gateway/client.hpp"
+#include "support/client.hpp"
 
 namespace dbcall::test {
 namespace {

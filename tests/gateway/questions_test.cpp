@@ -6,7 +6,7 @@
 #include <map>
 #include <thread>
 
-#include "gateway/client.hpp"
+#include "support/client.hpp"
 
 namespace dbcall::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
-#include "gateway/client.hpp"
+#include "support/client.hpp"
 
 namespace dbcall::test {
 namespace {

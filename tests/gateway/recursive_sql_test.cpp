@@ -5,7 +5,7 @@
 #include <fstream>
 #include <regex>
 
-#include "gateway/client.hpp"
+#include "support/client.hpp"
 
 namespace dbcall::test {
 namespace {

@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "gateway/client.hpp"
+#include "support/client.hpp"
 
 namespace dbcall::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <regex>
 #include <utility>
 
-#include "gateway/client.hpp"
+#include "support/client.hpp"
 
 namespace dbcall::test {
 

@@ -5,3 +5,7 @@ add_library(test_support STATIC databases.cpp postgres_server.cpp)
 target_compile_options(test_support PRIVATE -O0)
 target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(test_support PRIVATE SQLite::SQLite3 PostgreSQL::PostgreSQL)
+
+add_library(test_client STATIC client.cpp)
+target_compile_options(test_client PRIVATE -O0)
+target_link_libraries(test_client PUBLIC dbcall_library test_support)

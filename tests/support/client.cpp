@@ -1,4 +1,4 @@
-#include "gateway/client.hpp"
+#include "support/client.hpp"
 
 #include <algorithm>
 
