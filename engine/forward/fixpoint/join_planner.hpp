@@ -4,7 +4,7 @@
 #include <map>
 
 #include "engine/forward/fixpoint/join.hpp"
-#include "metaeval/recursion/changes.hpp"
+#include "metaeval/changes/terms.hpp"
 
 namespace dbcall {
 
