@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "backends/own_tables.hpp"
+
 namespace dbcall {
 namespace {
 
@@ -40,8 +42,14 @@ std::string qualified_name(const Table& table) {
 std::string source_subject(std::string_view name) { return "source '" + std::string(name) + "'"; }
 
 const std::vector<std::string>& CachedSource::table_names() {
-  if (!names_) names_ = read_table_names();
+  if (!names_) names_ = read_visible_names();
   return *names_;
+}
+
+std::vector<std::string> CachedSource::read_visible_names() {
+  std::vector<std::string> names = read_table_names();
+  std::erase_if(names, is_own_table);
+  return names;
 }
 
 TableRef CachedSource::describe(const std::string& table_name) {
@@ -100,7 +108,7 @@ bool CachedSource::refresh_definitions() {
   described.reserve(tables_.size());
   for (const auto& entry : tables_) described.push_back(entry.first);
   std::optional<std::vector<std::string>> names;
-  if (names_) names = read_table_names();
+  if (names_) names = read_visible_names();
 
   std::vector<Table> current;
   try {

@@ -47,6 +47,7 @@ class CachedSource : public Source {
   virtual std::string irregular_text_test(const Column& column) const = 0;
 
  private:
+  std::vector<std::string> read_visible_names();
   bool refresh_definitions();
   bool has_row_where(const Table& table, const std::string& test);
 
