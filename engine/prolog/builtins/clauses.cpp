@@ -7,8 +7,7 @@
 namespace dbcall::prolog {
 namespace {
 
-template <bool kFirst>
-bool assert_clause(Context& c, Arguments a) {
+bool assert_clause(Context& c, Arguments a, bool first) {
   Engine& engine = Engine::of(c);
   const Cell clause = engine.with_label_in_name(a[0]);
   const bool is_rule = clause.is(":-"_atom, 2);
@@ -22,9 +21,12 @@ bool assert_clause(Context& c, Arguments a) {
   Cell* roots = c.allocate(arity + 1);
   for (size_t i = 0; i < arity; ++i) roots[i] = head[i];
   roots[arity] = body;
-  engine.database().add_clause(procedure, {roots, arity + 1}, kFirst);
+  engine.database().add_clause(procedure, {roots, arity + 1}, first);
   return true;
 }
+
+bool asserta(Context& c, Arguments a) { return assert_clause(c, a, true); }
+bool assertz(Context& c, Arguments a) { return assert_clause(c, a, false); }
 
 bool retractall(Context& c, Arguments a) {
   Engine::of(c).retract_all(a[0]);
@@ -129,9 +131,9 @@ bool abolish_all_tables(Context& c, Arguments /*arguments*/) {
 
 constexpr Builtin kBuiltins[] = {
     {"abolish_all_tables", 0, abolish_all_tables, kEffects},
-    {"assert", 1, assert_clause<false>, kEffects},
-    {"assertz", 1, assert_clause<false>, kIsoEffects},
-    {"asserta", 1, assert_clause<true>, kIsoEffects},
+    {"assert", 1, assertz, kEffects},
+    {"assertz", 1, assertz, kIsoEffects},
+    {"asserta", 1, asserta, kIsoEffects},
     {"retractall", 1, retractall, kIsoEffects},
     {"abolish", 1, abolish, kIsoEffects},
     {"$declare_dynamic", 1, declare_dynamic},
