@@ -18,6 +18,8 @@ class AskedAnswers {
   // The changes are the last that were applied. Inserted gives the answers that hold now and did not before them, and
   // Deleted the reverse. It sends no statement if the changes cannot have that effect.
   Relation changed(Sign sign, const ChangeSet& changes);
+  // How many simplified checks it has run. Asking the whole goal counts as one.
+  size_t checks_run() const;
 
  private:
   struct State;

@@ -1,0 +1,96 @@
+#include "engine/active/constraints/constraints.hpp"
+
+#include <algorithm>
+
+#include "engine/active/asked_answers.hpp"
+#include "engine/active/constraints/violations.hpp"
+#include "engine/active/prepared_goal.hpp"
+
+namespace dbcall {
+namespace {
+
+// What is known of a constraint from one transaction to the next.
+struct Constraint {
+  std::vector<Denial> denials;
+  std::vector<std::vector<Base>> bases = {};  // of each denial
+  bool may_call_any = false;
+};
+
+// Whether it may have come to read more than it did.
+bool is_unsettled(const Constraint& constraint, const Machine& machine) {
+  const auto has_asserted_rules = [&](const Base& base) {
+    return !base.table && machine.definition(base.predicate).value_or(Machine::Definition()).has_asserted_rules;
+  };
+  return constraint.may_call_any || std::ranges::any_of(constraint.bases, [&](const std::vector<Base>& bases) {
+           return std::ranges::any_of(bases, has_asserted_rules);
+         });
+}
+
+void find_bases(Constraint& constraint, Reasoner& reasoner) {
+  constraint.bases.clear();
+  for (const Denial& denial : constraint.denials) {
+    constraint.bases.push_back(bases_read_by(denial.query, reasoner));
+    constraint.may_call_any |= reasoner.graph().traits(denial.query.goal).calls_unknown;
+  }
+}
+
+}  // namespace
+
+struct Constraints::State {
+  std::optional<std::vector<Constraint>> known;
+
+  const std::vector<Constraint>& constraints(Reasoner& reasoner) {
+    if (!known) {
+      std::vector<Constraint> all;
+      for (const NamedRule& rule : reasoner.resolver().program().reactions().rules) {
+        if (rule.is_constraint()) find_bases(all.emplace_back(Constraint{denials_of(rule, reasoner)}), reasoner);
+      }
+      return known.emplace(std::move(all));
+    }
+    for (Constraint& constraint : *known) {
+      if (is_unsettled(constraint, reasoner.runtime().machine)) find_bases(constraint, reasoner);
+    }
+    return *known;
+  }
+};
+
+Constraints::Constraints() : state_(std::make_unique<State>()) {}
+Constraints::~Constraints() = default;
+Constraints::Constraints(Constraints&& other) noexcept = default;
+Constraints& Constraints::operator=(Constraints&& other) noexcept = default;
+
+std::vector<Base> Constraints::bases(Reasoner& reasoner) {
+  std::vector<Base> all;
+  for (const Constraint& constraint : state_->constraints(reasoner)) {
+    for (const std::vector<Base>& bases : constraint.bases) {
+      for (const Base& base : bases) {
+        if (std::ranges::count(all, base) == 0) all.push_back(base);
+      }
+    }
+  }
+  return all;
+}
+
+void Constraints::check(Reasoner& reasoner, const ChangeSet& changes) {
+  const auto has_changed = [&](const Base& base) { return changes_to(changes, base) != nullptr; };
+  std::vector<Problem> problems;
+  for (const Constraint& constraint : state_->constraints(reasoner)) {
+    std::vector<Relation> added(constraint.denials.size());
+    for (size_t i = 0; i < added.size(); ++i) {
+      if (std::ranges::none_of(constraint.bases[i], has_changed)) continue;
+      AskedAnswers answers(reasoner, constraint.denials[i].query, constraint.denials[i].outputs);
+      added[i] = answers.changed(Sign::Inserted, changes);
+      checks_run += answers.checks_run();
+    }
+    if (std::ranges::all_of(added, &Relation::empty)) continue;
+    problems.push_back(
+        violations_among(constraint.denials, added, reasoner.runtime().symbols).problem("would be violated"));
+  }
+  if (!problems.empty()) throw Refusal(std::move(problems));
+}
+
+void Constraints::committed() {}
+
+void Constraints::source_changed(const Catalog& /*source*/) {}
+
+}  // namespace dbcall
