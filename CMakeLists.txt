@@ -4,6 +4,7 @@ project(dbcall VERSION 0.1.0 LANGUAGES CXX)
 option(DBCALL_TESTS "Build the tests" OFF)
 
 include(cmake/toolchain.cmake)
+include(cmake/batches.cmake)
 include(cmake/layer.cmake)
 
 find_package(fmt REQUIRED)

@@ -1,4 +1,4 @@
-dbcall_layer(prolog USES dbcall_frontend)
+dbcall_layer(prolog ALONE dispatch.cpp USES dbcall_frontend)
 
 file(GLOB_RECURSE texts CONFIGURE_DEPENDS *.pl)
 set(embedded ${CMAKE_CURRENT_BINARY_DIR}/library_texts.cpp)
