@@ -1,1 +1,1 @@
-dbcall_test(property dbcall_library test_support)
+dbcall_test(property test_client)

@@ -1,6 +1,5 @@
 #include <doctest/doctest.h>
 
-#include <cstdlib>
 #include <set>
 
 #include "property/outcome.hpp"
@@ -17,11 +16,6 @@ constexpr size_t kMostStatements = 250;
 constexpr size_t kMostRecursiveStatements = 600;
 constexpr size_t kMostAnswers = 500;
 constexpr size_t kMostSources = 3;
-
-uint64_t from_environment(const char* name, uint64_t otherwise) {
-  const char* text = std::getenv(name);
-  return text == nullptr ? otherwise : std::stoull(text);
-}
 
 // An optimised run need not evaluate what no answer depends on, so it may miss an error, but never adds one.
 bool agrees(const Outcome& oracle, const Outcome& other, Coupling coupling) {
@@ -144,10 +138,9 @@ class Trial {
 
 void try_seeds(RandomCase (*make_case)(uint64_t seed, size_t sources), const std::vector<Way>& ways,
                size_t most_statements) {
-  const uint64_t first = from_environment("DBCALL_SEED", 1);
-  const uint64_t count = from_environment("DBCALL_SEEDS", kDefaultSeeds);
+  const size_t count = seeds(kDefaultSeeds).size();
   Tally tally;
-  for (uint64_t seed = first; seed < first + count; ++seed)
+  for (const uint64_t seed : seeds(kDefaultSeeds))
     Trial(seed, make_case(seed, 1 + seed % kMostSources), tally).run(ways, most_statements);
 
   MESSAGE(tally.goals, " goals, ", tally.answered, " with answers, ", tally.errors, " with an error");

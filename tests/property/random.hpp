@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
+#include <numeric>
 #include <random>
 #include <string>
 #include <vector>
@@ -25,6 +27,17 @@ class Random {
  private:
   std::mt19937_64 engine_;
 };
+
+// Those that DBCALL_SEED and DBCALL_SEEDS ask for.
+inline std::vector<uint64_t> seeds(uint64_t default_count) {
+  const auto setting = [](const char* name, uint64_t otherwise) {
+    const char* text = std::getenv(name);
+    return text == nullptr ? otherwise : std::stoull(text);
+  };
+  std::vector<uint64_t> all(setting("DBCALL_SEEDS", default_count));
+  std::iota(all.begin(), all.end(), setting("DBCALL_SEED", 1));
+  return all;
+}
 
 inline std::string join(const std::vector<std::string>& parts, const std::string& separator = ", ") {
   std::string text;
