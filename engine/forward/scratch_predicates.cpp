@@ -4,8 +4,8 @@
 
 namespace dbcall {
 
-ScratchPredicates::~ScratchPredicates() {
-  for (const PredicateKey key : keys_) machine_.forget(key);
+void ScratchPredicates::forget_from(size_t count) {
+  for (; keys_.size() > count; keys_.pop_back()) machine_.forget(keys_.back());
 }
 
 PredicateKey ScratchPredicates::reserve(size_t arity) {

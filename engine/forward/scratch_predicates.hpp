@@ -13,7 +13,7 @@ class ScratchPredicates {
   // Two that live at once need different prefixes.
   ScratchPredicates(Machine& machine, Symbols& symbols, std::string prefix)
       : machine_(machine), symbols_(symbols), prefix_(std::move(prefix)) {}
-  ~ScratchPredicates();
+  ~ScratchPredicates() { forget_from(0); }
   ScratchPredicates(const ScratchPredicates&) = delete;
   ScratchPredicates& operator=(const ScratchPredicates&) = delete;
 
@@ -23,6 +23,10 @@ class ScratchPredicates {
   void add_clause(PredicateKey key, std::span<const Term> arguments, Term body,
                   std::span<const std::string_view> names = {});
   PredicateKey define(std::span<const uint32_t> variables, Term body, std::span<const std::string_view> names = {});
+
+  size_t size() const { return keys_.size(); }
+  // Forgets all but the first so many. Their names are used again.
+  void forget_from(size_t count);
 
  private:
   Machine& machine_;

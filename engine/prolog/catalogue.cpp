@@ -54,7 +54,8 @@ Catalogue::Catalogue() {
   add_instruction("$cleanup", 1, {}, Op::Cleanup);
 
   std::vector<std::span<const Builtin>> tables = {type_builtins(),    term_builtins(),     order_builtins(),
-                                                  control_builtins(), database_builtins(), state_builtins()};
+                                                  control_builtins(), database_builtins(), state_builtins(),
+                                                  update_builtins()};
   for (const std::span<const Builtin> table : library_builtins()) tables.push_back(table);
   for (const std::span<const Builtin> table : tables) {
     for (const Builtin& builtin : table) entries_.push_back({builtin.name, builtin.arity, builtin.traits, &builtin});

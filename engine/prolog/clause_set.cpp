@@ -50,11 +50,6 @@ bool may_match(const Cell* stored, const Cell* arguments, uint32_t arity) {
   return true;
 }
 
-int64_t rank(const StoredClause& clause) {
-  const auto added = static_cast<int64_t>(clause.added);
-  return clause.was_put_first ? -added : added;
-}
-
 }  // namespace
 
 StoredClause* StoredClause::create(std::span<const Cell> cells, size_t arity) {
@@ -66,7 +61,9 @@ StoredClause* StoredClause::create(std::span<const Cell> cells, size_t arity) {
   return clause;
 }
 
-void StoredClause::destroy(StoredClause* clause) {
+void StoredClause::release(StoredClause* clause, RetiredCode& retired) {
+  if (--clause->sets > 0) return;
+  if (clause->rule && clause->rule->code) retired.push_back(std::move(clause->rule->code));
   clause->~StoredClause();
   ::operator delete(clause);
 }
@@ -108,11 +105,7 @@ struct ClauseSet::Index {
 ClauseSet::ClauseSet(uint32_t arity, RetiredCode& retired) : arity_(arity), retired_(retired) {}
 
 ClauseSet::~ClauseSet() {
-  for (StoredClause* clause : clauses_) {
-    if (--clause->sets > 0) continue;
-    if (clause->rule && clause->rule->code) retired_.push_back(std::move(clause->rule->code));
-    StoredClause::destroy(clause);
-  }
+  for (StoredClause* clause : clauses_) StoredClause::release(clause, retired_);
 }
 
 void ClauseSet::drop_erased(Chain& chain, const std::vector<uint32_t>& links) const {
@@ -227,7 +220,7 @@ ClauseSet::Cursor ClauseSet::find(const Cell* arguments, uint64_t generation) {
 void ClauseSet::Cursor::advance(const Cell* arguments) {
   const std::vector<StoredClause*>& clauses = set->clauses_;
   while (keyed != kEnd || unkeyed != kEnd) {
-    const bool takes_keyed = unkeyed == kEnd || (keyed != kEnd && rank(*clauses[keyed]) < rank(*clauses[unkeyed]));
+    const bool takes_keyed = unkeyed == kEnd || (keyed != kEnd && clauses[keyed]->rank() < clauses[unkeyed]->rank());
     uint32_t& number = takes_keyed ? keyed : unkeyed;
     current = clauses[number];
     number = (*links)[number];

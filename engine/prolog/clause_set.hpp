@@ -19,7 +19,10 @@ struct StoredClause {
 
   // The cells follow the object, in one allocation.
   static StoredClause* create(std::span<const Cell> cells, size_t arity);
-  static void destroy(StoredClause* clause);
+  // For each holder. The code of a clause may outlive it, so it goes to `retired`.
+  static void release(StoredClause* clause, std::vector<std::shared_ptr<Code>>& retired);
+  // Clauses are tried in the order of this.
+  int64_t rank() const { return was_put_first ? -static_cast<int64_t>(added) : static_cast<int64_t>(added); }
   std::span<const Cell> cells() const { return {reinterpret_cast<const Cell*>(this + 1), size}; }
 
   // A call sees the clauses with added <= generation < erased.
@@ -31,6 +34,7 @@ struct StoredClause {
   bool is_fact = false;
   bool is_flat = false;  // a fact of constants
   bool was_put_first = false;
+  bool is_written = false;  // in a rule file
 };
 
 using RetiredCode = std::vector<std::shared_ptr<Code>>;
@@ -56,7 +60,6 @@ class ClauseSet {
     void advance(const Cell* arguments);
   };
 
-  // The code of a clause may outlive it, so it goes to `retired`.
   ClauseSet(uint32_t arity, RetiredCode& retired);
   ~ClauseSet();
   ClauseSet(const ClauseSet&) = delete;

@@ -78,6 +78,7 @@ StoredClause& Database::store(Procedure& procedure, std::span<const Cell> roots,
   pin_all(stored_, symbols());
   if (!procedure.clauses) procedure.clauses = std::make_unique<ClauseSet>(procedure.key.arity, retired_code_);
   StoredClause* clause = StoredClause::create(stored_, procedure.key.arity);
+  if (procedure.is_dynamic) note_change(procedure, *clause, true);
   clause->added = procedure.version = ++generation_;
   clause->was_put_first = first;
   procedure.clauses->add(clause, first);
@@ -101,10 +102,12 @@ void Database::add_clause(Procedure& procedure, const Clause& clause) {
   for (size_t i = 0; i < clause.head.arity; ++i) roots[i] = heap_.from_term(clause.head[i], variables);
   roots[clause.head.arity] = heap_.from_term(clause.body, variables);
   StoredClause& stored = store(procedure, {roots, clause.head.arity + 1}, false);
+  stored.is_written = true;
   if (!stored.is_fact) stored.rule = std::make_unique<StoredClause::Rule>(StoredClause::Rule{copy_source(clause), {}});
 }
 
 void Database::erase(Procedure& procedure, StoredClause& clause) {
+  note_change(procedure, clause, false);
   clause.erased = procedure.version = ++generation_;
   if (!clause.is_fact) {
     --procedure.rule_count;
@@ -120,6 +123,7 @@ void Database::compact(Procedure& procedure) {
 }
 
 void Database::forget(Procedure& procedure) {
+  if (procedure.is_dynamic && !marks_.empty()) touched_.push_back({&procedure, procedure.has_asserted_rules});
   procedure.version = procedure.rules_version = ++generation_;
   procedure.has_asserted_rules = false;
   if (procedure.clauses) {
@@ -141,6 +145,10 @@ void Database::changed(Procedure& procedure) {
 
 void Database::declare_columns(Procedure& procedure) {
   if (!std::exchange(procedure.has_columns, true)) recompile_rules();
+}
+
+void Database::prepare_for_updates() {
+  if (!std::exchange(expects_updates_, true)) recompile_rules();
 }
 
 void Database::recompile_rules() {

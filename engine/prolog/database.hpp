@@ -8,6 +8,7 @@
 #include "engine/prolog/catalogue.hpp"
 #include "engine/prolog/clause_set.hpp"
 #include "engine/prolog/heap.hpp"
+#include "engine/prolog/machine.hpp"
 
 namespace dbcall::prolog {
 
@@ -41,6 +42,9 @@ struct Procedure {
 class Database {
  public:
   explicit Database(Heap& heap) : heap_(heap) {}
+  ~Database();
+  Database(const Database&) = delete;
+  Database& operator=(const Database&) = delete;
 
   const Catalogue& catalogue() const { return catalogue_; }
   const Catalogue::Entry* listing(PredicateKey key) const;
@@ -60,6 +64,15 @@ class Database {
   // Call it after any change to how a procedure is defined.
   void changed(Procedure& procedure);
   void declare_columns(Procedure& procedure);
+  // From now on, the code of negations looks out for updates, and that of forall/2 keeps them.
+  void prepare_for_updates();
+  bool expects_updates() const { return expects_updates_; }
+
+  // See Machine.
+  void listen(Machine::ClauseListener listener) { listener_ = std::move(listener); }
+  void mark();
+  void roll_back_to_mark();
+  void drop_mark();
 
   // The procedure has clauses, and the arguments are resolved.
   ClauseSet::Cursor find_clauses(Procedure& procedure, const Cell* arguments) {
@@ -84,6 +97,21 @@ class Database {
   void release_retired(std::span<const uint64_t> in_use);
 
  private:
+  struct Mark {
+    uint64_t generation;
+    size_t touched;
+    size_t erased;
+  };
+  struct Touched {
+    Procedure* procedure;
+    bool had_asserted_rules;
+  };
+
+  // clause_marks.cpp
+  void note_change(Procedure& procedure, StoredClause& clause, bool is_added);
+  void restore(Procedure& procedure, uint64_t generation, std::vector<StoredClause*> clauses);
+  void let_go_of_erased(size_t first);
+
   void load_section(std::string_view text);
   void compile(const Procedure& procedure, StoredClause& clause);
   void compact(Procedure& procedure);
@@ -106,6 +134,13 @@ class Database {
   uint64_t generation_ = 0;
   size_t registers_ = 64;
   std::vector<Cell> stored_;
+  bool expects_updates_ = false;
+
+  Machine::ClauseListener listener_;
+  std::vector<Value> told_;
+  std::vector<Mark> marks_;
+  std::vector<Touched> touched_;
+  std::vector<std::pair<Procedure*, StoredClause*>> erased_;  // that are older than a mark, which holds them
 };
 
 // Makes the text and numbers in stored cells permanent.

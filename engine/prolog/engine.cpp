@@ -245,11 +245,12 @@ void Engine::assign_for_good(Cell* cell, Cell value) {
   choice_top_ = choice_->heap_top;
 }
 
-void Engine::open_bag() { bags_.push_back({choice_}); }
+void Engine::open_bag() { bags_.push_back({choice_, proof_log_.size()}); }
 
 void Engine::add_to_bag(Cell item) {
   if (bags_.empty()) return;
   Bag& bag = bags_.back();
+  if (bag.updates != proof_log_.size()) refuse_updates("findall/3 or an aggregate");
   const size_t pair = bag.cells.size();
   const Cell roots[] = {item, Value::empty_list()};
   store(roots, bag.cells);

@@ -7,6 +7,7 @@
 
 #include "engine/prolog/builtin.hpp"
 #include "engine/prolog/database.hpp"
+#include "engine/prolog/proof_log.hpp"
 
 namespace dbcall::prolog {
 
@@ -36,6 +37,13 @@ class Engine : public Context {
   bool run_apart(Cell goal);
   // Frees replaced code, if no goal is running that would do so.
   void tidy_if_idle();
+
+  // builtins/updates.cpp
+  void solve_updating(PredicateKey key, Row arguments, UpdateSink& sink, const std::function<bool(Row)>& on_solution);
+  ProofLog& proof_log() { return proof_log_; }
+  // Throws Failure unless the innermost run collects updates.
+  UpdateSink& update_sink();
+  [[noreturn]] void refuse_updates(std::string_view construct);
 
   // The nearest goal in a rule file.
   Position position() const;
@@ -87,8 +95,14 @@ class Engine : public Context {
   };
   struct Bag {
     Choice* choice;
+    int64_t updates;               // that the proof had asked for before
     std::vector<Cell> cells = {};  // a stored list
     size_t tail = 0;
+  };
+  struct Collecting {
+    UpdateSink* sink = nullptr;
+    const Choice* run = nullptr;
+    int64_t since = 0;  // the updates of outer runs
   };
   struct Iteration {
     ClauseSet::Cursor cursor;
@@ -225,6 +239,8 @@ class Engine : public Context {
   std::vector<Bag> bags_;
   std::vector<Cell> resolved_;
   Value goal_name_;
+  ProofLog proof_log_{*this};
+  Collecting collecting_;
 
   // What an uncaught error says beyond its ball.
   const Site::Operand* unbound_ = nullptr;

@@ -66,8 +66,33 @@ struct Machine::State {
     return {rule[0], rule[1], static_cast<uint32_t>(variables.size())};
   }
 
+  // The roots of a fact, on the heap.
+  Cell* fact_of(Row arguments) {
+    std::vector<Cell> variables;
+    Cell* roots = engine.allocate(arguments.size() + 1);
+    for (size_t i = 0; i < arguments.size(); ++i) roots[i] = engine.from_value(arguments[i], variables);
+    roots[arguments.size()] = "true"_atom;
+    return roots;
+  }
+
+  prolog::StoredClause* find_fact(Procedure* procedure, Row arguments) {
+    if (procedure == nullptr || !procedure->clauses) return nullptr;
+    const prolog::Heap::Scratch scratch(engine);
+    const Cell* roots = fact_of(arguments);
+    const auto is_same = [&](Cell left, Cell right) { return engine.compare(left, right) == 0; };
+    for (auto at = database.find_clauses(*procedure, roots); at.current != nullptr; at.advance(roots)) {
+      const std::span<const Cell> cells = at.current->cells();
+      if (at.current->is_flat
+              ? std::equal(cells.begin(), cells.end(), roots)
+              : at.current->is_fact && std::equal(roots, roots + arguments.size(), engine.restore(cells), is_same))
+        return at.current;
+    }
+    return nullptr;
+  }
+
   prolog::Engine engine;
   prolog::Database& database = engine.database();
+  std::vector<std::unordered_map<Value, prolog::Engine::Global>> marked_globals;
 };
 
 Machine::Machine(Symbols& symbols, Operators& operators, Limits& limits, Host& host)
@@ -154,6 +179,56 @@ std::vector<Clause> Machine::clauses(PredicateKey key, TermArena& arena, Clauses
     copies.push_back(state_->on_behalf_of(key, [&] { return state_->copy(*procedure, *clause, arena); }));
   }
   return copies;
+}
+
+bool Machine::holds_fact(PredicateKey key, Row arguments) {
+  return state_->on_behalf_of(key,
+                              [&] { return state_->find_fact(state_->database.find_user(key), arguments) != nullptr; });
+}
+
+void Machine::add_fact(PredicateKey key, Row arguments) {
+  Procedure& procedure = state_->definable(key);
+  if (!procedure.is_dynamic) declare_dynamic(key);
+  state_->on_behalf_of(key, [&] {
+    const prolog::Heap::Scratch scratch(state_->engine);
+    state_->database.add_clause(procedure, {state_->fact_of(arguments), arguments.size() + 1}, false);
+  });
+}
+
+bool Machine::erase_fact(PredicateKey key, Row arguments) {
+  Procedure* procedure = state_->database.find_user(key);
+  const bool was_held = state_->on_behalf_of(key, [&] {
+    prolog::StoredClause* clause = state_->find_fact(procedure, arguments);
+    if (clause != nullptr) state_->database.erase(*procedure, *clause);
+    return clause != nullptr;
+  });
+  state_->engine.tidy_if_idle();
+  return was_held;
+}
+
+void Machine::listen_to_clauses(ClauseListener listener) { state_->database.listen(std::move(listener)); }
+
+void Machine::mark() {
+  for (const auto& entry : state_->marked_globals.emplace_back(state_->engine.globals))
+    prolog::pin_all(entry.second.stored, state_->engine.symbols());
+  state_->database.mark();
+}
+
+void Machine::roll_back_to_mark() {
+  for (auto& entry : state_->engine.globals)
+    entry.second.stored = std::move(state_->marked_globals.back()[entry.first].stored);
+  state_->marked_globals.pop_back();
+  state_->database.roll_back_to_mark();
+}
+
+void Machine::drop_mark() {
+  state_->marked_globals.pop_back();
+  state_->database.drop_mark();
+}
+
+void Machine::solve_updating(PredicateKey key, Row arguments, UpdateSink& sink,
+                             const std::function<bool(Row)>& on_solution) {
+  state_->engine.solve_updating(key, arguments, sink, on_solution);
 }
 
 void Machine::solve(PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution) {

@@ -39,6 +39,8 @@ class UncaughtBall : public Failure {
   using Failure::Failure;
 };
 
+class UpdateSink;
+
 // What the engine needs from the session.
 class Host {
  public:
@@ -107,6 +109,11 @@ class Machine : public Library {
   // It must not call the machine. An empty one ends the telling.
   using ClauseListener = std::function<void(PredicateKey key, std::optional<Row> fact, bool was_added)>;
   void listen_to_clauses(ClauseListener listener);
+  // Rolling back restores the dynamic predicates, in their order, and the global variables, and tells no listener.
+  // Marks nest, and each ends by one of the other two.
+  void mark();
+  void roll_back_to_mark();
+  void drop_mark();
 
   // Calls `on_solution` until it returns false or no solution is left. In a solution, variables that are still
   // unbound are numbered from 0 across the row. Throws UncaughtBall or Stopped, and lets through whatever a
@@ -115,6 +122,8 @@ class Machine : public Library {
   // Like solve(), but gives up and returns false after about `steps` calls, those of nested solves included. As with
   // Stopped, giving up passes through foreign predicates, and no catch/3 or cleanup goal sees it.
   bool solve_within(uint64_t steps, PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
+  // Like solve(), but the goal may ask for updates. The sink gets those of each proof before its solution is given.
+  void solve_updating(PredicateKey key, Row arguments, UpdateSink& sink, const std::function<bool(Row)>& on_solution);
 
  private:
   struct State;

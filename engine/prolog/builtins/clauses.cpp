@@ -61,8 +61,12 @@ bool declare_dynamic(Context& c, Arguments a) {
 bool abolish(Context& c, Arguments a) {
   Procedure& procedure = indicated(c, a[0]);
   if (procedure.is_defined() && !procedure.is_dynamic) c.permission_error("modify", "static_procedure", a[0]);
+  Database& database = Engine::of(c).database();
+  if (procedure.clauses) {
+    for (StoredClause* clause : procedure.clauses->in_order()) database.erase(procedure, *clause);
+  }
+  database.forget(procedure);
   procedure.is_dynamic = false;
-  Engine::of(c).database().forget(procedure);
   return true;
 }
 

@@ -36,11 +36,33 @@ interpret_or(A, B, Cut) :- ( interpret_bound(A, Cut) ; interpret_goal(B, Cut) ).
 %! once/1 meta=0 protected
 %! ignore/1 meta=0
 %! forall/2 meta=00
-\+ Goal :- \+ call(Goal).
-not(Goal) :- \+ call(Goal).
+\+ Goal :- '$updates'(Since), \+ ( call(Goal), '$no_updates'(Since, 'a negation') ).
+not(Goal) :- '$updates'(Since), \+ ( call(Goal), '$no_updates'(Since, 'a negation') ).
 once(Goal) :- call(Goal), !.
 ignore(Goal) :- ( call(Goal) -> true ; true ).
-forall(Condition, Action) :- \+ ( call(Condition), \+ call(Action) ).
+forall(Condition, Action) :-
+    '$updates'(Since),
+    '$open_shelf'(Shelf),
+    \+ (   call(Condition),
+           '$no_updates'(Since, 'the condition of forall/2'),
+           \+ ( call(Action), '$shelve'(Since, Shelf) )
+       ),
+    '$add_shelved'(Shelf).
+
+%! $perform/1 effects protected
+'$perform'(Entry) :-
+    '$ask_sink'(Entry, Logged-Answers),
+    '$update'(Logged),
+    functor(Entry, _, Last),
+    arg(Last, Entry, Wanted),
+    member(Wanted, Answers).
+
+%! $select/2 meta=?0 effects protected
+% The goal picks rows and updates them. It waits for the end of the proof if the entry has unbound variables.
+'$select'(Entry, Goal) :-
+    (   ground(Entry) -> call(Goal)
+    ;   Entry =.. Parts, append(Parts, [Goal], All), Waiting =.. All, '$update'(Waiting)
+    ).
 
 %! ^/2 meta=?0
 _ ^ Goal :- call(Goal).

@@ -13,6 +13,7 @@ std::span<const Builtin> order_builtins();
 std::span<const Builtin> control_builtins();
 std::span<const Builtin> database_builtins();
 std::span<const Builtin> state_builtins();
+std::span<const Builtin> update_builtins();
 
 // Raises a type error unless each goal under the control constructs is callable or unbound.
 void require_body(Context& c, Cell body);

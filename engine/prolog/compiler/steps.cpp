@@ -87,14 +87,41 @@ class Layout {
   }
   Term negation(Term goal) { return if_then_else(goal, "fail"_atom, "true"_atom); }
 
+  bool may_update(Term goal) { return !in_library_ && database_.expects_updates() && !is_test(goal); }
+  Term hidden(std::string_view name, std::initializer_list<Term> arguments, Position position) {
+    return arena_.make(database_.symbols().atom(name), arguments, position);
+  }
+  Term both(Term first, Term second) { return arena_.make(","_atom, {first, second}); }
+  Term without_updates(Term goal, Term since, std::string_view construct, Position position) {
+    return both(goal, hidden("$no_updates", {since, Term::leaf(database_.symbols().atom(construct))}, position));
+  }
+
+  // These two are the definitions in control.pl.
+  Term careful_negation(Term goal) {
+    const Term since = new_variable();
+    return both(hidden("$updates", {since}, goal.position),
+                negation(without_updates(goal[0], since, "a negation", goal.position)));
+  }
+
+  Term careful_forall(Term goal, Term condition) {
+    const Term since = new_variable();
+    const Term shelf = new_variable();
+    const Term action = both(goal[1], hidden("$shelve", {since, shelf}, goal.position));
+    const Term loop =
+        negation(both(without_updates(condition, since, "the condition of forall/2", goal.position), negation(action)));
+    return both(both(hidden("$updates", {since}, goal.position), hidden("$open_shelf", {shelf}, goal.position)),
+                both(loop, hidden("$add_shelved", {shelf}, goal.position)));
+  }
+
   // The same goal in terms of if-then-else, if it is that simple.
   std::optional<Term> as_conditional(Term goal) {
-    if (goal.is("\\+"_atom, 1) || (goal.is("not"_atom, 1) && listing(goal) != nullptr)) return negation(goal[0]);
+    if (goal.is("\\+"_atom, 1) || (goal.is("not"_atom, 1) && listing(goal) != nullptr))
+      return may_update(goal[0]) ? careful_negation(goal) : negation(goal[0]);
     if (goal.is("once"_atom, 1) && listing(goal) != nullptr) return if_then_else(goal[0], "true"_atom, "fail"_atom);
     if (goal.is("ignore"_atom, 1) && listing(goal) != nullptr) return if_then_else(goal[0], "true"_atom, "true"_atom);
     if (goal.is("forall"_atom, 2) && listing(goal) != nullptr) {
-      return negation(
-          arena_.make(","_atom, {arena_.make("call"_atom, {goal[0]}, goal[0].position), negation(goal[1])}));
+      const Term condition = arena_.make("call"_atom, {goal[0]}, goal[0].position);
+      return may_update(condition) ? careful_forall(goal, condition) : negation(both(condition, negation(goal[1])));
     }
     return std::nullopt;
   }
@@ -108,7 +135,7 @@ class Layout {
     }
     if (is_disjunction(term) || is_conditional(term)) return add_alternatives(goal);
     if (const std::optional<Term> conditional = as_conditional(term)) {
-      return add_alternatives({*conditional, goal.cut, goal.is_last});
+      return add_goal({*conditional, goal.cut, goal.is_last});
     }
     if (term.is("call"_atom, 1) && term[0].is_callable()) {
       const Term mark = new_variable();

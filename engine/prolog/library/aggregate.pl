@@ -106,13 +106,15 @@ aggregate_part(collect(Kind, Template, Items), Goal) :-
     (   Kind == set -> sort(Bag, Items) ; Items = Bag ).
 aggregate_part(Part, Goal) :-
     State = state(0, 0, []),
-    (   call(Goal), accumulate(Part, State), fail
+    '$updates'(Since),
+    (   call(Goal), '$no_updates'(Since, 'an aggregate'), accumulate(Part, State), fail
     ;   accumulated(Part, State)
     ).
 
 accumulate_parts(Parts, Goal) :-
     fresh_states(Parts, States),
-    (   call(Goal), accumulate_each(Parts, States), fail
+    '$updates'(Since),
+    (   call(Goal), '$no_updates'(Since, 'an aggregate'), accumulate_each(Parts, States), fail
     ;   each_accumulated(Parts, States)
     ).
 
