@@ -54,7 +54,11 @@ struct Request {
   const KnownAnswers* known = nullptr;  // stands in for the goals that it covers
   // Each call of a dynamic predicate stays in the plan, whatever facts it has now, so that its changes can be followed.
   bool follows_dynamic = false;
+  // With that, the order of dynamic facts is no obstacle. A sort key named kUnknownOrder stands for it. Nothing binds
+  // that key, so whoever runs the plan must notice when it would decide something.
+  bool admits_unknown_order = false;
 };
+inline constexpr std::string_view kUnknownOrder = "order of facts";
 
 struct Unfolded {
   Plan plan;

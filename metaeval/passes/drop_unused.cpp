@@ -20,6 +20,7 @@ bool prune_scan(op::Scan& scan, const Scope& scope) {
 
 bool prune_facts(op::Facts& facts, const Scope& scope) {
   constexpr size_t kMostCopied = 100'000;
+  if (facts.stored) return false;  // its changes come as whole facts
   std::vector<size_t> kept;
   for (size_t i = 0; i < facts.operands.size(); ++i) {
     if (!is_unused(facts.operands[i], scope) || std::ranges::count(facts.operands, facts.operands[i]) > 1)

@@ -46,7 +46,8 @@ class Matcher {
     }
     if (const auto* facts = goal.as<op::Facts>()) {
       const auto& other = *earlier.as<op::Facts>();
-      return facts->rows == other.rows && facts->derivation == other.derivation && facts->relation == other.relation &&
+      return facts->rows == other.rows && facts->stored == other.stored && facts->derivation == other.derivation &&
+             facts->relation == other.relation &&
              std::ranges::equal(other.operands, facts->operands,
                                 [&](Value a, Value b) { return operands(a, b, exact); });
     }

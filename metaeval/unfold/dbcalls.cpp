@@ -100,7 +100,8 @@ bool Unfolder::scan(const Access& access) {
 
 // The plan must hold for any facts that the predicate may come to have, so nothing is concluded from these.
 bool Unfolder::stored_facts(Term goal, RelationRef rows) {
-  if (sequence_.ordered) throw Obstacle{"it depends on the order of dynamic facts"};
+  if (sequence_.ordered && !request_.admits_unknown_order) throw Obstacle{"it depends on the order of dynamic facts"};
+  if (sequence_.ordered) sequence_.keys.push_back({Bindings::known_var(new_known(kUnknownOrder, true))});
   op::Facts call{.rows = std::move(rows), .label = write_key(goal.key(), symbols_), .stored = goal.key()};
   std::vector<std::pair<Term, Term>> matches;
   for (const Term argument : goal.arguments()) {

@@ -27,7 +27,8 @@ Request Unfolder::request_for(const Predicate& predicate) {
   Request request{.goal = {},
                   .roles = {predicate.key.arity, Request::Role::Wanted},
                   .may_read_dynamic = request_.may_read_dynamic,
-                  .follows_dynamic = request_.follows_dynamic};
+                  .follows_dynamic = request_.follows_dynamic,
+                  .admits_unknown_order = request_.admits_unknown_order};
   std::vector<Term> arguments;
   for (uint32_t v = 0; v < predicate.key.arity; ++v) {
     arguments.push_back(Term::variable(v));
