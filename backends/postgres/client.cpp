@@ -113,6 +113,14 @@ Result Client::execute(const std::string& sql, const Parameters& parameters) {
   }
 }
 
+bool Client::was_notified() {
+  const bool notified = translating_errors([&] { return link_->connection.get_notifs() > 0; });
+  if (!is_open()) throw ClientError("the connection is closed", "");
+  return notified;
+}
+
+int Client::socket() const { return link_->socket; }
+
 void Client::cancel() noexcept {
   try {
     link_->connection.cancel_query();

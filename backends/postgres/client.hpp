@@ -54,6 +54,9 @@ class Client {
   int server_version() const;
   // Without parameters, `sql` may be several statements; the result is that of the last.
   Result execute(const std::string& sql, const Parameters& parameters);
+  // Whether a NOTIFY has come since the last call. It does not wait; the socket shows when to ask.
+  bool was_notified();
+  int socket() const;
 
   // These two are for other threads. The first waits for the server; the second makes execute() fail without it.
   void cancel() noexcept;

@@ -166,6 +166,15 @@ void Connection::close_cursor(const std::string& name) {
   if (reading_) deferred_ += "CLOSE " + name + "; ";
 }
 
+bool Connection::was_notified() noexcept {
+  try {
+    return client_ && client_->was_notified();
+  } catch (const std::exception&) {
+    disconnect();
+    return true;
+  }
+}
+
 void Connection::interrupt() noexcept {
   const std::lock_guard lock(mutex_);
   if (!waiting_) return;

@@ -22,6 +22,7 @@ class Connection {
   Connection(std::string subject, Address address, Limits& limits);
 
   const std::string& subject() const { return subject_; }
+  const Address& address() const { return address_; }
   // Counts the times that it has connected.
   uint64_t generation() const { return generation_; }
 
@@ -34,6 +35,11 @@ class Connection {
   // Returns the cursor's name.
   std::string declare_cursor(const std::string& sql, const Parameters& parameters, bool computes);
   void close_cursor(const std::string& name);
+
+  // Whether a NOTIFY has come, or the connection has just been lost. It does not wait.
+  bool was_notified() noexcept;
+  // Negative while it is not connected.
+  int socket() const { return client_ ? client_->socket() : -1; }
 
   // From another thread, again and again until the statement ends.
   void interrupt() noexcept;

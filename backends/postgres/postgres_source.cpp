@@ -25,6 +25,7 @@ class PostgresSource final : public CachedSource {
   }
 
   DialectKind dialect() const override { return DialectKind::Postgres; }
+  Access access() { return {connection_, schema_}; }
 
   Version begin_read() override {
     const std::string snapshot = connection_.begin();
@@ -102,5 +103,7 @@ std::unique_ptr<Source> open(const SourceAddress& address, Symbols& symbols, Lim
   }
   return std::make_unique<PostgresSource>(address, std::move(*parsed), symbols, limits);
 }
+
+Access access_to(Source& source) { return dynamic_cast<PostgresSource&>(source).access(); }
 
 }  // namespace dbcall::postgres

@@ -71,6 +71,7 @@ class SqliteSource final : public CachedSource {
   }
 
   DialectKind dialect() const override { return DialectKind::Sqlite; }
+  Connection* file_connection() { return file_ && !is_part_ ? connection_.get() : nullptr; }
 
   Version begin_read() override {
     end_read();
@@ -189,6 +190,11 @@ std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> conn
 
 std::unique_ptr<Cursor> open_cursor(Connection& connection, const Statement& statement, Symbols& symbols) {
   return std::make_unique<SqliteCursor>(connection, nullptr, statement, symbols);
+}
+
+Connection* connection_of(Source& source) {
+  auto* own = dynamic_cast<SqliteSource*>(&source);
+  return own != nullptr ? own->file_connection() : nullptr;
 }
 
 }  // namespace dbcall::sqlite

@@ -15,4 +15,7 @@ std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> conn
 // Runs a statement on such a database. The connection must outlive the cursor.
 std::unique_ptr<Cursor> open_cursor(Connection& connection, const Statement& statement, Symbols& symbols);
 
+// Null unless the source is a whole SQLite file. Its next transaction may have another.
+Connection* connection_of(Source& source);
+
 }  // namespace dbcall::sqlite
