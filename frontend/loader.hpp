@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <string>
 #include <unordered_set>
@@ -61,6 +62,9 @@ class Loader {
   void load_text(std::string name, std::string text);
   // Throws Failure on a syntax error.
   Query read_query(std::string name, std::string text);
+
+  // Returns what puts the Program back as it is now, and tells the listener of each predicate that this changes.
+  std::function<void()> checkpoint();
 
  private:
   // What one reading of a file added, with the files that it includes.

@@ -139,6 +139,36 @@ std::vector<RowPattern> row_patterns(Term row, const Resolver& resolver, const L
   return std::move(finder.patterns);
 }
 
+std::vector<RowPattern::Cell> assigned_cells(Term assignments, const Base& base, const Resolver& resolver) {
+  Symbols& symbols = resolver.symbols();
+  const std::string owner = base_text(base, symbols);
+  std::vector<std::string> names;
+  if (base.table) {
+    for (const Column& column : base.table->columns) names.push_back(column.name);
+  } else if (const ColumnNames* declared = resolver.program().columns(base.predicate.name)) {
+    if (declared->names.size() == base.width()) names = declared->names;
+  }
+  if (names.empty())
+    throw Failure(owner + " has no names for its columns", assignments.position,
+                  "Give it some with :- columns(Name, Columns).");
+  const NameIndex columns(std::move(names));
+  const std::optional<std::vector<Term>> items = items_of(assignments);
+  if (!items || items->empty())
+    throw Failure("expected a list of new values, such as [pay: 100]", assignments.position);
+  std::vector<RowPattern::Cell> cells;
+  for (const Term item : *items) {
+    if (!is_column_form(item) || (item.head != ":"_atom && item.head != "="_atom))
+      throw Failure("expected Column: Value", item.position);
+    const size_t column = column_named(columns, item[0], owner, symbols);
+    if (std::ranges::count(cells, column, &RowPattern::Cell::column) > 0)
+      throw Failure(fmt::format("the column {} is given two new values", written(columns.name(column), symbols)),
+                    item.position);
+    cells.push_back({column, item[1]});
+  }
+  std::ranges::sort(cells, {}, &RowPattern::Cell::column);
+  return cells;
+}
+
 std::string row_text(const Base& base, Row row, Symbols& symbols) {
   const Operators operators(symbols);
   TermArena arena;

@@ -34,6 +34,9 @@ struct RowPattern {
 // One pattern, or one for each database or column that a variable may name. Throws Failure if the Row is wrong.
 std::vector<RowPattern> row_patterns(Term row, const Resolver& resolver, const LinkScope& scope);
 
+// The `[Column: Value, ...]` of update/2, in the order of the columns. Throws Failure if it is wrong.
+std::vector<RowPattern::Cell> assigned_cells(Term assignments, const Base& base, const Resolver& resolver);
+
 // `label:name(Value, ...)`, for messages. A cell that is a variable is left out or written `_`.
 std::string row_text(const Base& base, Row row, Symbols& symbols);
 // `label:name` or `name/2`.
