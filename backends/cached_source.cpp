@@ -73,20 +73,60 @@ bool CachedSource::holds_nulls(const Table& table, size_t column) {
   // A composite value whose fields are all null passes IS NULL, but its text does not.
   const std::string name = quote_name(probed.name);
   const std::string value = probed.type == ColumnType::Other ? "CAST(" + name + " AS text)" : name;
-  return probed.nullable && has_row_where(table, value + " IS NULL");
+  return probed.nullable && has_row_where(table, {table.name, column, Probes::Kind::Nulls}, value + " IS NULL");
 }
 
 bool CachedSource::holds_irregular_text(const Table& table, size_t column) {
   const std::string test = irregular_text_test(table.columns.at(column));
-  return !test.empty() && has_row_where(table, test);
+  return !test.empty() && has_row_where(table, {table.name, column, Probes::Kind::IrregularText}, test);
 }
 
-bool CachedSource::has_row_where(const Table& table, const std::string& test) {
+bool CachedSource::has_row_where(const Table& table, const Probes::Key& key, const std::string& test) {
   const std::string query = "SELECT 1 FROM " + qualified_name(table) + " WHERE " + test + " LIMIT 1";
-  auto& probes = table.is_volatile ? volatile_probes_ : probes_;
-  if (const auto known = probes.find(query); known != probes.end()) return known->second;
+  if (!table.is_view && !table.is_volatile) {
+    if (const auto known = probes_.find(key)) return *known;
+    const bool found = finds_row(query);
+    probes_.keep(key, found);
+    return found;
+  }
+  auto& probes = table.is_volatile ? volatile_probes_ : view_probes_;
+  if (const auto known = probes.find(key); known != probes.end()) return known->second;
   const bool found = finds_row(query);
-  return probes[query] = found;
+  return probes[key] = found;
+}
+
+void CachedSource::note_written(const std::string& table) {
+  written_.insert(table);
+  sizes_.erase(table);
+  view_probes_.clear();
+  volatile_probes_.clear();
+}
+
+void CachedSource::note_own_definitions() {
+  has_own_definitions_ = true;
+  if (!refresh_definitions()) return;
+  note(Change::Definitions);
+  sizes_.clear();
+  probes_.clear();
+  view_probes_.clear();
+}
+
+void CachedSource::forget_written() {
+  for (const std::string& table : written_) note_written(table);
+}
+
+void CachedSource::roll_back_to_mark() {
+  probes_.roll_back_to_mark();
+  forget_written();
+  if (has_own_definitions_) note_own_definitions();
+}
+
+void CachedSource::end_write(bool is_committed) {
+  probes_.end_transaction(is_committed);
+  if (!is_committed) forget_written();
+  if (!is_committed && has_own_definitions_) note(Change::PerhapsDefinitions);
+  written_.clear();
+  has_own_definitions_ = false;
 }
 
 Source::Version CachedSource::catch_up() {
@@ -95,6 +135,7 @@ Source::Version CachedSource::catch_up() {
   ++version_.data;
   sizes_.clear();
   probes_.clear();
+  view_probes_.clear();
   if (change_ >= Change::PerhapsDefinitions && (refresh_definitions() || change_ == Change::Definitions)) {
     ++version_.schema;
   }

@@ -2,11 +2,13 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <tuple>
 #include <vector>
 
+#include "backends/probes.hpp"
 #include "backends/source.hpp"
 
 namespace dbcall {
@@ -29,6 +31,14 @@ class CachedSource : public Source {
   bool holds_nulls(const Table& table, size_t column) final;
   bool holds_irregular_text(const Table& table, size_t column) final;
 
+  // For its own Writer, whose changes do not move the version.
+  Probes& probes() { return probes_; }
+  void note_written(const std::string& table);
+  void note_own_definitions();
+  void mark() { probes_.mark(); }
+  void roll_back_to_mark();
+  void drop_mark() { probes_.drop_mark(); }
+
  protected:
   // How much may have changed since the last read. Each includes those before it.
   enum class Change : uint8_t { None, Rows, PerhapsDefinitions, Definitions };
@@ -36,6 +46,8 @@ class CachedSource : public Source {
   void note(Change change) { change_ = std::max(change_, change); }
   // Called once a read has begun: forgets what the changes noted may have made false.
   Version catch_up();
+  // Called once a write, which is the outermost mark, has ended.
+  void end_write(bool is_committed);
 
   virtual std::vector<std::string> read_table_names() = 0;
   // Leaves out the tables that do not exist.
@@ -49,7 +61,8 @@ class CachedSource : public Source {
  private:
   std::vector<std::string> read_visible_names();
   bool refresh_definitions();
-  bool has_row_where(const Table& table, const std::string& test);
+  bool has_row_where(const Table& table, const Probes::Key& key, const std::string& test);
+  void forget_written();
 
   std::string name_;
   Version version_;
@@ -57,8 +70,11 @@ class CachedSource : public Source {
   std::optional<std::vector<std::string>> names_;
   std::map<std::string, TableRef> tables_;
   std::map<std::string, double> sizes_;
-  std::map<std::string, bool> probes_;           // by query
-  std::map<std::string, bool> volatile_probes_;  // true for one read only
+  Probes probes_;
+  std::map<Probes::Key, bool> view_probes_;      // true until anything is written
+  std::map<Probes::Key, bool> volatile_probes_;  // true for one read only
+  std::set<std::string> written_;                // in this transaction
+  bool has_own_definitions_ = false;             // the same
 };
 
 }  // namespace dbcall

@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "backends/postgres/address.hpp"
@@ -13,10 +14,15 @@
 
 namespace dbcall::postgres {
 
-// A session with the server and its read transaction. It turns faults into Failures, and obeys Limits.
+// What the server or libpq said, without its label and the lines of advice and context.
+std::string first_line(std::string_view message);
+// Whether this SQLSTATE says that another transaction was in the way.
+bool is_conflict(const std::string& state);
+
+// A session with the server and its transaction. It turns faults into Failures, and obeys Limits.
 //
 // The transaction always has one savepoint, younger than every open cursor. A statement that fails is rolled back
-// to it, which leaves the state being read and the other cursors as they were.
+// to it, which leaves the state being read and the other cursors as they were. Writes run outside that savepoint.
 class Connection {
  public:
   Connection(std::string subject, Address address, Limits& limits);
@@ -29,6 +35,17 @@ class Connection {
   // Connects again if need be. Returns a text that changes whenever another transaction has committed.
   std::string begin();
   void end() noexcept;
+
+  // The same, after it has waited for these advisory locks, which it holds until the transaction ends.
+  std::string begin_write(const std::vector<int32_t>& locks);
+  // If the server refuses, this throws its ClientError, and nothing but a rollback can follow.
+  Result write(const std::string& sql, const Parameters& parameters = {});
+  void mark();
+  void roll_back_to_mark();
+  void drop_mark();
+  // Even when the goal has been stopped. Throws as write() does.
+  void commit();
+  size_t marks() const { return marks_.size(); }
 
   // With `computes`, an error that a value causes is StatementRefused.
   Result run(const std::string& sql, const Parameters& parameters = {}, bool computes = false);
@@ -47,6 +64,9 @@ class Connection {
  private:
   using Clock = std::chrono::steady_clock;
 
+  std::string begin(const std::string& lock, const std::string& start);
+  void check_usable() const;
+  Result send_unguarded(const std::string& sql, const Parameters& parameters = {});
   void connect();
   void disconnect() noexcept;
   Result send(const std::string& sql, const Parameters& parameters = {});
@@ -58,12 +78,18 @@ class Connection {
   Limits& limits_;
   uint64_t generation_ = 0;
   uint64_t cursors_ = 0;
-  bool reading_ = false;
-  std::string deferred_;  // statements that go with the next one, to save round trips
+  std::set<uint64_t> open_cursors_;
+  bool reading_ = false;  // or writing
+  bool guarded_ = false;
+  bool has_failed_ = false;
+  std::string unlock_;           // empty unless it is writing
+  std::vector<uint64_t> marks_;  // how many cursors had been declared
+  std::string deferred_;         // statements that go with the next one, to save round trips
 
   std::mutex mutex_;  // for what interrupt() uses: all that follows
   std::shared_ptr<Client> client_;
   bool waiting_ = false;
+  std::atomic<bool> committing_ = false;
   std::optional<Clock::time_point> first_interrupt_;
   Clock::time_point last_cancel_;
   std::shared_ptr<std::atomic<bool>> cancelling_;

@@ -24,23 +24,6 @@ std::optional<std::string_view> parameter_text(Value value, const Symbols& symbo
   return text;
 }
 
-Parameters parameters_of(const Statement& statement, const Symbols& symbols) {
-  Parameters parameters;
-  std::string digits;
-  for (const auto& parameter : statement.parameters) {
-    if (const auto* many = std::get_if<RowsParameter>(&parameter)) {
-      std::string array = "{";
-      for (size_t row = 0; row < many->rows->size(); ++row) {
-        append_element(array, parameter_text((*many->rows)[row][many->column], symbols, digits));
-      }
-      parameters.emplace_back(std::move(array += '}'));
-    } else {
-      parameters.emplace_back(parameter_text(std::get<Value>(parameter), symbols, digits));
-    }
-  }
-  return parameters;
-}
-
 class PostgresCursor final : public Cursor {
  public:
   PostgresCursor(Connection& connection, const Statement& statement, Symbols& symbols)
@@ -130,6 +113,23 @@ class PostgresCursor final : public Cursor {
 };
 
 }  // namespace
+
+Parameters parameters_of(const Statement& statement, const Symbols& symbols) {
+  Parameters parameters;
+  std::string digits;
+  for (const auto& parameter : statement.parameters) {
+    if (const auto* many = std::get_if<RowsParameter>(&parameter)) {
+      std::string array = "{";
+      for (size_t row = 0; row < many->rows->size(); ++row) {
+        append_element(array, parameter_text((*many->rows)[row][many->column], symbols, digits));
+      }
+      parameters.emplace_back(std::move(array += '}'));
+    } else {
+      parameters.emplace_back(parameter_text(std::get<Value>(parameter), symbols, digits));
+    }
+  }
+  return parameters;
+}
 
 std::unique_ptr<Cursor> open_cursor(Connection& connection, const Statement& statement, Symbols& symbols) {
   return std::make_unique<PostgresCursor>(connection, statement, symbols);

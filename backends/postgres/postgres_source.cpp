@@ -7,6 +7,8 @@
 #include "backends/cached_source.hpp"
 #include "backends/postgres/catalog.hpp"
 #include "backends/postgres/cursor.hpp"
+#include "backends/postgres/writing/postgres_writer.hpp"
+#include "backends/postgres/writing/snapshots.hpp"
 
 namespace dbcall::postgres {
 namespace {
@@ -14,22 +16,59 @@ namespace {
 constexpr size_t kTablesBeforeReadingAhead = 16;
 constexpr size_t kTablesReadAhead = 32;
 
-class PostgresSource final : public CachedSource {
+class PostgresSource final : public WritableSource {
  public:
   PostgresSource(const SourceAddress& source, Address address, Symbols& symbols, Limits& limits)
-      : CachedSource(source.name),
+      : WritableSource(source.name),
         schema_(source.schema),
         symbols_(symbols),
         connection_(source_subject(source.name), std::move(address), limits) {
     check_schema(connection_, schema_);
+    if (source.may_write) writer_ = make_writer(*this, connection_, schema_, symbols);
   }
 
   DialectKind dialect() const override { return DialectKind::Postgres; }
   Access access() { return {connection_, schema_}; }
 
+  Writer* writer() override { return writer_.get(); }
+
   Version begin_read() override {
-    const std::string snapshot = connection_.begin();
-    if (std::exchange(snapshot_, snapshot) != snapshot) note(Change::PerhapsDefinitions);
+    end_read();
+    return start_from(connection_.begin());
+  }
+
+  Version begin_write(const std::vector<int32_t>& locks) override {
+    end_read();
+    const Version version = start_from(connection_.begin_write(locks));
+    is_writing_ = true;
+    mark();
+    return version;
+  }
+
+  void note_own_id(uint32_t id) override { own_ids_.insert(id); }
+  void forget_read_ahead() override { ahead_.clear(); }
+
+  void commit() override {
+    connection_.commit();
+    is_writing_ = false;
+    end_write(true);
+  }
+
+  void end_read() noexcept override {
+    connection_.end();
+    if (std::exchange(is_writing_, false)) end_write(false);
+  }
+
+  std::unique_ptr<Cursor> open(const Statement& statement) override {
+    return open_cursor(connection_, statement, symbols_);
+  }
+
+  void interrupt() noexcept override { connection_.interrupt(); }
+
+ private:
+  Version start_from(const std::string& snapshot) {
+    if (!differ_only_by(std::exchange(snapshot_, snapshot), snapshot, own_ids_)) note(Change::PerhapsDefinitions);
+    own_ids_.clear();
     if (std::exchange(generation_, connection_.generation()) != connection_.generation()) note(Change::Definitions);
     ahead_.clear();
     tables_read_ = 0;
@@ -41,15 +80,6 @@ class PostgresSource final : public CachedSource {
     }
   }
 
-  void end_read() noexcept override { connection_.end(); }
-
-  std::unique_ptr<Cursor> open(const Statement& statement) override {
-    return open_cursor(connection_, statement, symbols_);
-  }
-
-  void interrupt() noexcept override { connection_.interrupt(); }
-
- private:
   std::vector<std::string> read_table_names() override { return list_tables(connection_, schema_); }
 
   std::vector<Table> read_tables(const std::vector<std::string>& names) override {
@@ -84,6 +114,9 @@ class PostgresSource final : public CachedSource {
   uint64_t generation_ = 0;
   size_t tables_read_ = 0;  // one at a time, in this read
   std::map<std::string, Table> ahead_;
+  std::unique_ptr<Writer> writer_;
+  bool is_writing_ = false;
+  std::set<uint32_t> own_ids_;  // of the transaction that began at snapshot_, and of its savepoints
 };
 
 }  // namespace

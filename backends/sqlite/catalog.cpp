@@ -227,6 +227,16 @@ std::optional<Table> describe_table(Connection& connection, const std::string& n
   return table;
 }
 
+std::set<std::string> names_used_by(Connection& connection, const std::string& view) {
+  std::set<std::string> names;
+  const auto collect = [&](const Entry& /*entry*/, const std::vector<Token>& tokens) {
+    for (const Token& token : tokens) names.insert(token.text);
+    return false;
+  };
+  if (const auto entry = find_entry(connection, view)) reaches(connection, *entry, collect);
+  return names;
+}
+
 double estimate_rows(Connection& connection, const Table& table) {
   // Even the first row of a view can cost as much as all of them.
   if (table.is_view) return kAssumedViewRows;

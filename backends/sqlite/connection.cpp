@@ -13,7 +13,6 @@ namespace dbcall::sqlite {
 namespace {
 
 constexpr int kStepsBetweenPolls = 10'000;
-constexpr auto kLockPatience = std::chrono::seconds(2);
 constexpr size_t kIdleStatements = 128;
 
 // SQLite has one result code for all errors in a statement, so its own limits are known by how their messages start.
@@ -54,10 +53,17 @@ int64_t Connection::integer(std::string sql) {
 }
 
 void Connection::roll_back() noexcept {
-  if (sqlite3_get_autocommit(handle()) != 0) return;
-  rolling_back_ = true;
+  if (!is_in_transaction()) return;
+  is_ending_ = true;
   sqlite3_exec(handle(), "ROLLBACK", nullptr, nullptr, nullptr);
-  rolling_back_ = false;
+  is_ending_ = false;
+}
+
+void Connection::commit() {
+  is_ending_ = true;
+  const int code = sqlite3_exec(handle(), "COMMIT", nullptr, nullptr, nullptr);
+  is_ending_ = false;
+  check(code);
 }
 
 void Connection::allow_quoted_text(bool allow) {
@@ -83,14 +89,14 @@ int Connection::on_access(void* self, int action, const char* table, const char*
 
 int Connection::on_progress(void* self) {
   const auto& connection = *static_cast<Connection*>(self);
-  return static_cast<int>(connection.limits_.should_stop() && !connection.rolling_back_);
+  return static_cast<int>(connection.limits_.should_stop() && !connection.is_ending_);
 }
 
 int Connection::on_busy(void* self, int attempts) {
   auto& connection = *static_cast<Connection*>(self);
   const auto now = std::chrono::steady_clock::now();
   if (attempts == 0) connection.busy_since_ = now;
-  if (connection.limits_.should_stop() || now - connection.busy_since_ > kLockPatience) return 0;
+  if (connection.limits_.should_stop() || now - connection.busy_since_ > connection.patience_) return 0;
   std::this_thread::sleep_for(std::chrono::milliseconds(std::min(attempts + 1, 10)));
   return 1;
 }

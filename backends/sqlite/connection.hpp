@@ -56,6 +56,11 @@ class Connection {
   int64_t integer(std::string sql);
   // Ends the transaction, if there is one, even when the goal has been stopped.
   void roll_back() noexcept;
+  // Even when the goal has been stopped.
+  void commit();
+  bool is_in_transaction() const { return sqlite3_get_autocommit(handle()) == 0; }
+  // How long it waits for a lock.
+  void set_patience(std::chrono::seconds patience) { patience_ = patience; }
   // Whether a name in double quotes that is no column is taken as text.
   void allow_quoted_text(bool allow);
   // From now on, a statement that reads the column fails with this problem.
@@ -90,7 +95,8 @@ class Connection {
   Names names_;
   Limits& limits_;
   mutable std::exception_ptr deferred_;
-  bool rolling_back_ = false;
+  bool is_ending_ = false;
+  std::chrono::seconds patience_{2};
   std::vector<RefusedColumn> refused_;
   std::chrono::steady_clock::time_point busy_since_;
   std::unique_ptr<sqlite3, Release> handle_;

@@ -27,7 +27,8 @@ int64_t nanoseconds(const timespec& time) { return time.tv_sec % 1'000'000'000 *
 
 }  // namespace
 
-DatabaseFile::DatabaseFile(Connection::Names names, Limits& limits) : names_(std::move(names)), limits_(limits) {
+DatabaseFile::DatabaseFile(Connection::Names names, Limits& limits, bool may_write)
+    : names_(std::move(names)), limits_(limits), may_write_(may_write) {
   std::error_code ignored;
   path_ = std::filesystem::absolute(names_.file, ignored).string();
 }
@@ -55,7 +56,7 @@ DatabaseFile::Stamp DatabaseFile::read_stamp() const {
 }
 
 std::unique_ptr<Connection> DatabaseFile::connect_to(const std::string& target, int flags) const {
-  auto connection = std::make_unique<Connection>(target, flags | SQLITE_OPEN_READONLY, names_, limits_);
+  auto connection = std::make_unique<Connection>(target, flags, names_, limits_);
   const bool is_snapshot = connection->integer("PRAGMA application_id") == kSnapshotApplicationId;
   if (is_snapshot && connection->integer("PRAGMA user_version") > kSnapshotOfSeveralFormat) {
     fail("is a snapshot written by a later version of dbcall");
@@ -63,6 +64,9 @@ std::unique_ptr<Connection> DatabaseFile::connect_to(const std::string& target, 
   // A small cache stays in the processor's, and beats a large one on scans and sorts; it also bounds what a sort keeps
   // in memory. Mapping the file is no faster, its pages would count as ours, and truncating it would crash the process.
   connection->execute("PRAGMA cache_size = -2000; PRAGMA temp_store = FILE; PRAGMA mmap_size = 0");
+  // To spill changed pages would lock readers out for the rest of a transaction. With spilling off, they could not be
+  // flushed before the commit either.
+  if (may_write_) connection->execute("PRAGMA cache_spill = 1000000001; PRAGMA synchronous = EXTRA");
   return connection;
 }
 
@@ -72,17 +76,32 @@ std::unique_ptr<Connection> DatabaseFile::connect() {
   const Stamp stamp = read_stamp();
   std::unique_ptr<Connection> connection;
   try {
-    connection = connect_to(path_, 0);
+    connection = connect_to(path_, may_write_ ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY);
   } catch (const Error& error) {
     // Even a reader of a WAL database creates files beside it. Where it may not, a database with no log is complete
     // by itself, and is read without locks.
     if (error.code() != SQLITE_READONLY_DIRECTORY && error.primary_code() != SQLITE_CANTOPEN) throw;
     if (log_size() > 0) fail("has a write-ahead log that cannot be read without permission to write to its folder");
-    connection = connect_to(immutable_uri(path_), SQLITE_OPEN_URI);
+    connection = connect_to(immutable_uri(path_), SQLITE_OPEN_URI | SQLITE_OPEN_READONLY);
     unlocked_ = true;
   }
   stamp_ = stamp;
   return connection;
+}
+
+void DatabaseFile::accept_own_writes() noexcept {
+  try {
+    const Stamp stamp = read_stamp();
+    if (!unlocked_ && stamp[0] == stamp_[0] && stamp[1] == stamp_[1]) stamp_ = stamp;
+  } catch (const std::exception&) {
+    stamp_ = {};  // the next read says what is wrong
+  }
+}
+
+std::string DatabaseFile::real_path() const {
+  std::error_code error;
+  const std::filesystem::path real = std::filesystem::canonical(path_, error);
+  return error ? path_ : real.string();
 }
 
 void DatabaseFile::check_undisturbed() const {

@@ -9,6 +9,7 @@
 #include "backends/sqlite/snapshot_parts.hpp"
 #include "backends/sqlite/sql_text.hpp"
 #include "backends/sqlite/values.hpp"
+#include "backends/sqlite/writing/sqlite_writer.hpp"
 
 namespace dbcall::sqlite {
 namespace {
@@ -62,25 +63,51 @@ class SqliteCursor final : public Cursor {
   size_t rows_read_ = 0;
 };
 
-class SqliteSource final : public CachedSource {
+class SqliteSource final : public WritableSource {
  public:
   SqliteSource(std::string name, std::unique_ptr<DatabaseFile> file, std::unique_ptr<Connection> connection,
                Symbols& symbols, bool is_part = false)
-      : CachedSource(std::move(name)), file_(std::move(file)), symbols_(symbols), is_part_(is_part) {
+      : WritableSource(std::move(name)), file_(std::move(file)), symbols_(symbols), is_part_(is_part) {
     use(std::move(connection));
   }
 
   DialectKind dialect() const override { return DialectKind::Sqlite; }
   Connection* file_connection() { return file_ && !is_part_ ? connection_.get() : nullptr; }
 
-  Version begin_read() override {
+  void allow_writing() { writer_ = make_writer(*this, symbols_); }
+  Writer* writer() override { return writer_.get(); }
+  Connection& connection() override { return *connection_; }
+  bool is_writing() const override { return is_writing_; }
+  std::string real_path() override { return file_->real_path(); }
+
+  Version begin_read() override { return begin(false); }
+
+  Version begin_write() override {
+    const Version version = begin(true);
+    is_writing_ = true;
+    mark();
+    return version;
+  }
+
+  void commit() override {
+    {
+      const std::lock_guard lock(interrupt_mutex_);
+      connection_->commit();
+    }
+    finish_writing(true);
+  }
+
+  Version begin(bool writes) {
     end_read();
     if (file_ && file_->has_changed()) {
       note(Change::PerhapsDefinitions);
       use(file_->connect());
     }
     try {
-      Query(*connection_, "BEGIN").step();
+      // A file that cannot be written may still be read by a transaction that writes elsewhere.
+      const bool locks = writes && sqlite3_db_readonly(connection_->handle(), "main") == 0;
+      if (locks) connection_->set_patience(std::chrono::seconds(kLockSeconds));
+      Query(*connection_, locks ? "BEGIN IMMEDIATE" : "BEGIN").step();
       // The first read fixes the state that the transaction sees.
       const int64_t schema = connection_->integer("PRAGMA schema_version");
       const int64_t data = connection_->integer("PRAGMA data_version");
@@ -100,6 +127,7 @@ class SqliteSource final : public CachedSource {
   void end_read() noexcept override {
     const std::lock_guard lock(interrupt_mutex_);
     connection_->roll_back();
+    finish_writing(false);
   }
 
   std::unique_ptr<Cursor> open(const Statement& statement) override {
@@ -117,6 +145,12 @@ class SqliteSource final : public CachedSource {
   }
 
  private:
+  void finish_writing(bool is_committed) noexcept {
+    if (!std::exchange(is_writing_, false)) return;
+    file_->accept_own_writes();
+    end_write(is_committed);
+  }
+
   void use(std::unique_ptr<Connection> connection) {
     add_rows_table(*connection);
     connection->integer("SELECT 1 FROM sqlite_master");  // the encoding is read along with the definitions
@@ -173,14 +207,21 @@ class SqliteSource final : public CachedSource {
   bool is_utf8_ = true;
   std::optional<int64_t> schema_version_;
   std::optional<int64_t> data_version_;
+  std::unique_ptr<Writer> writer_;
+  bool is_writing_ = false;
 };
 
 }  // namespace
 
 std::unique_ptr<Source> open_file(const SourceAddress& address, Symbols& symbols, Limits& limits) {
-  auto file = std::make_unique<DatabaseFile>(Connection::Names{source_subject(address.name), address.address}, limits);
+  const bool may_write = address.may_write && !address.is_part;
+  auto file = std::make_unique<DatabaseFile>(Connection::Names{source_subject(address.name), address.address}, limits,
+                                             may_write);
   auto connection = file->connect();
-  return std::make_unique<SqliteSource>(address.name, std::move(file), std::move(connection), symbols, address.is_part);
+  auto source =
+      std::make_unique<SqliteSource>(address.name, std::move(file), std::move(connection), symbols, address.is_part);
+  if (may_write) source->allow_writing();
+  return source;
 }
 
 std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> connection, Symbols& symbols) {

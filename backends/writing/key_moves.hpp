@@ -1,0 +1,12 @@
+#pragma once
+
+#include "backends/writing/step.hpp"
+
+namespace dbcall::writing {
+
+// Both kinds of source check a key after each row. This orders the modified rows so that each key is free before it is
+// taken. Where rows exchange keys, one of each ring steps aside: it is lifted out and returned, or parked on a spare
+// value if a trigger or a foreign key would act on its deletion.
+void order_key_moves(TableSteps& steps, RowFinder& finder, Symbols& symbols);
+
+}  // namespace dbcall::writing
