@@ -17,10 +17,12 @@ class PreparedGoal {
   Relation answers(const Relation& inputs, const StateView* view = nullptr);
   Relation answers(const StateView* view = nullptr) { return answers(one_empty_row(), view); }
 
+  // Its plan before any pass. Null if it has none.
+  const Unfolded* unfolded();
+
  private:
   std::optional<Relation> from_plan(const Relation& inputs, const StateView* view);
   Relation top_down(const Relation& inputs);
-  const Unfolded* unfolded();
 
   Reasoner& reasoner_;
   Query query_;
