@@ -44,7 +44,8 @@ Commands:
   why       Print a proof of each answer or, where there is none, why not.
               dbcall why shop.pl --db shop.db -q 'unsold(scales)'
 
-Exit status: 0 it ran, with or without answers; 1 an error in rules, goal or source; 2 wrong usage.
+Exit status: 0 it ran, with or without answers; 1 an error in rules, goal or source; 2 wrong usage;
+3 a constraint is violated, or a transaction was refused.
 )";
 
 // The command line as it was typed.
@@ -62,6 +63,10 @@ struct Words {
   std::optional<std::string> max_memory;
   std::optional<std::string> threads;
   std::optional<std::string> output;
+  std::optional<std::string> max_firings;
+  bool write = false;
+  bool dry_run = false;
+  bool trace = false;
   bool stats = false;
   bool version = false;
 };
@@ -89,6 +94,12 @@ void declare(CLI::App& app, Words& words) {
              "An SQLite file, a postgresql:// URI, a CSV or TSV file,\nor a folder of them; repeatable");
   repeatable("-q,--query", "GOAL", words.goals, "A goal; repeatable. Default: the `?- Goal.` lines of the rules");
   repeatable("--answer", "KEY=VALUE", words.answers, "Answer a question of ask/4 ahead of time; repeatable");
+  app.add_flag("--write", words.write, "Let goals update the sources, which are otherwise read-only");
+  app.add_flag("--dry-run", words.dry_run,
+               "Make and check each transaction, print its net changes on stderr,\nand roll it back");
+  single("--max-firings", "N", words.max_firings,
+         "Refuse a transaction in which rules fire more often (default: 1000000)");
+  app.add_flag("--trace", words.trace, "Print each firing of a rule, with its cause, on stderr");
   single("--coupling", "MODE", words.coupling,
          "tight: SQL on demand (default); loose: one snapshot at the start;\n"
          "naive: one statement for each call of a table");
@@ -126,6 +137,8 @@ Options session_options(const Words& words) {
   if (words.max_memory) options.max_memory = parse_size("--max-memory", *words.max_memory);
   if (words.threads) options.threads = parse_count("--threads", *words.threads);
   if (words.place) options.place = choose("--place", *words.place, kPlaces);
+  if (words.write || words.dry_run) options.access = words.dry_run ? Access::DryRun : Access::Write;
+  if (words.max_firings) options.max_firings = parse_count("--max-firings", *words.max_firings);
   return options;
 }
 
@@ -159,6 +172,7 @@ Invocation interpret(const Words& words) {
   invocation.options = session_options(words);
   if (words.format) invocation.format = choose_format(*words.format, invocation.command);
   invocation.stats = words.stats;
+  invocation.trace = words.trace;
   invocation.snapshot_path = words.output.value_or("");
   if (invocation.command == Command::Snapshot) {
     if (invocation.snapshot_path.empty()) throw UsageError("snapshot needs -o FILE, the file to write");

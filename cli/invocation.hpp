@@ -13,7 +13,7 @@ namespace dbcall::cli {
 
 enum class Command : uint8_t { Inform, Run, Sql, Explain, Schema, Check, Snapshot, Why, Shell };
 enum class Format : uint8_t { Automatic, Table, Csv, Jsonl, Prolog, Excel, Dot };
-enum class Status : uint8_t { Ran = 0, Failed = 1, WrongUsage = 2 };
+enum class Status : uint8_t { Ran = 0, Failed = 1, WrongUsage = 2, Refused = 3 };
 
 inline constexpr std::array<Choice<Coupling>, 3> kCouplings{
     {{"tight", Coupling::Tight}, {"loose", Coupling::Loose}, {"naive", Coupling::Naive}}};
@@ -32,6 +32,7 @@ struct Invocation {
   Options options;
   Format format = Format::Automatic;
   bool stats = false;
+  bool trace = false;
   std::string snapshot_path;
 };
 

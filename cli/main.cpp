@@ -14,6 +14,9 @@ Status execute_and_report(int argc, const char* const* argv, Console& console) {
   } catch (const UsageError& error) {
     console.report({.message = error.what(), .hint = "See dbcall --help."});
     return Status::WrongUsage;
+  } catch (const Refused& refusal) {
+    console.report(refusal);
+    return Status::Refused;
   } catch (const Error& error) {
     console.report(error);
   } catch (const std::bad_alloc&) {

@@ -54,6 +54,9 @@ Options Runner::connected_options() {
   options.on_warning = [this](const Diagnostic& warning) { console_.report(warning); };
   options.on_output = [this](std::string_view text) { print_rule_output(text); };
   options.on_error_output = [this](std::string_view text) { console_.print_error(text); };
+  const auto print_line = [this](std::string_view line) { console_.print_error_line(std::string(line) + '\n'); };
+  options.on_change = print_line;
+  if (invocation_.trace) options.on_trace = print_line;
   options.on_question = [this](const Question& question) {
     const ProgressDisplay::Phase waiting(progress_, false);
     return put_question(question, console_, read_line_);

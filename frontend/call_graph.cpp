@@ -12,6 +12,7 @@
 #include "frontend/meta_parameters.hpp"
 #include "frontend/range_restriction.hpp"
 #include "frontend/stratification.hpp"
+#include "frontend/update_form.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -38,6 +39,7 @@ struct Component {
   Traits traits;
   bool is_listed = true;
   bool is_recursive = false;
+  bool logs_updates = false;  // unlike reject/1, which acts at once
   Stratum stratum;
   Nature nature;
   std::vector<Problem> unstratified;
@@ -50,6 +52,9 @@ void add_direct(Traits& traits, const DirectCalls& direct) {
   traits.has_effects |= direct.has_effects || direct.asks;
   traits.asks |= direct.asks;
   traits.has_other_effects |= direct.has_effects;
+  traits.updates |= !direct.updates.empty() || direct.rejects;
+  traits.changes_clauses |=
+      !direct.changed_heads.empty() || direct.adds_unknown_clauses || direct.removes_unknown_clauses;
   traits.calls_unknown |= direct.calls_unknown;
 }
 
@@ -58,6 +63,8 @@ void add_flags(Traits& traits, const Traits& callee) {
   traits.has_effects |= callee.has_effects;
   traits.asks |= callee.asks;
   traits.has_other_effects |= callee.has_other_effects;
+  traits.updates |= callee.updates;
+  traits.changes_clauses |= callee.changes_clauses;
   traits.calls_unknown |= callee.calls_unknown;
   traits.recurses_over_tables |= callee.recurses_over_tables;
   traits.reaches_fixpoint |= callee.reaches_fixpoint;
@@ -185,11 +192,13 @@ struct CallGraph::Graph {
     for (Node* member : members) member->component = &made;
     for (const Node* member : members) {
       add_direct(made.traits, member->direct);
+      made.logs_updates |= !member->direct.updates.empty();
       if (is_dynamic(member->key)) made.own_dynamic.push_back(member->key);
       for (const DirectCalls::Call& call : member->direct.calls) {
         const Component* callee = nodes.at(call.key).component;
         made.is_recursive |= callee == &made;
         add_flags(made.traits, callee->traits);
+        made.logs_updates |= callee->logs_updates;
         if (!callee->is_listed || !callee->traits.dynamic_predicates.empty()) made.callees.push_back(callee);
       }
     }
@@ -264,6 +273,10 @@ struct CallGraph::Graph {
     }
     report_declared(result.predicates, result.errors);
     const bool is_open = std::ranges::any_of(parts, [](const auto& part) { return part.first->adds_unknown_clauses; });
+    if (std::ranges::any_of(parts, [](const auto& part) { return !part.first->updates.empty(); })) {
+      for (const auto& part : parts) report_updates(*part.first, result);
+      report_tabled_updates(result);
+    }
     KeySet reported;
     for (const auto& [direct, is_guarded] : parts) {
       result.calls_unknown |= direct->calls_unknown;
@@ -286,6 +299,31 @@ struct CallGraph::Graph {
     });
     result.errors.erase(twice, result.errors.end());
     return result;
+  }
+
+  void report_updates(const DirectCalls& direct, Reach& result) {
+    for (const Base& base : direct.updated) {
+      if (std::ranges::count(result.updated, base) == 0) result.updated.push_back(base);
+    }
+    for (const DirectCalls::Update& update : direct.updates) {
+      if (!update.context.discarding.empty())
+        result.errors.push_back(misplaced_update(update.context.discarding, update.position));
+    }
+    for (const DirectCalls::Call& call : direct.calls) {
+      if (call.context.discarding.empty() || !component(call.key).logs_updates) continue;
+      Problem& problem = result.errors.emplace_back(misplaced_update(call.context.discarding, call.goal.position));
+      problem.message += ", and " + write_key(call.key, resolver.symbols()) + " has one";
+    }
+  }
+
+  void report_tabled_updates(Reach& result) {
+    for (const Predicate* predicate : result.predicates) {
+      if (!predicate->tabling || !component(predicate->key).logs_updates) continue;
+      result.errors.push_back({write_key(predicate->key, resolver.symbols()) + " is " +
+                                   (predicate->tabling->is_forward ? "forward" : "tabled") + ", so it cannot update",
+                               position_of(*predicate),
+                               "It keeps its answers, not their proofs. Update in a rule that calls it."});
+    }
   }
 
   // Looking for the nearest name reads every name, so only the first errors get one.

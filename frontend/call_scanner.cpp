@@ -8,6 +8,8 @@
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/linking/linker.hpp"
+#include "frontend/linking/updates.hpp"
+#include "frontend/update_form.hpp"
 
 namespace dbcall {
 namespace {
@@ -75,6 +77,18 @@ CallContext inside(CallContext context, Value name, const Symbols& symbols) {
   if (needs_all_solutions(text)) return negated(context, name);
   context.is_pruned |= text == "once" || text == "distinct";
   return context;
+}
+
+// As an error names it, if the predicate throws away the proofs of this argument.
+std::string_view discarding(std::string_view name, size_t argument) {
+  if (name == "forall") return argument == 0 ? "the condition of forall/2" : "";
+  if (name == "foreach") return argument == 0 ? "the condition of foreach/2" : "";
+  if (name == "not") return "a negation";
+  if (name == "aggregate" || name == "aggregate_all") return "an aggregate";
+  constexpr std::string_view kGathering[] = {"findall/3", "bagof/3", "setof/3", "order_by/2", "group_by/4"};
+  const auto* found =
+      std::ranges::find_if(kGathering, [&](std::string_view key) { return key.substr(0, key.find('/')) == name; });
+  return found == std::end(kGathering) ? "" : *found;
 }
 
 // `Goal, !, fail`, which is negation written out.
@@ -162,7 +176,9 @@ void CallScanner::visit(const Task& task) {
     found_.reads_dictionary = true;
     return;
   }
-  if (visit_linked(task) || visit_table(task) || (!is_rule && visit_wrapper(task))) return;
+  if (const std::optional<Term> entry = update_entry(goal, symbols_)) visit_entry(task, *entry);
+  if (visit_linked(task) || visit_table(task) || (!is_rule && (visit_waiting_request(task) || visit_wrapper(task))))
+    return;
   const std::optional<LibraryPredicate> known = is_rule ? std::nullopt : resolver_.library().find(key);
   if (is_rule || (changed_.contains(key) && !(known && known->is_protected))) visit_rule(task, key);
   if (known) {
@@ -178,7 +194,11 @@ void CallScanner::visit_control(const Task& task) {
   const auto add = [&](Term part, const CallContext& context) {
     tasks_.push_back({part, 0, context, task.is_grammar});
   };
-  if (goal.arity == 1) return add(goal[0], negated(task.context, goal.head));
+  if (goal.arity == 1) {
+    CallContext context = negated(task.context, goal.head);
+    context.discarding = "a negation";
+    return add(goal[0], context);
+  }
   add(goal[1], task.context);
   if (is_if_then_else(goal)) {
     add(goal[0][1], task.context);
@@ -246,9 +266,35 @@ bool CallScanner::visit_linked(const Task& task) {
     return linked.has_value();
   } catch (const Failure& failure) {
     if (changed_.contains(goal.key()) && !has_only_column_forms(goal)) return false;
+    // The predicate will be there once it has been asserted.
+    const std::optional<PredicateKey> updated = updated_key(goal, symbols_);
+    if (updated && changed_.contains(*updated) && resolver_.program().find(*updated) == nullptr) return false;
     note_failure(task, goal, failure);
     return true;
   }
+}
+
+void CallScanner::visit_entry(const Task& task, Term entry) {
+  const UpdateForm form = UpdateForm::of(entry[0].head, symbols_);
+  if (form.kind == UpdateForm::Kind::Reject) {
+    found_.rejects = true;
+    return;
+  }
+  found_.updates.push_back({form.position, task.context});
+  if (const std::optional<Base> base = form.base(resolver_.catalogs(), symbols_)) found_.updated.push_back(*base);
+  for (const Term* step : linked_steps(task.goal, resolver_.program(), symbols_))
+    tasks_.push_back({*step, 0, task.context});
+}
+
+// One that cannot be linked before it is called.
+bool CallScanner::visit_waiting_request(const Task& task) {
+  if (task.extra > 0 && (is_lambda(task.goal) || task.goal.head == "call"_atom)) return false;
+  const Term goal = completed(task);
+  if (!is_request(goal, symbols_) || changed_.contains(goal.key())) return false;
+  found_.updates.push_back({goal.position, task.context});
+  found_.has_effects = true;
+  note_unknown();
+  return true;
 }
 
 // Whether the goal is on a table, rightly or not.
@@ -312,6 +358,7 @@ void CallScanner::visit_library(const Task& task, const LibraryPredicate& predic
     const uint32_t extra = kinds[i] >= '0' && kinds[i] <= '9' ? kinds[i] - '0' : 0;
     CallContext context = inside(task.context, goal.head, symbols_);
     context.is_guarded |= catches && i == 0;
+    if (!discarding(name, i).empty()) context.discarding = discarding(name, i);
     tasks_.push_back({goal[i], extra, context, kinds[i] == '/'});
   }
   if (goal.is("is"_atom, 2) || compares_arithmetically(goal)) scan_expression(goal);
@@ -343,6 +390,8 @@ void CallScanner::visit_database_goal(const Task& task) {
     if (!head || head->is_variable()) found_.adds_unknown_clauses = true;
     // The body may never run, or only after more is defined.
     if (head && goal[0].is(":-"_atom, 2)) tasks_.push_back({goal[0][1], 0, {.is_guarded = true}});
+  } else if (name.starts_with("retract") || name == "abolish") {
+    found_.removes_unknown_clauses |= !head || head->is_variable();
   } else if (name == "consult" || name == "ensure_loaded") {
     found_.adds_unknown_clauses = true;
   } else if (name == "dynamic") {

@@ -5,6 +5,7 @@
 #include <unordered_set>
 #include <vector>
 
+#include "core/changes.hpp"
 #include "frontend/resolver.hpp"
 
 namespace dbcall {
@@ -21,6 +22,8 @@ struct CallContext {
   std::optional<Value> negation = {};
   // The rule that it is handed to. That rule may treat it as data, so nothing in it is a mistake.
   std::optional<PredicateKey> through = {};
+  // The innermost construct that throws its proofs away, and with them their updates.
+  std::string_view discarding = {};
 };
 
 // An argument that a rule calls.
@@ -43,6 +46,10 @@ struct DirectCalls {
     bool is_guarded;
     std::optional<Problem> problem;  // nothing if the goal is undefined
   };
+  struct Update {
+    Position position;
+    CallContext context;
+  };
 
   std::vector<Call> calls;  // of rules and dynamic predicates
   std::vector<TableGoal> table_goals;
@@ -50,13 +57,17 @@ struct DirectCalls {
   std::vector<MetaParameter> parameters;
   std::vector<Fault> faults;
   std::vector<Term> changed_heads;  // asserted or retracted
-  bool has_effects = false;         // other than questions
+  std::vector<Update> updates;      // and all else that waits for the end of its proof
+  std::vector<Base> updated;
+  bool rejects = false;
+  bool has_effects = false;  // other than questions
   bool asks = false;
   bool reads_dictionary = false;
   bool calls_unknown = false;
   // The same, apart from its parameters, whose goals count as calls of whoever writes them.
   bool is_opaque = false;
   bool adds_unknown_clauses = false;
+  bool removes_unknown_clauses = false;
 };
 
 // Adds the predicates that an assert, a retract or a dynamic anywhere in the term names.
@@ -98,6 +109,8 @@ class CallScanner {
   bool visit_linked(const Task& task);
   bool visit_table(const Task& task);
   void visit_library(const Task& task, const LibraryPredicate& predicate);
+  void visit_entry(const Task& task, Term entry);
+  bool visit_waiting_request(const Task& task);
   void visit_format(Term goal);
   void visit_database_goal(const Task& task);
   void scan_expression(Term expression);

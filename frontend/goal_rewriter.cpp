@@ -6,6 +6,7 @@
 #include "core/labels.hpp"
 #include "frontend/characters.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/updates.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -57,24 +58,41 @@ void GoalRewriter::visit_goal(Term& goal, Role role) {
   } else if (compares_arithmetically(goal)) {
     rewrite_comparison(goal);
   } else if (goal.is(":"_atom, 2)) {
+    if (is_request(goal, symbols_)) return rewrite_row(goal[1]);
     if (has_only_column_forms(goal[1]) && !is_control(goal[1].key())) return rewrite_table_goal(goal);
     add(goal[1], Role::Goal);
   } else if (program_.find(goal.key()) != nullptr) {
     return;
   } else if (is_lambda(goal)) {
     add(goal[1], Role::Goal);
+  } else if (goal.is_compound() && is_request(goal, symbols_) && !has_only_column_forms(goal)) {
+    if (!is_defined_later_(goal.key())) visit_request(goal);
   } else if (goal.is_compound() && adds_clause(goal.head, symbols_)) {
     if (goal[0].is(":-"_atom, 2)) add(goal[0][1], Role::Goal);
     // Labels must be known before the assert runs, so that a variable can range over them.
     const LabelledClause parts = take_apart(goal[0], symbols_);
     if (parts.label && parts.head.is_callable() && !is_library_module(symbols_.text(parts.label->head)))
       program_.at(head_of(parts, symbols_).key());
+    // So must a predicate that would otherwise be taken for an update.
+    if (!parts.label && !parts.head.is(":"_atom, 2) && is_request(parts.head, symbols_)) program_.at(parts.head.key());
   } else if (has_only_column_forms(goal) && !library_.find(goal.key())) {
     rewrite_table_goal(goal);
   } else {
     for (const Term* expression : aggregated_expressions(goal)) rewrite_expression(*expression);
     add_meta_arguments(goal, meta_arguments(goal.key(), program_, library_));
   }
+}
+
+void GoalRewriter::visit_request(Term goal) {
+  const std::string_view name = symbols_.text(goal.head);
+  if (name == "-" || name == "update") return rewrite_row(goal[0].is(":"_atom, 2) ? goal[0][1] : goal[0]);
+  if (name != "transaction") return;
+  for (Term list = goal[0]; list.is(kListCell, 2); list = list[1]) add(list[0], Role::Goal);
+}
+
+// A name that is all that a column is compared with stays text.
+void GoalRewriter::rewrite_row(const Term& row) {
+  if (has_only_column_forms(row)) rewrite_tests(writable(row));
 }
 
 void GoalRewriter::visit_closure(Term closure) {

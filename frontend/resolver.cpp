@@ -53,7 +53,7 @@ Resolver::Resolver(const Program& program, const Library& library, SourceSet sou
       sources_(std::move(sources)),
       symbols_(symbols),
       index_(std::make_unique<SchemaIndex>()),
-      linker_(std::make_unique<Linker>(program, library, sources_, *index_, symbols)) {}
+      linker_(std::make_unique<Linker>(*this, sources_, *index_)) {}
 
 Resolver::~Resolver() = default;
 

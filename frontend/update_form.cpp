@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace dbcall {
 namespace {
 
@@ -10,6 +12,14 @@ constexpr std::string_view kFormName = "$form";
 Value number(size_t count) { return Value::small_integer(static_cast<int64_t>(count)); }
 
 }  // namespace
+
+std::optional<Base> UpdateForm::base(std::span<Catalog* const> catalogs, const Symbols& symbols) const {
+  if (!changes_rows()) return std::nullopt;
+  if (source.is_null()) return Base{.predicate = name};
+  const auto found = std::ranges::find(catalogs, symbols.text(source), &Catalog::name);
+  if (found == catalogs.end()) return std::nullopt;
+  return Base{(*found)->describe(std::string(symbols.text(name.name)))};
+}
 
 // Compound terms are interned and never freed, so the number of one serves. It holds no address, and therefore outlasts
 // the schemas that it was linked against.
@@ -42,10 +52,16 @@ UpdateForm UpdateForm::of(Value handle, Symbols& symbols) {
 }
 
 std::optional<Term> update_entry(Term goal, const Symbols& symbols) {
-  if (!goal.is_compound() || goal.arity > 2 || !goal[0].is_compound()) return std::nullopt;
+  if (!goal.is_compound() || goal.arity > 3 || !goal[0].is_compound() || !goal[0][0].head.is_small_integer())
+    return std::nullopt;
   const std::string_view name = symbols.text(goal.head);
-  const bool is_made = goal.arity == 2 ? name == "$select" : name == "$update" || name == "$perform";
+  const bool is_made = goal.arity == 1 ? name == "$update" || name == "$perform" : name == "$select";
   return is_made ? std::optional(goal[0]) : std::nullopt;
+}
+
+bool is_linked_transaction(Term goal, const Symbols& symbols) {
+  const std::optional<Term> entry = update_entry(goal, symbols);
+  return entry && entry->arity == 3 && symbols.text(goal.head) == "$perform";
 }
 
 Problem misplaced_update(std::string_view construct, Position position) {

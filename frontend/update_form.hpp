@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/term.hpp"
+#include "core/changes.hpp"
 
 namespace dbcall {
 
@@ -12,7 +12,7 @@ namespace dbcall {
 // goal on an *entry*, whose first argument stands for the form:
 //
 //   '$update'(entry(Form, Value, ...))             Insert, Delete, Modify, Raise, FireRules
-//   '$select'(entry(Form, Variable, ...), Goal)    Select: the Goal finds rows, and updates each
+//   '$select'(entry(Form, Variable, ...), Read, Update)    Select: the Update for each row that Read finds
 //   '$perform'(entry(Form, Message))               Reject
 //   '$perform'(entry(Form, Steps, Wanted))         Transaction
 struct UpdateForm {
@@ -28,6 +28,8 @@ struct UpdateForm {
   std::vector<Value> names = {};  // for each value that must be ground, what to call it; otherwise null
 
   bool changes_rows() const { return kind <= Kind::Modify; }
+  // Nothing unless it changes rows of a predicate, or of a table that is there.
+  std::optional<Base> base(std::span<Catalog* const> catalogs, const Symbols& symbols) const;
   // A small integer that stands for it for the rest of the session.
   Value handle(Symbols& symbols) const;
   // Throws Failure if it is no handle.
@@ -36,6 +38,7 @@ struct UpdateForm {
 
 // The entry of a goal that the Linker made.
 std::optional<Term> update_entry(Term goal, const Symbols& symbols);
+bool is_linked_transaction(Term goal, const Symbols& symbols);
 // The error for an update whose proof would be thrown away.
 Problem misplaced_update(std::string_view construct, Position position);
 

@@ -4,6 +4,7 @@
 #include "frontend/goal_shapes.hpp"
 #include "frontend/writer.hpp"
 #include "session/answer_stream.hpp"
+#include "session/updating.hpp"
 
 namespace dbcall {
 namespace {
@@ -66,7 +67,32 @@ bool may_have_plan(GoalContext& context, const Traits& traits) {
   return traits.reaches_fixpoint || may_read_tables(context, traits);
 }
 
-// A predicate for the Prolog engine that runs the goal, with sites where it reads tables or reaches a fixpoint.
+size_t stream_answers(Workspace& workspace, GoalContext& context, const Query& query, AnswerStream& answers) {
+  const Reach reach = context.checked_reach(query);
+  if (!answer_without_engine(workspace, context, query, reach, answers)) {
+    const PredicateKey goal = top_down_goal(context, query, reach, answers.variables());
+    workspace.machine.solve(goal, free_arguments(goal.arity),
+                            [&](Row solution) { return answers.add(solution), true; });
+  }
+  return answers.finish();
+}
+
+}  // namespace
+
+bool answer_without_engine(Workspace& workspace, GoalContext& context, const Query& query, const Reach& reach,
+                           AnswerStream& answers) {
+  context.culprit = culprit_of(reach, workspace.symbols);
+  try {
+    return may_have_plan(context, context.graph().traits(query.goal)) &&
+           answer_from_plan(workspace, context, query, answers);
+  } catch (const StoppedInFixpoint&) {
+    throw;
+  } catch (const Stopped&) {
+    if (!workspace.limits.should_stop()) throw;
+    workspace.limits.stop(context.culprit);
+  }
+}
+
 PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach& reach,
                            std::span<const uint32_t> variables) {
   Runtime& runtime = context.runtime();
@@ -90,29 +116,6 @@ PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach
   top_down.couple(everything ? everything->predicates : reach.predicates);
   return top_down.define(query.goal, variables, query.variable_names, culprit_of(reach, runtime.symbols));
 }
-
-size_t stream_answers(Workspace& workspace, GoalContext& context, const Query& query, AnswerStream& answers) {
-  const Reach reach = context.checked_reach(query);
-  context.culprit = culprit_of(reach, workspace.symbols);
-  bool answered = false;
-  try {
-    answered = may_have_plan(context, context.graph().traits(query.goal)) &&
-               answer_from_plan(workspace, context, query, answers);
-  } catch (const StoppedInFixpoint&) {
-    throw;
-  } catch (const Stopped&) {
-    if (!workspace.limits.should_stop()) throw;
-    workspace.limits.stop(context.culprit);
-  }
-  if (!answered) {
-    const PredicateKey goal = top_down_goal(context, query, reach, answers.variables());
-    workspace.machine.solve(goal, free_arguments(goal.arity),
-                            [&](Row solution) { return answers.add(solution), true; });
-  }
-  return answers.finish();
-}
-
-}  // namespace
 
 bool may_run_asserted_rules(const Machine& machine, const Traits& traits) {
   return std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
@@ -163,6 +166,8 @@ bool run_directive(Workspace& workspace, const Query& query) {
            !is_control(goal.key()) && !goal.is(":"_atom, 2) && !(goal.is_compound() && is_by_name(goal[0]));
   });
   const Query linked = plain ? query : context.linked(query);
+  if (!plain && updating_of(workspace, context, linked, false) != Updating::Never)
+    return direct_in_transaction(workspace, context, query);
   const PredicateKey goal = plain ? context.runtime().scratch.define({}, query.goal, query.variable_names)
                                   : top_down_goal(context, linked, context.graph().reach(linked.goal), {});
   bool succeeded = false;

@@ -4,6 +4,8 @@
 
 namespace dbcall {
 
+class AnswerStream;
+
 // Whether the goal may run a clause that was asserted with a body, which the call graph does not see.
 bool may_run_asserted_rules(const Machine& machine, const Traits& traits);
 
@@ -15,6 +17,13 @@ size_t answer(Workspace& workspace, GoalContext& context, const Query& query, An
 
 // The same, with a value for each of answer_variables().
 void each_answer(Workspace& workspace, GoalContext& context, const Query& query, std::function<void(Row)> use);
+
+// The two halves of that. The first says whether it could answer.
+bool answer_without_engine(Workspace& workspace, GoalContext& context, const Query& query, const Reach& reach,
+                           AnswerStream& answers);
+// A predicate for the Prolog engine that runs the goal, with sites where it reads tables or reaches a fixpoint.
+PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach& reach,
+                           std::span<const uint32_t> variables);
 
 // Makes the rules that the query may reach ready to run top-down.
 void couple_rules(GoalContext& context, const Query& query, const Reach& reach);

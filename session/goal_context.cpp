@@ -2,6 +2,7 @@
 
 #include "engine/forward/size_probe.hpp"
 #include "frontend/linking/linker.hpp"
+#include "frontend/linking/updates.hpp"
 #include "metaeval/null_joins.hpp"
 #include "session/answering.hpp"
 
@@ -54,8 +55,40 @@ GoalContext::~GoalContext() {
 void GoalContext::begin_read() {
   if (outer_ != nullptr) return outer_->begin_read();
   if (std::exchange(reading_, true)) return;
-  workspace_.sources.begin_read(
-      {[this](const Source& source) { workspace_.forget_source(source); }, [this] { workspace_.schemas_changed(); }});
+  workspace_.sources.begin_read(source_listener());
+}
+
+Sources::Listener GoalContext::source_listener() {
+  return {[this](const Source& source) { workspace_.source_changed(source); },
+          [this] {
+            workspace_.schemas_changed();
+            workspace_.drop_reactor();
+          }};
+}
+
+std::vector<Source*> GoalContext::begin_transaction(const SourceUse& use) {
+  GoalContext& root = outermost();
+  root.is_in_transaction_ = true;
+  start_afresh();
+  if (workspace_.options.access == Access::ReadOnly || !use.may_write() || workspace_.sources.empty()) return {};
+  // Only a goal that is consulting a file is sure to have no rows on their way.
+  if (outer_ != nullptr && !outer_->is_consulting_) throw Failure("a goal cannot write while another is running");
+  use_sources();
+  begin_read();  // which connects
+  root.release_sources();
+  of_sources_.reset();
+  root.reading_ = root.is_writing_ = true;
+  return workspace_.sources.begin_write(use, source_listener());
+}
+
+void GoalContext::end_transaction() {
+  GoalContext& root = outermost();
+  root.is_in_transaction_ = false;
+  start_afresh();
+  if (!std::exchange(root.is_writing_, false)) return;
+  of_sources_.reset();
+  root.release_sources();
+  if (outer_ != nullptr) begin_read();
 }
 
 GoalContext::Analysis::Analysis(GoalContext& context, SourceSet sources)
@@ -72,7 +105,7 @@ GoalContext::Analysis::Analysis(GoalContext& context, SourceSet sources)
 GoalContext::Analysis::~Analysis() { workspace.depends_on_schemas |= resolver.linker().has_linked(); }
 
 TopDown& GoalContext::Analysis::coupled(bool effects_possible) {
-  if (!top_down) top_down.emplace(planner, effects_possible);
+  if (!top_down) top_down = std::make_unique<TopDown>(planner, effects_possible);
   return *top_down;
 }
 
@@ -95,6 +128,11 @@ GoalContext::Analysis& GoalContext::analysis() {
 }
 
 std::optional<PredicateKey> GoalContext::stand_in(Term goal) {
+  // An update may come before the first assert of its predicate, or in the same goal.
+  if (const std::optional<PredicateKey> key = updated_key(goal, workspace_.symbols)) {
+    const bool is_asserted = workspace_.machine.definition(*key).has_value() || graph().is_dynamic(*key);
+    if (is_asserted && workspace_.program.find(*key) == nullptr) workspace_.program.at(*key).is_dynamic = true;
+  }
   if (!snapshots_) return top_down(true).stand_in(goal);
   try {
     if (const auto key = top_down(true).stand_in(goal)) return key;
@@ -116,6 +154,7 @@ std::optional<PredicateKey> GoalContext::stand_in(Term goal) {
 Problem GoalContext::unknown(Term goal) { return live_analysis().resolver.unknown(goal); }
 
 Query GoalContext::linked(Query query) {
+  resolver().linker().databases().wildcards().note(query.goal, query.variable_names);
   Clause clause{Term::leaf("true"_atom), query.goal, static_cast<uint32_t>(query.variable_names.size()),
                 std::move(query.variable_names)};
   // The cache of answers keeps the goal.
@@ -129,6 +168,7 @@ PredicateKey GoalContext::top_down_predicate(const Query& query, std::span<const
   TopDown& coupled = top_down(true);
   const bool may_call_any = traits.calls_unknown || may_run_asserted_rules(workspace_.machine, traits);
   coupled.couple(may_call_any ? graph().reach_of_all_rules().predicates : reach.predicates);
+  coupled.begin_goal();
   return coupled.define(query.goal, variables, query.variable_names, culprit);
 }
 
@@ -139,8 +179,39 @@ void GoalContext::rows_changed(const Source& source) {
 
 void GoalContext::start_afresh() {
   ++workspace_.epoch;
-  analysis().top_down.reset();
+  if (Analysis* current = current_analysis()) current->top_down.reset();
   runtime_.derived.clear();
+  scratch_.forget_from(scratch_in_use_);
+}
+
+void GoalContext::facts_changed() {
+  const Analysis* current = current_analysis();
+  if (!runtime_.derived.empty() || (current != nullptr && current->top_down && current->top_down->remembers()))
+    start_afresh();
+}
+
+void GoalContext::aside(const std::function<void()>& work) {
+  struct Aside {
+    explicit Aside(GoalContext& goal) : context(goal) {
+      if (top_down) top_down->suspend();
+      ++context.workspace_.printing.muted;
+      ++context.workspace_.epoch;
+    }
+    ~Aside() {
+      context.start_afresh();
+      --context.workspace_.printing.muted;
+      context.scratch_in_use_ = scratch_in_use;
+      context.runtime_.derived = std::move(derived);
+      if (top_down) top_down->resume();
+      analysis.top_down = std::move(top_down);
+    }
+    GoalContext& context;
+    Analysis& analysis = context.analysis();
+    std::unique_ptr<TopDown> top_down = std::move(analysis.top_down);
+    decltype(Runtime::derived) derived = std::exchange(context.runtime_.derived, {});
+    size_t scratch_in_use = std::exchange(context.scratch_in_use_, context.scratch_.size());
+  } const waiting(*this);
+  work();
 }
 
 void GoalContext::require_sources() {
@@ -181,11 +252,12 @@ void GoalContext::use_sources() {
 }
 
 void GoalContext::release_sources() {
-  if (std::exchange(reading_, false)) workspace_.sources.end_read();
+  if (!is_writing_ && std::exchange(reading_, false)) workspace_.sources.end_read();
 }
 
 void GoalContext::rules_will_change() {
   if (outer_ != nullptr) outer_->rules_will_change();
+  is_consulting_ = true;
   for (auto* current : {&of_sources_, &of_snapshots_}) {
     if (*current && (*current)->top_down) {
       (*current)->top_down->uncouple();
@@ -197,6 +269,7 @@ void GoalContext::rules_will_change() {
 
 // The rest of the goal may call any of the new rules.
 void GoalContext::rules_changed() {
+  is_consulting_ = false;
   if (outdated_.empty()) return;
   const bool was_reading = reading_;
   const Reach rules = graph().reach_of_all_rules();

@@ -30,7 +30,9 @@ class GoalContext final : public Reasoner {
   Query linked(Query query) override;
   PredicateKey top_down_predicate(const Query& query, std::span<const uint32_t> variables) override;
   void rows_changed(const Source& source) override;
+  void facts_changed() override;
   void start_afresh() override;
+  void aside(const std::function<void()>& work) override;
   uint64_t epoch() const override { return workspace_.epoch; }
   void warn(const Problem& warning) override { workspace_.warn(warning); }
   // Throws Failure if a source is down.
@@ -48,6 +50,11 @@ class GoalContext final : public Reasoner {
   Catalog& live_source(const std::string& name);
   // Ends the read of the sources early, so that it holds up no writer.
   void release_sources();
+  // Returns the sources that it has begun for writing. The second rolls back whatever has not committed.
+  std::vector<Source*> begin_transaction(const SourceUse& use);
+  void end_transaction();
+  bool is_in_transaction() const { return outer_ != nullptr ? outer_->is_in_transaction() : is_in_transaction_; }
+  bool is_nested() const { return outer_ != nullptr; }
   void rules_will_change();
   void rules_changed();
   // A tabled or forward predicate that plans took to be static is about to change.
@@ -66,12 +73,15 @@ class GoalContext final : public Reasoner {
     Resolver resolver;
     CallGraph graph{resolver};
     Planner planner;
-    std::optional<TopDown> top_down;
+    std::unique_ptr<TopDown> top_down;
   };
   Analysis& analysis();
   Analysis& live_analysis();
   std::unique_ptr<Analysis> analyse(SourceSet sources);
   void begin_read();
+  Sources::Listener source_listener();
+  GoalContext& outermost() { return outer_ != nullptr ? outer_->outermost() : *this; }
+  Analysis* current_analysis() const { return snapshots_ ? of_snapshots_.get() : of_sources_.get(); }
 
   Workspace& workspace_;
   Purpose purpose_;
@@ -79,7 +89,11 @@ class GoalContext final : public Reasoner {
   size_t depth_;
   ScratchPredicates scratch_;
   Runtime runtime_;
+  size_t scratch_in_use_ = 0;  // by the goal that has stepped aside
   bool reading_ = false;
+  bool is_in_transaction_ = false;
+  bool is_writing_ = false;
+  bool is_consulting_ = false;
   std::optional<SourceSet> snapshots_;
   std::unique_ptr<Analysis> of_sources_;
   std::unique_ptr<Analysis> of_snapshots_;

@@ -29,10 +29,15 @@ Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goa
   return needs;
 }
 
-size_t LooseCoupling::answer(GoalContext& context, const Query& query, const std::function<size_t()>& work) {
+size_t LooseCoupling::answer(GoalContext& context, const Query& query, const std::function<bool()>& needs_sources,
+                             const std::function<size_t()>& work) {
   const bool refreshes =
       conjuncts_of(query.goal)[0].is("refresh"_atom, 0) && workspace_.program.find({"refresh"_atom, 0}) == nullptr;
-  if (refreshes || !serves(context, query)) prepare(context, query, refreshes);
+  const bool is_stale = commits_ != workspace_.commits;
+  const bool is_served = !refreshes && !is_stale && serves(context, query);
+  if (!is_served) context.use_sources();
+  if (needs_sources()) return answer_from_sources(context, work);
+  if (!is_served) prepare(context, query, refreshes || is_stale);
 
   // Only the copying counts as statements: the rest runs in memory.
   FetchCounts& counts = workspace_.fetcher.counts();
@@ -42,6 +47,23 @@ size_t LooseCoupling::answer(GoalContext& context, const Query& query, const std
   counts = {copying.statements, copying.rows, counts.cache_hits};
   if (workspace_.refresh_requested && !refreshes) take_snapshots(context, {});
   return answers;
+}
+
+// What was concluded from the copies does not hold of the sources, nor the other way round.
+size_t LooseCoupling::answer_from_sources(GoalContext& context, const std::function<size_t()>& work) {
+  struct Apart {
+    explicit Apart(Workspace& own) : workspace(own) { forget(); }
+    ~Apart() { forget(); }
+    void forget() const {
+      workspace.answers.clear();
+      workspace.conclusions.clear();
+    }
+    Workspace& workspace;
+  };
+  std::optional<Apart> apart;
+  if (!snapshots_.empty()) apart.emplace(workspace_);
+  context.use_sources();
+  return work();
 }
 
 bool LooseCoupling::serves(GoalContext& context, const Query& query) {
@@ -107,6 +129,7 @@ void LooseCoupling::take_snapshots(GoalContext& context, const Needs& more) {
   dictionaries_ = std::move(dictionaries);
   absent_ = context.resolver().absent_sources();
   held_ = std::move(needs);
+  commits_ = workspace_.commits;
   context.use_snapshots(sources());
   workspace_.schemas_changed();
 }

@@ -15,9 +15,12 @@ class LooseCoupling {
 
   void expect(std::vector<Goal> goals) { expected_ = std::move(goals); }
   // Has `work` answer the query from copies that serve it, and returns its number of answers.
-  size_t answer(GoalContext& context, const Query& query, const std::function<size_t()>& work);
+  // If `needs_sources` says so, it answers from the sources themselves.
+  size_t answer(GoalContext& context, const Query& query, const std::function<bool()>& needs_sources,
+                const std::function<size_t()>& work);
 
  private:
+  size_t answer_from_sources(GoalContext& context, const std::function<size_t()>& work);
   bool serves(GoalContext& context, const Query& query);
   bool has_source_returned(GoalContext& context);
   void prepare(GoalContext& context, const Query& query, bool refreshes);
@@ -30,6 +33,7 @@ class LooseCoupling {
   std::vector<std::unique_ptr<FrozenCatalog>> dictionaries_;
   std::vector<AbsentSource> absent_;
   Needs held_;
+  uint64_t commits_ = 0;  // of the session, that the copies have
 };
 
 }  // namespace dbcall

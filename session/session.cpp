@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "core/updates.hpp"
 #include "frontend/lint.hpp"
 #include "session/answering.hpp"
 #include "session/describing.hpp"
@@ -9,6 +10,7 @@
 #include "session/name_listing.hpp"
 #include "session/reloading.hpp"
 #include "session/schema_listing.hpp"
+#include "session/updating.hpp"
 #include "session/why/why.hpp"
 
 namespace dbcall {
@@ -51,6 +53,10 @@ struct Session::State {
     const Call call(*workspace);
     try {
       return work();
+    } catch (const Refusal& refusal) {
+      std::vector<Problem> problems = refusal.more();
+      problems.insert(problems.begin(), refusal.problem());
+      throw Refused(workspace->error(problems).diagnostics());
     } catch (const Failure& failure) {
       throw workspace->error({failure.problem()});
     } catch (const std::bad_alloc&) {
@@ -66,21 +72,24 @@ struct Session::State {
     });
   }
 
-  // `work` returns the number of answers.
+  // `work` gets the query as it was read, and returns the number of answers.
   Stats answering(const Goal& goal, const std::function<size_t(GoalContext&, const Query&)>& work) {
     const auto started = std::chrono::steady_clock::now();
     const FetchCounts& counts = workspace->fetcher.counts() = {};
+    workspace->constraint_checks = 0;
     const auto record = [&](size_t answers) {
       const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - started;
-      return last_stats = {counts.statements, counts.rows, counts.cache_hits, 0, answers, elapsed.count()};
+      return last_stats = {counts.statements, counts.rows,    counts.cache_hits, workspace->constraint_checks,
+                           answers,           elapsed.count()};
     };
     try {
       return guarded([&] {
         const Query query = workspace->read_goal(goal);
         GoalContext context(*workspace, GoalContext::Purpose::Answer);
-        const auto run = [&] { return work(context, context.linked(query)); };
+        const auto run = [&] { return work(context, query); };
+        const auto needs_sources = [&] { return needs_live_sources(*workspace, context, context.linked(query)); };
         const bool is_loose = workspace->options.coupling == Coupling::Loose && !workspace->sources.empty();
-        return record(is_loose ? loose->answer(context, query, run) : run());
+        return record(is_loose ? loose->answer(context, query, needs_sources, run) : run());
       });
     } catch (...) {
       record(0);
@@ -140,15 +149,19 @@ std::vector<Goal> Session::file_goals() const {
 void Session::expect(const std::vector<Goal>& goals) { state_->loose->expect(goals); }
 
 Stats Session::run(const Goal& goal, AnswerSink& sink) {
-  return state_->answering(
-      goal, [&](GoalContext& context, const Query& query) { return answer(*state_->workspace, context, query, sink); });
+  Workspace& workspace = *state_->workspace;
+  return state_->answering(goal, [&](GoalContext& context, const Query& query) {
+    const Query linked = context.linked(query);
+    if (updating_of(workspace, context, linked) == Updating::Never) return answer(workspace, context, linked, sink);
+    return answer_in_transaction(workspace, context, query, sink);
+  });
 }
 
 Stats Session::last_stats() const { return state_->last_stats; }
 
 Stats Session::why(const Goal& goal, Notation notation, const std::function<void(std::string_view)>& write) {
   return state_->answering(goal, [&](GoalContext& context, const Query& query) {
-    return explain_answers(*state_->workspace, context, query, notation, write);
+    return explain_answers(*state_->workspace, context, context.linked(query), notation, write);
   });
 }
 

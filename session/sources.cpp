@@ -7,8 +7,8 @@
 
 namespace dbcall {
 
-Sources::Sources(const std::vector<SourceOption>& options, Symbols& symbols, Limits& limits)
-    : symbols_(symbols), limits_(limits) {
+Sources::Sources(const std::vector<SourceOption>& options, bool may_write, Symbols& symbols, Limits& limits)
+    : may_write_(may_write), symbols_(symbols), limits_(limits) {
   for (const SourceOption& option : options) {
     std::string name = !option.name.empty() ? option.name
                        : entries_.empty()   ? "db"
@@ -56,8 +56,8 @@ std::vector<std::string> Sources::connect(Entry& entry) {
     }
     entry.address = value;
   }
-  auto source =
-      open_source({declared.name, entry.address, declared.schema, declared.settings, entry.is_part}, symbols_, limits_);
+  auto source = open_source(
+      {declared.name, entry.address, declared.schema, declared.settings, entry.is_part, may_write_}, symbols_, limits_);
   std::vector<std::string> parts = source->parts();
   const std::scoped_lock lock(mutex_);
   entry.live = std::move(source);
@@ -83,9 +83,20 @@ void Sources::open_parts(size_t index, const std::vector<std::string>& names) {
   }
 }
 
-void Sources::begin_read(const Listener& listener) {
+void Sources::note_version(Entry& entry, Source::Version version, bool was_up, const Listener& listener) {
+  const bool has_new_schema = version.schema != entry.version.schema;
+  if (has_new_schema || version.data != entry.version.data) listener.rows_changed(*entry.live);
+  if (has_new_schema || was_up == entry.fault.has_value()) listener.schemas_changed();
+  entry.version = version;
+}
+
+void Sources::begin_read(const Listener& listener, std::span<Source* const> except) {
   for (size_t index = 0; index < entries_.size();) {
     Entry& entry = entries_[index];
+    if (std::ranges::count(except, entry.live.get()) > 0) {
+      ++index;
+      continue;
+    }
     const bool was_up = entry.live && !entry.fault;
     Source::Version version = entry.version;
     try {
@@ -101,17 +112,14 @@ void Sources::begin_read(const Listener& listener) {
     } catch (const Failure& failure) {
       entry.fault = failure.problem();
     }
-    const bool has_new_schema = version.schema != entry.version.schema;
-    if (has_new_schema || version.data != entry.version.data) listener.rows_changed(*entry.live);
-    if (has_new_schema || was_up == entry.fault.has_value()) listener.schemas_changed();
-    entry.version = version;
+    note_version(entry, version, was_up, listener);
     ++index;
   }
 }
 
-void Sources::end_read() noexcept {
+void Sources::end_read(std::span<Source* const> except) noexcept {
   for (const Entry& entry : entries_) {
-    if (entry.live) entry.live->end_read();
+    if (entry.live && std::ranges::count(except, entry.live.get()) == 0) entry.live->end_read();
   }
 }
 

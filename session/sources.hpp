@@ -10,13 +10,14 @@
 #include "dbcall/session.hpp"
 #include "frontend/loader.hpp"
 #include "frontend/source_set.hpp"
+#include "session/source_use.hpp"
 
 namespace dbcall {
 
 // A session's sources.
 class Sources {
  public:
-  Sources(const std::vector<SourceOption>& options, Symbols& symbols, Limits& limits);
+  Sources(const std::vector<SourceOption>& options, bool may_write, Symbols& symbols, Limits& limits);
   ~Sources();
   Sources(const Sources&) = delete;
   Sources& operator=(const Sources&) = delete;
@@ -31,8 +32,12 @@ class Sources {
     std::function<void()> schemas_changed;  // or a source has come or gone
   };
   // Connects where it must, and starts one consistent read of each source. One that fails is absent until the next.
-  void begin_read(const Listener& listener);
-  void end_read() noexcept;
+  void begin_read(const Listener& listener) { begin_read(listener, {}); }
+  // In place of begin_read. Returns those that the work touches and that can be written, which it has begun for
+  // writing.
+  std::vector<Source*> begin_write(const SourceUse& use, const Listener& listener);
+  Problem why_not_written(const Catalog& source) const;
+  void end_read(std::span<Source* const> except = {}) noexcept;
   SourceSet current() const;
 
   void write_snapshot(const std::filesystem::path& path, Needs needs, FetchCounts& counts);
@@ -46,11 +51,16 @@ class Sources {
     std::string address = {};
     std::optional<Problem> fault = {};
     bool is_part = false;
+    std::optional<Problem> write_fault = {};
   };
   // Returns the names of its parts, if it is a snapshot of several sources.
   std::vector<std::string> connect(Entry& entry);
   void open_parts(size_t index, const std::vector<std::string>& names);
+  void begin_read(const Listener& listener, std::span<Source* const> except);
+  static void note_version(Entry& entry, Source::Version version, bool was_up, const Listener& listener);
+  std::vector<Entry*> writing_order(const SourceUse& use);
 
+  bool may_write_;
   Symbols& symbols_;
   Limits& limits_;
   std::vector<Entry> entries_;

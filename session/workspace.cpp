@@ -7,6 +7,7 @@
 #include "frontend/linking/linker.hpp"
 #include "session/answering.hpp"
 #include "session/passwords.hpp"
+#include "session/reactor.hpp"
 
 namespace dbcall {
 namespace {
@@ -18,7 +19,7 @@ constexpr PredicateKey kRefresh{"refresh"_atom, 0};
 Workspace::Workspace(Options session_options, Limits& session_limits)
     : options(std::move(session_options)),
       limits(session_limits),
-      sources(options.sources, symbols, limits),
+      sources(options.sources, options.access != Access::ReadOnly, symbols, limits),
       answers(limits, [this](PredicateKey key) { return version_of(machine, key); }) {
   for (const std::string& name : options.disabled_passes) {
     if (std::ranges::count(all_passes(), name, &PassInfo::name) == 0)
@@ -40,8 +41,10 @@ void Workspace::load(const RuleText& rules) {
   std::vector<Problem> outer = std::exchange(load_errors_, {});
   answers.clear();
   conclusions.clear();
+  drop_reactor();
   history.record(rules,
                  [&] { rules.text ? loader_.load_text(rules.name, *rules.text) : loader_.load_file(rules.name); });
+  drop_reactor();
   const std::vector<Problem> errors = std::exchange(load_errors_, std::move(outer));
   if (!errors.empty()) throw error(errors);
 }
@@ -80,17 +83,29 @@ void Workspace::forget_source(const Source& source) {
   conclusions.source_changed(source);
 }
 
+void Workspace::source_changed(const Source& source) {
+  forget_source(source);
+  if (reactor_) reactor_->constraints.source_changed(source);
+}
+
+std::shared_ptr<Reactor> Workspace::reactor() {
+  if (reactor_) return reactor_;
+  ActiveRules::Settings settings{options.max_firings};
+  if (options.on_trace) settings.trace = options.on_trace;
+  return reactor_ = std::make_shared<Reactor>(std::move(settings));
+}
+
 void Workspace::schemas_changed() {
   answers.clear();
   if (std::exchange(depends_on_schemas, false)) conclusions.clear();
 }
 
 void Workspace::write_output(std::string_view text) {
-  if (options.on_output) options.on_output(text);
+  if (printing.is_new(text) && options.on_output) options.on_output(text);
 }
 
 void Workspace::write_error(std::string_view text) {
-  if (options.on_error_output) options.on_error_output(text);
+  if (printing.is_new(text) && options.on_error_output) options.on_error_output(text);
 }
 
 void Workspace::consult(std::string_view path) {
@@ -138,6 +153,7 @@ void Workspace::declared_source(const SourceDirective& source) {
 }
 
 void Workspace::directive(const Query& goal) {
+  drop_reactor();  // the file is still being read
   try {
     if (!run_directive(*this, goal))
       warn({"this directive failed", goal.goal.position, {}, Problem::Severity::Warning});

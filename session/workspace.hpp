@@ -8,12 +8,14 @@
 #include "engine/coupling/top_down.hpp"
 #include "session/cell_context.hpp"
 #include "session/load_history.hpp"
+#include "session/printing.hpp"
 #include "session/questions.hpp"
 #include "session/sources.hpp"
 
 namespace dbcall {
 
 class GoalContext;
+struct Reactor;
 
 // What a session holds from one goal to the next. It loads rule files, and is the Prolog engine's host.
 class Workspace : private Host, private LoadListener {
@@ -30,7 +32,12 @@ class Workspace : private Host, private LoadListener {
   // Gives the same warning only once.
   void warn(const Problem& problem);
   void forget_source(const Source& source);
+  // The same for a change that no transaction of this session made.
+  void source_changed(const Source& source);
   void schemas_changed();
+  // Made anew after drop_reactor().
+  std::shared_ptr<Reactor> reactor();
+  void drop_reactor() { reactor_.reset(); }
 
   Options options;
   Symbols symbols;
@@ -46,9 +53,12 @@ class Workspace : private Host, private LoadListener {
   Conclusions conclusions{[this](PredicateKey key) { return version_of(machine, key); }};
   Questions questions{*this};
   LoadHistory history{machine};
+  Printing printing;
 
   GoalContext* running = nullptr;  // the innermost goal
   bool refresh_requested = false;
+  size_t constraint_checks = 0;     // in this goal
+  uint64_t commits = 0;             // that wrote to a source
   uint64_t epoch = 0;               // see Reasoner
   bool depends_on_schemas = false;  // conclusions may rest on which tables and columns there are
 
@@ -77,6 +87,7 @@ class Workspace : private Host, private LoadListener {
   std::vector<Problem> load_errors_;
   std::set<std::pair<Position, std::string>> warned_;
   bool defines_refresh_ = true;
+  std::shared_ptr<Reactor> reactor_;
 };
 
 }  // namespace dbcall

@@ -226,6 +226,8 @@ bool may_be_csv(const SourceAddress& address) {
   return has_csv_name(file) || file.extension() == ".txt" || !address.settings.empty() || looks_like_table(file);
 }
 
+bool is_csv(const Source& source) { return dynamic_cast<const CsvSource*>(&source) != nullptr; }
+
 std::unique_ptr<Source> open(const SourceAddress& address, Symbols& symbols, Limits& limits) {
   return std::make_unique<CsvSource>(address, symbols, limits);
 }

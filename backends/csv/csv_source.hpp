@@ -14,6 +14,8 @@ bool is_surely_csv(const SourceAddress& address);
 // Whether a file that is no database should be read as CSV. Throws Failure for a workbook.
 bool may_be_csv(const SourceAddress& address);
 
+bool is_csv(const Source& source);
+
 // A file, or a folder in which each file is a table.
 std::unique_ptr<Source> open(const SourceAddress& address, Symbols& symbols, Limits& limits);
 

@@ -90,10 +90,10 @@ void Interpreter::carry_out(const Request& request) {
 }
 
 bool Interpreter::attempt(const std::function<void()>& work) {
-  const auto fail = [&](const std::vector<Diagnostic>& diagnostics) {
+  const auto fail = [&](const std::vector<Diagnostic>& diagnostics, Status status = Status::Failed) {
     if (interrupted()) console_.note_ctrl_c();
     runner_.report(diagnostics);
-    has_failed_ = true;
+    if (status_ != Status::Failed) status_ = status;
     return false;
   };
   try {
@@ -101,6 +101,8 @@ bool Interpreter::attempt(const std::function<void()>& work) {
     console_.begin_lines();
     console_.flush();
     return true;
+  } catch (const Refused& refusal) {
+    return fail(refusal.diagnostics(), Status::Refused);
   } catch (const Error& error) {
     return fail(error.diagnostics());
   } catch (const UsageError& error) {
@@ -180,7 +182,8 @@ void Interpreter::after_loading() {
 }
 
 void Interpreter::check() {
-  has_failed_ |= runner_.report(runner_.with_session([](Session& session) { return session.check({}); }));
+  if (runner_.report(runner_.with_session([](Session& session) { return session.check({}); })))
+    status_ = Status::Failed;
 }
 
 void Interpreter::show_schema(const std::string& pattern) {

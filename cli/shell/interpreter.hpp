@@ -23,7 +23,7 @@ class Interpreter {
   std::vector<Name> names(Name::Kind kind, const std::string& label = {}, const std::string& table = {});
   // Once the user has asked to leave.
   std::optional<Status> exit_status() const { return exit_status_; }
-  Status status_so_far() const { return has_failed_ && !is_interactive_ ? Status::Failed : Status::Ran; }
+  Status status_so_far() const { return is_interactive_ ? Status::Ran : status_; }
 
  private:
   bool attempt(const std::function<void()>& work);
@@ -52,7 +52,7 @@ class Interpreter {
   bool has_rules_ = false;
   std::string last_goal_;
   size_t goal_count_ = 0;
-  bool has_failed_ = false;
+  Status status_ = Status::Ran;
   std::optional<Status> exit_status_;
 };
 

@@ -21,8 +21,12 @@ class Reasoner {
 
   // Drops all that was read from the source, which the running transaction has changed.
   virtual void rows_changed(const Source& source) = 0;
-  // Drops the sites and tables of top-down goals. Not while the engine is inside one.
+  // Starts afresh, if anything that is kept could rest on dynamic predicates.
+  virtual void facts_changed() = 0;
+  // Drops the sites and tables of top-down goals, and all scratch predicates. Not while the engine is inside one.
   virtual void start_afresh() = 0;
+  // Lets `work` do all that although the engine is inside a goal. It prints nothing, and leaves the state as it was.
+  virtual void aside(const std::function<void()>& work) = 0;
   // Executions and top-down predicates hold for as long as this stays the same. It never comes twice in a session.
   virtual uint64_t epoch() const = 0;
 

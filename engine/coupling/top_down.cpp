@@ -31,7 +31,16 @@ TopDown::TopDown(Planner& planner, bool effects_possible)
 
 void TopDown::uncouple() {
   coupled_.clear();
-  for (const PredicateKey key : std::exchange(redirected_, {})) planner_.runtime().machine.redirect(key, std::nullopt);
+  suspend();
+  redirected_.clear();
+}
+
+void TopDown::suspend() {
+  for (const auto& entry : redirected_) planner_.runtime().machine.redirect(entry.first, std::nullopt);
+}
+
+void TopDown::resume() {
+  for (const auto& entry : redirected_) planner_.runtime().machine.redirect(entry.first, entry.second);
 }
 
 Segmenter TopDown::segmenter(Term clause, uint32_t variable_count, std::span<const std::string_view> names,
@@ -74,7 +83,7 @@ void TopDown::couple(const std::vector<const Predicate*>& predicates) {
     const std::optional<PredicateKey> coupled = has_tables ? with_tables(*predicate) : with_sites(*predicate);
     if (!coupled) continue;
     planner_.runtime().machine.redirect(predicate->key, coupled);
-    redirected_.push_back(predicate->key);
+    redirected_[predicate->key] = *coupled;
   }
 }
 
@@ -107,6 +116,7 @@ PredicateKey TopDown::with_tables(const Predicate& predicate) {
   const PredicateKey key = predicate.key;
   if (planner_.rules().graph.is_dynamic(key)) runtime.machine.declare_dynamic(key);
   const PredicateKey tables = tables_.define(predicate);
+  has_tables_ = true;
   const Term goal = tabling::open_call(key, arena_);
   const Traits traits = planner_.rules().graph.traits(goal);
   if (planner_.is_naive() || traits.has_effects || traits.calls_unknown) return tables;
@@ -159,11 +169,11 @@ void TopDown::give_ask_to_table() {
   Runtime& runtime = planner_.runtime();
   const PredicateKey key{runtime.symbols.atom("ask"), 4};
   const Term goal = tabling::open_call(key, arena_);
-  if (std::ranges::count(redirected_, key) > 0 || planner_.rules().resolver.program().find(key) != nullptr ||
+  if (redirected_.contains(key) || planner_.rules().resolver.program().find(key) != nullptr ||
       !planner_.rules().graph.traits(goal).reads_tables)
     return;
-  runtime.machine.redirect(key, with_sites(goal, first_numbers(key.arity), key.arity, {}, "ask"));
-  redirected_.push_back(key);
+  const PredicateKey on_table = with_sites(goal, first_numbers(key.arity), key.arity, {}, "ask");
+  runtime.machine.redirect(key, redirected_[key] = on_table);
 }
 
 Term TopDown::make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names,

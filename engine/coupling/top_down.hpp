@@ -22,6 +22,13 @@ class TopDown {
   // Has the predicates run with sites and tables, for as long as this lives.
   void couple(const std::vector<const Predicate*>& predicates);
   void uncouple();
+  // Between these two, another may couple the same predicates.
+  void suspend();
+  void resume();
+  // Whether it may hold answers, which a change of rows or facts would outdate.
+  bool remembers() const { return has_tables_ || !sites_.empty(); }
+  // The next goal that is defined is no replay.
+  void begin_goal() { has_goal_ = false; }
   // A predicate for the goal, whose arguments are `variables`. Those after the first go over it again, as `why` does,
   // and put no new question to the user.
   PredicateKey define(Term goal, std::span<const uint32_t> variables, std::span<const std::string_view> names,
@@ -61,8 +68,9 @@ class TopDown {
   std::unordered_map<const Stratum*, bool> guarded_strata_;
   bool plans_fixpoints_ = true;
   bool has_goal_ = false;
+  bool has_tables_ = false;
   std::unordered_set<PredicateKey> coupled_;
-  std::vector<PredicateKey> redirected_;
+  std::unordered_map<PredicateKey, PredicateKey> redirected_;
   std::unordered_map<Value, Value> site_of_shape_;
   std::unordered_map<size_t, PredicateKey> stand_ins_;  // by arity
 };

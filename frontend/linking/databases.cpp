@@ -4,6 +4,7 @@
 
 #include "core/labels.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/resolver.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -16,11 +17,12 @@ bool holds_only_facts(const Predicate& predicate) {
 
 }  // namespace
 
-Databases::Databases(const Program& program, const SourceSet& sources, SchemaIndex& index, Symbols& symbols)
-    : program_(program), index_(index), symbols_(symbols) {
+Databases::Databases(const Resolver& resolver, const SourceSet& sources, SchemaIndex& index)
+    : resolver_(resolver), program_(resolver.program()), index_(index), symbols_(resolver.symbols()) {
+  Symbols& symbols = symbols_;
   for (Catalog* catalog : sources.described()) databases_.push_back({symbols.atom(catalog->name()), catalog});
   for (const AbsentSource& source : sources.absent) databases_.push_back({symbols.atom(source.name), nullptr, &source});
-  for (const Predicate& predicate : program.predicates()) {
+  for (const Predicate& predicate : program_.predicates()) {
     const std::optional<LabelledName> parts = split_label(symbols.text(predicate.key.name));
     if (!parts) continue;
     const Value label = symbols.atom(parts->label);

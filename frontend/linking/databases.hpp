@@ -4,11 +4,14 @@
 #include <unordered_map>
 #include <vector>
 
+#include "frontend/linking/wildcards.hpp"
 #include "frontend/program.hpp"
 #include "frontend/schema_index.hpp"
 #include "frontend/source_set.hpp"
 
 namespace dbcall {
+
+class Resolver;
 
 // What a label names: a source with its own rules, or rules and facts alone.
 struct Database {
@@ -31,7 +34,7 @@ struct Target {
 // All the databases that labels can name: the sources in their order, then those held in memory.
 class Databases {
  public:
-  Databases(const Program& program, const SourceSet& sources, SchemaIndex& index, Symbols& symbols);
+  Databases(const Resolver& resolver, const SourceSet& sources, SchemaIndex& index);
 
   const std::vector<Database>& all() const { return databases_; }
   const Database* find(Value label) const;
@@ -61,17 +64,21 @@ class Databases {
   // The same with its label and quotes.
   std::string text_of(const Target& target);
 
+  const Resolver& resolver() const { return resolver_; }
+  Wildcards& wildcards() { return wildcards_; }
   const Program& program() const { return program_; }
   Symbols& symbols() const { return symbols_; }
 
  private:
   std::optional<Value> rule_name(const Database* database, Value name) const;
 
+  const Resolver& resolver_;
   const Program& program_;
   SchemaIndex& index_;
   Symbols& symbols_;
   std::vector<Database> databases_;
   std::unordered_map<const ColumnNames*, NameIndex> rule_columns_;
+  Wildcards wildcards_;
 };
 
 }  // namespace dbcall

@@ -9,6 +9,7 @@
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/built_in_forms.hpp"
 #include "frontend/linking/dictionary.hpp"
+#include "frontend/linking/updates.hpp"
 #include "frontend/named_arguments.hpp"
 #include "frontend/writer.hpp"
 
@@ -46,12 +47,35 @@ Term GoalLinker::with_home(const Goal& goal) {
   return scope_.arena.make(":"_atom, {*goal.home, scope_.arena.make("call"_atom, {goal.term}, position)}, position);
 }
 
+bool GoalLinker::asks_transaction(const Goal& goal) {
+  const bool has_label = goal.term.is(":"_atom, 2) && !goal.term[0].is_compound();
+  const Term inner = has_label ? goal.term[1] : goal.term;
+  if (!is_request(inner, databases_.symbols())) return false;
+  if (inner.is(":"_atom, 2)) return !has_label;
+  if (is_predicate(inner)) return false;
+  if (const Database* labelled = has_label ? databases_.find(goal.term[0].head) : nullptr)
+    return !takes(*labelled, inner);
+  return std::ranges::none_of(databases_.all(), [&](const Database& next) { return takes(next, inner); });
+}
+
+// Whether it has a predicate or a table that the goal fits.
+bool GoalLinker::takes(const Database& database, Term goal) {
+  const std::optional<Target> target =
+      database.absence != nullptr ? databases_.rule(&database, goal) : databases_.target(database, goal);
+  return target &&
+         (has_only_column_forms(goal) ? databases_.columns(*target) != nullptr : databases_.fits(*target, goal));
+}
+
 std::optional<Goal> GoalLinker::link(const Goal& goal) {
   const Term term = goal.term;
   if (term.is_variable() && goal.home) return Goal{with_home(goal)};
   if (!term.is_callable() || is_control(term.key())) return std::nullopt;
-  if (term.is(":"_atom, 2)) return link_labelled(term[0], term[1]);
   GoalMaker maker(databases_, scope_, term.position);
+  if (asks_transaction(goal)) {
+    const std::optional<Term> request = link_request(term, goal.home, maker);
+    return homeless(request || !goal.home ? request : with_home(goal));
+  }
+  if (term.is(":"_atom, 2)) return link_labelled(term[0], term[1]);
   if (const std::optional<Term> own = goal.home ? link_in_home(term, *goal.home, maker) : std::nullopt)
     return Goal{*own};
   const std::optional<Term> plain = link_plain(term, goal.home ? databases_.find(goal.home->head) : nullptr, maker);
@@ -183,6 +207,8 @@ std::optional<Term> GoalLinker::link_closure(const Goal& closure, uint32_t extra
   if (has_label) whole = scope_.arena.make(":"_atom, {closure.term[0], whole}, closure.term.position);
   if (closure.home && closure.home->is_variable() && !has_label && !is_predicate(whole))
     return scope_.arena.make(":"_atom, {*closure.home, inner}, inner.position);
+
+  if (asks_transaction({whole, closure.home})) return std::nullopt;
 
   // With its last arguments by position, it can only get a label or another name.
   const std::optional<Goal> linked = link({whole, closure.home});

@@ -29,6 +29,8 @@ class GoalLinker {
   Term with_home(const Goal& goal);
 
  private:
+  bool asks_transaction(const Goal& goal);
+  bool takes(const Database& database, Term goal);
   std::optional<Goal> link_labelled(Term label, Term goal);
   std::optional<Goal> link_group(Term label, Term goal);
   bool is_on_table(Term goal, const Database* database);

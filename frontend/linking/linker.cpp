@@ -7,6 +7,9 @@
 #include "core/limits.hpp"
 #include "frontend/directive_parts.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/linking/updates.hpp"
+#include "frontend/resolver.hpp"
+#include "frontend/update_form.hpp"
 
 namespace dbcall {
 namespace {
@@ -16,6 +19,30 @@ using Goal = GoalLinker::Goal;
 std::optional<Term> home_of(Term head, Symbols& symbols) {
   const std::optional<LabelledName> parts = split_label(symbols.text(head.head));
   return parts ? std::optional(Term::leaf(symbols.atom(parts->label), head.position)) : std::nullopt;
+}
+
+size_t occurrences(Term variable, Term term) {
+  size_t count = 0;
+  for (std::vector<Term> pending{term}; !pending.empty();) {
+    const Term next = pending.back();
+    pending.pop_back();
+    count += next.head == variable.head ? 1 : 0;
+    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
+  }
+  return count;
+}
+
+// The head of a rule, or what a goal may answer with.
+Term wanted_of(const Clause& clause, TermArena& arena) {
+  if (!clause.head.is("true"_atom, 0)) return clause.head;
+  std::vector<Term> variables;
+  for (const Term goal : conjuncts_of(clause.body)) {
+    for (const uint32_t v : bindable_variables(goal)) {
+      if (v >= clause.variable_names.size() || !clause.variable_names[v].starts_with('_'))
+        variables.push_back(Term::variable(v));
+    }
+  }
+  return arena.list(variables);
 }
 
 // Goes through the goals in a goal.
@@ -36,8 +63,10 @@ class Walk {
     return has_changed_;
   }
 
-  Term rewritten(const Goal& goal) {
+  // `outside` holds the variables whose values are wanted of the goal, if those are known.
+  Term rewritten(const Goal& goal, std::optional<Term> outside = {}) {
     Term root = scope_.arena.copy(goal.term);
+    if (outside) whole_ = scope_.arena.make(":-"_atom, {*outside, goal.term});
     only_looks_ = false;
     run(root, goal.home);
     return root;
@@ -100,10 +129,13 @@ class Walk {
   void visit_goal(Term& goal, std::optional<Term> home) {
     if (const std::optional<Goal> linked = linker_.link({goal, home})) {
       const bool has_label = goal.is(":"_atom, 2);
+      if (whole_ && is_linked_transaction(linked->term, databases_.symbols())) keep_wanted(linked->term[0], *whole_);
       replace(goal, linked->term);
       return has_label ? add_group(goal, linked->home) : tasks_.push_back({&goal, linked->home});
     }
     if (!goal.is_compound() || goal.is(":"_atom, 2) || databases_.program().find(goal.key()) != nullptr) return;
+    for (const Term* step : linked_steps(goal, databases_.program(), databases_.symbols()))
+      tasks_.push_back({&writable(*step), home});
     if (is_lambda(goal)) return tasks_.push_back({&goal, home, Role::Closure, goal.arity - size_t{2}});
     if (changes_clause(goal, databases_.symbols()))
       return tasks_.push_back(
@@ -123,6 +155,14 @@ class Walk {
         tasks_.push_back({argument, home, Role::Closure, kinds[i] == '/' ? 2 : static_cast<size_t>(kinds[i] - '0')});
       }
     }
+  }
+
+  // A transaction that gives no value to the goals around it need not be tried before its turn.
+  void keep_wanted(Term entry, Term whole) const {
+    std::vector<Term> wanted = items_of(entry[2]).value_or(std::vector<Term>());
+    std::erase_if(wanted,
+                  [&](Term variable) { return occurrences(variable, whole) == occurrences(variable, entry[1]); });
+    writable(entry[2]) = scope_.arena.list(wanted);
   }
 
   // `V^db:G` is read as `(V^db):G`, and `db:(V^G)` would hide V from bagof/3 and its kin.
@@ -208,11 +248,15 @@ class Walk {
   LinkScope scope_;
   GoalLinker linker_;
   std::vector<Task> tasks_;
+  std::optional<Term> whole_;
   bool only_looks_ = false;
   bool has_changed_ = false;
 };
 
 }  // namespace
+
+Linker::Linker(const Resolver& resolver, const SourceSet& sources, SchemaIndex& index)
+    : program_(resolver.program()), library_(resolver.library()), databases_(resolver, sources, index) {}
 
 bool Linker::link(Clause& clause, TermArena& arena) {
   if (clause.body.is("true"_atom, 0)) return false;
@@ -222,7 +266,7 @@ bool Linker::link(Clause& clause, TermArena& arena) {
   if (!Walk(databases_, library_, trial).would_change({clause.body, home})) return false;
   const LinkScope scope{arena, [&] { return Term::variable(clause.variable_count++, clause.head.position); },
                         clause.variable_names};
-  clause.body = Walk(databases_, library_, scope).rewritten({clause.body, home});
+  clause.body = Walk(databases_, library_, scope).rewritten({clause.body, home}, wanted_of(clause, scratch));
   clause.variable_names.resize(clause.variable_count, "_");
   return has_linked_ = true;
 }

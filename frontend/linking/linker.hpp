@@ -7,13 +7,12 @@
 
 namespace dbcall {
 
-// Rewrites labels, variables over databases, tables and columns, column names of predicates, row/2 and algebra/2 into
-// plain goals, so that nothing after it needs to know of them. What it makes holds while the rules and the schemas
-// stay the same. A wrong goal inside another is left as it is, to be reported by whoever meets it.
+// Rewrites labels, variables over databases, tables and columns, column names of predicates, row/2, algebra/2 and
+// updates into plain goals, so that nothing after it needs to know of them. What it makes holds while the rules and the
+// schemas stay the same. A wrong goal inside another is left as it is, to be reported by whoever meets it.
 class Linker {
  public:
-  Linker(const Program& program, const Library& library, const SourceSet& sources, SchemaIndex& index, Symbols& symbols)
-      : program_(program), library_(library), databases_(program, sources, index, symbols) {}
+  Linker(const Resolver& resolver, const SourceSet& sources, SchemaIndex& index);
 
   // The program's own, if nothing in it needs linking. Null if there is none.
   const Predicate* predicate(PredicateKey key);

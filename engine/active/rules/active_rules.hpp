@@ -32,10 +32,13 @@ class ActiveRules {
   void add_true_instances() {}
   // Fires deferred rules until none is left.
   void settle() {}
+  void finish() {}
 
   // After a commit. Each firing takes a transaction of its own, which has begun.
   bool has_decoupled() const { return false; }
+  bool take_decoupled() { return false; }
   void fire_decoupled() {}
+  void drop_decoupled() {}
 
   // Under watch: when a timer is next due, and the step in which those that are due occur.
   std::optional<std::chrono::steady_clock::time_point> next_timer(Reasoner& /*reasoner*/) { return {}; }

@@ -57,11 +57,11 @@ forall(Condition, Action) :-
     arg(Last, Entry, Wanted),
     member(Wanted, Answers).
 
-%! $select/2 meta=?0 effects protected
-% The goal picks rows and updates them. It waits for the end of the proof if the entry has unbound variables.
-'$select'(Entry, Goal) :-
-    (   ground(Entry) -> call(Goal)
-    ;   Entry =.. Parts, append(Parts, [Goal], All), Waiting =.. All, '$update'(Waiting)
+%! $select/3 meta=?00 effects protected
+% It waits for the end of the proof if the entry has unbound variables.
+'$select'(Entry, Read, Update) :-
+    (   ground(Entry) -> forall(Read, Update)
+    ;   Entry =.. Parts, append(Parts, ['$select'(now, Read, Update)], All), Waiting =.. All, '$update'(Waiting)
     ).
 
 %! ^/2 meta=?0

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "core/updates.hpp"
+#include "engine/active/reasoner.hpp"
+#include "frontend/update_form.hpp"
+
+namespace dbcall {
+
+// The forms of a transaction's entries, with their bases looked up.
+class Forms {
+ public:
+  struct Form : UpdateForm {
+    Base base;
+  };
+  // `check` is called on each form when it is first met.
+  Forms(Reasoner& reasoner, std::function<void(const Form&)> check) : reasoner_(reasoner), check_(std::move(check)) {}
+
+  const Form& of(Row entry);
+
+ private:
+  Reasoner& reasoner_;
+  std::function<void(const Form&)> check_;
+  std::unordered_map<Value, Form> known_;
+  Value last_handle_;
+  const Form* last_ = nullptr;
+};
+
+// What the proofs of one step have asked for.
+struct Requests {
+  // Of an Insert, a Delete or a Modify. Throws Failure for a value that no table can hold.
+  void add_update(const Forms::Form& form, Row values, Reasoner& reasoner);
+
+  Updates updates;
+  std::vector<Value> signals;
+  bool fires_rules = false;
+
+ private:
+  Relation& rows_for(const Forms::Form& form, const std::vector<size_t>& columns);
+  void add_pattern(const Forms::Form& form, Row values, Reasoner& reasoner);
+};
+
+// Throws Failure if a value that must be ground is not. `in_step` says that the goal is a later step of transaction/1.
+void require_bound(const UpdateForm& form, Row values, bool in_step, const Symbols& symbols);
+
+}  // namespace dbcall

@@ -1,0 +1,107 @@
+#include "engine/active/store.hpp"
+
+#include <algorithm>
+
+#include "engine/active/fact_updates.hpp"
+
+namespace dbcall {
+
+void Store::require_writable(Catalog& source, Position position) const {
+  if (std::ranges::count(sources_.begun, &source) > 0) return;
+  Problem problem = sources_.obstacle(source);
+  problem.position = position;
+  throw Failure(std::move(problem));
+}
+
+void Store::observe(std::span<const Base> bases) {
+  for (Source* source : sources_.begun) {
+    std::vector<TableRef> tables;
+    for (const Base& base : bases) {
+      if (base.table && base.table->catalog == source) tables.push_back(base.table);
+    }
+    if (!tables.empty()) source->writer()->observe(tables);
+  }
+}
+
+void Store::observe_all() {
+  for (Source* source : sources_.begun) source->writer()->observe_all();
+}
+
+Participant& Store::participant(Source& source) {
+  const auto found = std::ranges::find(participants_, &source, &Participant::source);
+  return found != participants_.end() ? *found : participants_.emplace_back(Participant{&source});
+}
+
+// They are all on one source.
+void Store::write(Updates updates, ChangeSet& changes) {
+  auto& source = static_cast<Source&>(*updates[0].base.table->catalog);
+  Participant& written = participant(source);
+  std::vector<const UpdateBatch*> batches;
+  for (const UpdateBatch& batch : updates) batches.push_back(&batch);
+  std::ranges::move(source.writer()->apply(batches), std::back_inserter(changes));
+  if (sources_.begun.size() > 1) written.applied.push_back(std::move(updates));
+  reasoner_.rows_changed(source);
+}
+
+ChangeSet Store::apply(Updates updates) {
+  ChangeSet changes;
+  update_facts(updates, reasoner_, changes);
+  if (!changes.empty()) reasoner_.facts_changed();
+  std::erase_if(updates, [](const UpdateBatch& batch) { return !batch.base.table || batch.rows.empty(); });
+  for (const UpdateBatch& batch : updates) require_writable(*batch.base.table->catalog, batch.position);
+  while (!updates.empty()) {
+    const Catalog* source = updates[0].base.table->catalog;
+    const auto others = std::stable_partition(
+        updates.begin(), updates.end(), [source](const UpdateBatch& batch) { return batch.base.table->catalog == source; });
+    Updates rest(std::make_move_iterator(others), std::make_move_iterator(updates.end()));
+    updates.erase(others, updates.end());
+    write(std::exchange(updates, std::move(rest)), changes);
+  }
+  return changes;
+}
+
+void Store::execute(Source& source, Statement statement) {
+  require_writable(source, kNowhere);
+  Participant& written = participant(source);
+  source.writer()->execute(statement);
+  written.executed.push_back(std::move(statement));
+  reasoner_.rows_changed(source);
+}
+
+// After an exception the sources roll back as a whole.
+void Store::tentatively(const std::function<void()>& work) {
+  Machine& machine = reasoner_.runtime().machine;
+  std::vector<size_t> steps;
+  for (const Participant& written : participants_) steps.push_back(written.applied.size());
+  for (Source* source : sources_.begun) source->writer()->mark();
+  machine.mark();
+  try {
+    work();
+  } catch (...) {
+    machine.roll_back_to_mark();
+    throw;
+  }
+  machine.roll_back_to_mark();
+  for (Source* source : sources_.begun) source->writer()->roll_back_to_mark();
+  for (const Participant& written : participants_) reasoner_.rows_changed(*written.source);
+  participants_.resize(steps.size());
+  for (size_t i = 0; i < steps.size(); ++i) participants_[i].applied.resize(steps[i]);
+}
+
+std::vector<Source*> Store::written() const {
+  std::vector<Source*> sources(participants_.size());
+  std::ranges::transform(participants_, sources.begin(), &Participant::source);
+  return sources;
+}
+
+void Store::prepare() {
+  for (const Participant& written : participants_) written.source->writer()->prepare();
+}
+
+void Store::commit() {
+  if (participants_.empty()) return;
+  sources_.release_others(written());
+  commit_together(participants_, reasoner_.runtime().symbols);
+}
+
+}  // namespace dbcall

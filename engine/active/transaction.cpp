@@ -1,0 +1,184 @@
+#include "engine/active/transaction.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine/active/constraints/constraints.hpp"
+#include "engine/active/rules/active_rules.hpp"
+#include "engine/active/transaction_state.hpp"
+#include "frontend/writer.hpp"
+
+namespace dbcall {
+
+Transaction::State::State(Reasoner& goal, Constraints& checks, ActiveRules& active, WritableSources sources,
+                          Settings given)
+    : reasoner(goal),
+      machine(goal.runtime().machine),
+      constraints(checks),
+      rules(active),
+      settings(std::move(given)),
+      store(goal, std::move(sources)),
+      propagation(goal),
+      forms(goal,
+            [this](const Forms::Form& form) {
+              if (form.base.table) store.require_writable(*form.base.table->catalog, form.position);
+            }),
+      lasting(machine, goal.runtime().symbols, "$action"),
+      serial(goal.epoch()) {}
+
+void Transaction::State::listen() {
+  if (watched.empty()) return;
+  machine.listen_to_clauses([this](PredicateKey key, std::optional<Row> fact, bool was_added) {
+    if (!is_writing && !is_trying && watched.contains(key)) note_clause(key, fact, was_added);
+  });
+}
+
+void Transaction::State::note_clause(PredicateKey key, std::optional<Row> fact, bool was_added) {
+  is_idle = false;
+  has_asserted = true;
+  if (!fact) {
+    got_rule = key;
+    return;
+  }
+  NetRows& rows = asserted.of({.predicate = key});
+  was_added ? rows.insert(*fact) : rows.erase(*fact);
+}
+
+void Transaction::State::add_to_net(const ChangeSet& changes) {
+  for (const RowChanges& next : changes) {
+    if (next.base.table || settings.in_place_of_commit || watched.contains(next.base.predicate))
+      net.of(next.base).add(next);
+  }
+}
+
+void Transaction::State::apply(Updates updates, std::span<const Value> signals) {
+  if (got_rule) {
+    throw Failure(fmt::format("only ground facts of {} can be asserted or retracted, since a named rule reads it",
+                              write_key(*got_rule, reasoner.runtime().symbols)),
+                  kNowhere, "Put its other clauses in a rule file, and consult that.");
+  }
+  ChangeSet changes;
+  if (!updates.empty()) {
+    is_idle = false;
+    is_writing = true;
+    changes = store.apply(propagation.settle(std::move(updates)));
+    is_writing = false;
+  }
+  if (is_trying) return;
+  if (std::exchange(has_asserted, false)) {
+    asserted.add(changes);
+    changes = asserted.sum();
+    asserted.clear();
+    reasoner.facts_changed();
+  }
+  add_to_net(changes);
+  if (!changes.empty() || !signals.empty()) rules.occurred(changes, signals);
+}
+
+void Transaction::State::checkpoint() {
+  if (is_trying) return;
+  apply({}, {});
+  rules.settle();
+}
+
+Transaction::Transaction(Reasoner& reasoner, Constraints& constraints, ActiveRules& rules, WritableSources sources,
+                         Settings settings)
+    : state_(std::make_unique<State>(reasoner, constraints, rules, std::move(sources), std::move(settings))) {}
+
+Transaction::~Transaction() {
+  state_->machine.listen_to_clauses({});
+  if (state_->has_mark) state_->machine.drop_mark();
+}
+
+Reasoner& Transaction::reasoner() { return state_->reasoner; }
+
+void Transaction::begin() {
+  State& s = *state_;
+  s.machine.mark();
+  s.has_mark = true;
+  if (s.settings.in_place_of_commit) s.store.observe_all();
+  observe(s.constraints.bases(s.reasoner));
+  observe(s.rules.bases(s.reasoner));
+  s.rules.begin(*this);
+}
+
+void Transaction::observe(std::span<const Base> bases) {
+  state_->store.observe(bases);
+  for (const Base& base : bases) {
+    if (!base.table) state_->watched.insert(base.predicate);
+  }
+  state_->listen();
+}
+
+bool Transaction::perform(Action& action, Row inputs, const Action::OnAnswer& on_answer) {
+  return state_->perform(action, inputs, on_answer, false);
+}
+
+void Transaction::perform(PredicateKey goal, const std::function<bool(Row)>& on_solution) {
+  const std::string no_rule;
+  Step step(*state_, no_rule, false);
+  state_->machine.solve_updating(goal, free_arguments(goal.arity), step, on_solution);
+  step.finish();
+}
+
+void Transaction::apply(Updates updates) { state_->apply(std::move(updates), {}); }
+
+void Transaction::write_unseen(Updates updates) {
+  State& s = *state_;
+  s.is_idle = false;
+  const ChangeSet changes = s.store.apply(std::move(updates));
+  if (s.settings.in_place_of_commit) s.unseen.add(changes);
+  for (const RowChanges& next : changes) {
+    if (next.base.table) s.constraints.source_changed(*next.base.table->catalog);
+  }
+}
+
+void Transaction::execute(Source& source, Statement statement) {
+  state_->is_idle = false;
+  state_->store.execute(source, std::move(statement));
+}
+
+void Transaction::notice(const ChangeSet& changes) {
+  state_->is_idle = false;
+  state_->rules.occurred(changes, {});
+}
+
+ChangeSet Transaction::changes() const { return state_->net.sum(); }
+bool Transaction::is_idle() const { return state_->is_idle; }
+bool Transaction::is_finished() const { return state_->is_finished; }
+std::vector<Source*> Transaction::written() const { return state_->store.written(); }
+void Transaction::checkpoint() { state_->checkpoint(); }
+
+void Transaction::commit(const std::function<void()>& last_words) {
+  State& s = *state_;
+  s.checkpoint();
+  s.rules.finish();
+  s.constraints.check(s.reasoner, changes());
+  if (last_words) last_words();
+  s.reasoner.runtime().limits.check("the transaction");
+  if (s.settings.in_place_of_commit) {
+    s.store.prepare();
+    s.unseen.add(changes());
+    s.settings.in_place_of_commit(s.unseen.sum());
+  } else {
+    s.store.commit();
+    s.has_mark = false;
+    s.machine.drop_mark();
+    s.constraints.committed();
+    s.rules.committed();
+  }
+  s.is_finished = true;
+}
+
+void Transaction::roll_back(bool will_run_again) {
+  State& s = *state_;
+  s.machine.listen_to_clauses({});
+  if (!std::exchange(s.has_mark, false)) return;
+  s.is_idle && !will_run_again ? s.machine.drop_mark() : s.machine.roll_back_to_mark();
+  ChangeSet facts = changes();
+  std::erase_if(facts, [](const RowChanges& next) { return next.base.table != nullptr; });
+  s.rules.rolled_back(s.reasoner, inverse_of(std::move(facts)));
+}
+
+}  // namespace dbcall

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <unordered_set>
+
+#include "core/net_effect.hpp"
+#include "engine/active/propagation/propagation.hpp"
+#include "engine/active/requests.hpp"
+#include "engine/active/store.hpp"
+#include "engine/active/transaction.hpp"
+#include "engine/prolog/update_sink.hpp"
+
+namespace dbcall {
+
+struct Transaction::State {
+  State(Reasoner& goal, Constraints& checks, ActiveRules& active, WritableSources sources, Settings given);
+
+  void listen();
+  void note_clause(PredicateKey key, std::optional<Row> fact, bool was_added);
+  // One step's updates and signals take effect, after its asserts.
+  void apply(Updates updates, std::span<const Value> signals);
+  void add_to_net(const ChangeSet& changes);
+  void checkpoint();
+  // The steps of transaction/1 run in turn. Anything else is one step.
+  bool perform(Action& action, Row inputs, const Action::OnAnswer& on_answer, bool is_later_step);
+
+  Reasoner& reasoner;
+  Machine& machine;
+  Constraints& constraints;
+  ActiveRules& rules;
+  Settings settings;
+  Store store;
+  Propagation propagation;
+  Forms forms;
+  ScratchPredicates lasting;
+  uint64_t serial;
+
+  std::unordered_set<PredicateKey> watched;
+  NetEffect net;
+  NetEffect unseen;    // in a dry run
+  NetEffect asserted;  // since the last step
+  bool has_asserted = false;
+  std::optional<PredicateKey> got_rule;  // a watched predicate whose change was no ground fact
+  bool is_idle = true;
+  bool is_writing = false;
+  bool is_trying = false;  // steps run only for their answers, and no rule sees them
+  bool has_mark = false;
+  bool is_finished = false;
+};
+
+// Gathers what the proofs of one goal ask for, and then does it.
+class Transaction::Step final : public UpdateSink {
+ public:
+  Step(State& state, const std::string& rule, bool is_later_step)
+      : state_(state), rule_(rule), is_later_step_(is_later_step) {}
+
+  void take(Row entry) override;
+  Value perform(Row entry) override;
+  void finish();
+
+ private:
+  // A call of transaction/1 in the middle of a proof.
+  struct Inner {
+    Value entry;
+    std::optional<std::vector<Value>> answers = {};  // that it gave when it was tried
+    bool is_taken = false;
+  };
+
+  std::vector<Value> run(Value entry);
+  [[noreturn]] void reject(Value message, Position position) const;
+
+  State& state_;
+  const std::string& rule_;
+  bool is_later_step_;
+  Requests requests_;
+  std::vector<Inner> inner_;
+  std::vector<size_t> taken_;
+};
+
+}  // namespace dbcall
