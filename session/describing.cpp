@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "frontend/lint.hpp"
+#include "frontend/row_pattern.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/crossing/crossing.hpp"
 #include "metaeval/placement.hpp"
@@ -194,8 +195,13 @@ std::variant<Unfolded, Obstacle> unfold(GoalContext& context, const Query& query
 }
 
 std::string top_down_sql(const Obstacle& obstacle, const Reach& reach, Workspace& workspace) {
-  if (reach.table_goals.empty()) return widest_statements(reach, workspace);
-  return comment(why_top_down(obstacle, workspace)) +
+  std::string updated;
+  for (const Base& base : reach.updated) {
+    if (base.table) updated += (updated.empty() ? "" : ", ") + base_text(base, workspace.symbols);
+  }
+  if (!updated.empty()) updated = comment("It updates " + updated + ", by statements that depend on its rows.");
+  if (reach.table_goals.empty()) return updated.empty() ? widest_statements(reach, workspace) : updated;
+  return comment(why_top_down(obstacle, workspace)) + updated +
          comment("It reads these tables, narrowed by its tests and bindings.") + widest_statements(reach, workspace);
 }
 

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "core/updates.hpp"
+#include "engine/active/taking_back.hpp"
 #include "frontend/lint.hpp"
 #include "session/answering.hpp"
 #include "session/describing.hpp"
@@ -161,7 +162,12 @@ Stats Session::last_stats() const { return state_->last_stats; }
 
 Stats Session::why(const Goal& goal, Notation notation, const std::function<void(std::string_view)>& write) {
   return state_->answering(goal, [&](GoalContext& context, const Query& query) {
-    return explain_answers(*state_->workspace, context, context.linked(query), notation, write);
+    Workspace& workspace = *state_->workspace;
+    const auto explain = [&] { return explain_answers(workspace, context, context.linked(query), notation, write); };
+    if (workspace.program.reactions().rules.empty()) return explain();
+    // No named rule would see its asserts.
+    const TakingBack asserts(workspace.machine);
+    return explain();
   });
 }
 

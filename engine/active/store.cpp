@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/active/fact_updates.hpp"
+#include "engine/active/taking_back.hpp"
 
 namespace dbcall {
 
@@ -51,8 +52,9 @@ ChangeSet Store::apply(Updates updates) {
   for (const UpdateBatch& batch : updates) require_writable(*batch.base.table->catalog, batch.position);
   while (!updates.empty()) {
     const Catalog* source = updates[0].base.table->catalog;
-    const auto others = std::stable_partition(
-        updates.begin(), updates.end(), [source](const UpdateBatch& batch) { return batch.base.table->catalog == source; });
+    const auto others = std::stable_partition(updates.begin(), updates.end(), [source](const UpdateBatch& batch) {
+      return batch.base.table->catalog == source;
+    });
     Updates rest(std::make_move_iterator(others), std::make_move_iterator(updates.end()));
     updates.erase(others, updates.end());
     write(std::exchange(updates, std::move(rest)), changes);
@@ -70,18 +72,11 @@ void Store::execute(Source& source, Statement statement) {
 
 // After an exception the sources roll back as a whole.
 void Store::tentatively(const std::function<void()>& work) {
-  Machine& machine = reasoner_.runtime().machine;
   std::vector<size_t> steps;
   for (const Participant& written : participants_) steps.push_back(written.applied.size());
   for (Source* source : sources_.begun) source->writer()->mark();
-  machine.mark();
-  try {
-    work();
-  } catch (...) {
-    machine.roll_back_to_mark();
-    throw;
-  }
-  machine.roll_back_to_mark();
+  const TakingBack facts(reasoner_.runtime().machine);
+  work();
   for (Source* source : sources_.begun) source->writer()->roll_back_to_mark();
   for (const Participant& written : participants_) reasoner_.rows_changed(*written.source);
   participants_.resize(steps.size());

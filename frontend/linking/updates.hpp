@@ -13,6 +13,8 @@ std::optional<Term> link_request(Term goal, std::optional<Term> home, GoalMaker&
 // The steps of a linked transaction/1 that are goals. They point into it. Empty for any other goal.
 std::vector<const Term*> linked_steps(Term goal, const Program& program, Symbols& symbols);
 bool is_checkpoint(Term step, const Program& program, const Symbols& symbols);
+// A linked request as a rule would write it. Nothing for any other term.
+std::optional<Value> written_request(Value goal, const Resolver& resolver);
 // The predicate that an update would change if it had no table, going by its shape.
 std::optional<PredicateKey> updated_key(Term goal, Symbols& symbols);
 

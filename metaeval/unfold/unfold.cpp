@@ -6,6 +6,7 @@
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/linking/linker.hpp"
+#include "frontend/update_form.hpp"
 #include "frontend/writer.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/unfolder.hpp"
@@ -220,6 +221,7 @@ bool Unfolder::dispatch(Term goal) {
   if (const auto done = solution_set(goal)) return *done;
   if (const auto done = builtin(goal)) return *done;
   if (is_pure_prolog(goal)) return prolog(goal);
+  if (update_entry(goal, symbols_)) throw Obstacle{"it has updates"};
   const auto library = rules_.resolver.library().find(goal.key());
   throw Obstacle{write_key(goal.key(), symbols_) +
                  (library && library->has_effects ? " has side effects" : " cannot be unfolded")};

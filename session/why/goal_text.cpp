@@ -10,6 +10,7 @@
 #include "frontend/characters.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
+#include "frontend/linking/updates.hpp"
 #include "frontend/writer.hpp"
 #include "metaeval/plan_text.hpp"
 
@@ -29,7 +30,7 @@ constexpr size_t kLongest = 4000;
 class GoalText::Writer {
  public:
   Writer(const Workspace& workspace, const Instance* instance)
-      : symbols_(workspace.symbols), operators_(workspace.operators), instance_(instance) {}
+      : workspace_(workspace), symbols_(workspace.symbols), operators_(workspace.operators), instance_(instance) {}
 
   std::string text(Value value, int priority) && {
     name_repeated_variables(value);
@@ -59,6 +60,8 @@ class GoalText::Writer {
       out_ += "...";
     } else if (key_of(value, symbols_) == PredicateKey{kListCell, 2}) {
       list(value, depth + 1);
+    } else if (const std::optional<Value> request = written_request(value, workspace_.running->resolver())) {
+      write(*request, priority, depth);
     } else {
       compound(symbols_.name(value), symbols_.arguments(value), priority, depth + 1);
     }
@@ -80,6 +83,9 @@ class GoalText::Writer {
     } else if (name == "\\+"_atom && arguments.size() == 1 && priority >= kArgument) {
       out_ += "\\+ ";
       write(arguments[0], kComparison, depth);
+    } else if (arguments.size() == 1 && (name == "+"_atom || name == "-"_atom) && !evaluates_ && is_row(arguments[0])) {
+      out_ += symbols_.text(name);
+      write(arguments[0], kComparison, depth);
     } else if (name == "{}"_atom && arguments.size() == 1) {
       out_ += '{';
       write(arguments[0], kWhole, depth);
@@ -94,6 +100,12 @@ class GoalText::Writer {
       }
       out_ += ')';
     }
+  }
+
+  bool is_row(Value value) const {
+    const std::string name = value.is_compound() ? write_constant(symbols_.name(value), symbols_) : "";
+    return name == ":" ||
+           (!name.empty() && !operators_.infix(symbols_.name(value)) && !is_symbol(first_character(name).code));
   }
 
   // Linking gives the data dictionary a label that nobody wrote.
@@ -149,6 +161,7 @@ class GoalText::Writer {
     out_ += ']';
   }
 
+  const Workspace& workspace_;
   const Symbols& symbols_;
   const Operators& operators_;
   const Instance* instance_;

@@ -2,6 +2,9 @@
 
 #include <numeric>
 
+#include "engine/prolog/update_sink.hpp"
+#include "frontend/update_form.hpp"
+
 namespace dbcall::why {
 namespace {
 
@@ -59,6 +62,23 @@ class Recording {
   std::deque<Predicate> copies_;
 };
 
+// An explanation changes nothing.
+class Ignoring final : public UpdateSink {
+ public:
+  explicit Ignoring(Symbols& symbols) : symbols_(symbols) {}
+
+  void take(Row /*entry*/) override {}
+  Value perform(Row entry) override {
+    const UpdateForm form = UpdateForm::of(entry[0], symbols_);
+    if (form.kind == UpdateForm::Kind::Reject) throw Failure("this rejects the goal's transaction", form.position);
+    throw Failure("why cannot follow transaction/1, since its steps read what the earlier ones write", form.position,
+                  "Ask about one step, or run the goal with --dry-run.");
+  }
+
+ private:
+  Symbols& symbols_;
+};
+
 }  // namespace
 
 std::vector<Bindings> run_recorded(GoalContext& context, Rulebook& rules, const Body& goal, const Reach& reach,
@@ -77,7 +97,8 @@ std::vector<Bindings> run_recorded(GoalContext& context, Rulebook& rules, const 
   const PredicateKey key = context.top_down(true).define(conjunction_of(goal.parts, rules.arena()), all_variables(goal),
                                                          names, context.culprit);
   std::vector<Bindings> solutions;
-  runtime.machine.solve(key, free_arguments(goal.width), [&](Row values) {
+  Ignoring updates(runtime.symbols);
+  runtime.machine.solve_updating(key, free_arguments(goal.width), updates, [&](Row values) {
     for (const Value value : values) runtime.symbols.pin(value);
     solutions.emplace_back(values.begin(), values.end());
     return true;

@@ -5,6 +5,7 @@
 #include "frontend/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
+#include "frontend/linking/updates.hpp"
 #include "session/why/meta_calls.hpp"
 
 namespace dbcall::why {
@@ -125,6 +126,8 @@ bool Rulebook::has_lasting_effects(Term term) const {
     pending.pop_back();
     if (!next.is_callable() || is_ask(next.key(), symbols_)) continue;
     if (next.head == "$eval"_atom) return true;
+    const bool is_number = next.arity == 1 && !next[0].is_callable() && is_function(next, symbols_);
+    if (!is_number && is_request(next, symbols_) && resolver.program().find(next.key()) == nullptr) return true;
     for (const PredicateKey key : {next.key(), PredicateKey{next.head, next.arity + 1}}) {
       const auto library = resolver.program().find(key) == nullptr ? resolver.library().find(key) : std::nullopt;
       if (library && library->has_effects && next.head != kListCell && !is_harmless(symbols_.text(next.head)))
@@ -146,6 +149,7 @@ bool Rulebook::is_repeatable(Term goal) {
         const auto definition = machine.definition(key);
         return definition && definition->has_asserted_rules;
       });
+  if (traits.updates) return entry->second = false;
   if (!traits.has_other_effects && !may_call_anything) return true;
   std::vector<Term> terms{goal};
   TermArena arena;

@@ -1,1 +1,1 @@
-dbcall_test(gateway test_client)
+dbcall_test(gateway test_cases)

@@ -9,3 +9,7 @@ target_link_libraries(test_support PRIVATE SQLite::SQLite3 PostgreSQL::PostgreSQ
 add_library(test_client STATIC client.cpp)
 target_compile_options(test_client PRIVATE -O0)
 target_link_libraries(test_client PUBLIC dbcall_library test_support)
+
+add_library(test_cases STATIC text_cases.cpp)
+target_compile_options(test_cases PRIVATE -O0)
+target_link_libraries(test_cases PUBLIC test_client doctest::doctest)

@@ -1,0 +1,1 @@
+dbcall_test(active test_cases)
