@@ -30,13 +30,6 @@ constexpr size_t kMostRounds = 12;
 // A new order binds other variables first, which the passes then push into the steps, whose own order may change.
 constexpr size_t kMostOrderings = 3;
 
-bool rewrite_all(Node& node, const Scope& scope, passes::Rewrite rewrite, passes::Context& context) {
-  bool changed = rewrite(node, scope, context);
-  const std::vector<Scope> scopes = child_scopes(node, scope);
-  for (size_t i = 0; i < scopes.size(); ++i) changed |= rewrite_all(node.children[i], scopes[i], rewrite, context);
-  return changed;
-}
-
 class Optimizer {
  public:
   Optimizer(Symbols& symbols, const OptimizerSettings& settings)
@@ -82,7 +75,8 @@ class Optimizer {
     for (size_t round = 0; changed && round < kMostRounds; ++round) {
       changed = false;
       for (const Pass& pass : kPasses) {
-        if (disabled_.contains(pass.info.name) || !rewrite_all(plan.root, root_scope(plan), pass.rewrite, context))
+        if (disabled_.contains(pass.info.name) ||
+            !passes::rewrite_all(plan.root, root_scope(plan), pass.rewrite, context))
           continue;
         passes::tidy(plan.root, context);
         changed = true;
@@ -98,6 +92,13 @@ class Optimizer {
 };
 
 }  // namespace
+
+bool passes::rewrite_all(Node& node, const Scope& scope, Rewrite rewrite, Context& context) {
+  bool changed = rewrite(node, scope, context);
+  const std::vector<Scope> scopes = child_scopes(node, scope);
+  for (size_t i = 0; i < scopes.size(); ++i) changed |= rewrite_all(node.children[i], scopes[i], rewrite, context);
+  return changed;
+}
 
 std::vector<PassInfo> all_passes() {
   std::vector<PassInfo> all;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/active/asked/totals.hpp"
 #include "engine/active/asked_answers.hpp"
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/prepared_goal.hpp"
@@ -38,6 +39,7 @@ void find_bases(Constraint& constraint, Reasoner& reasoner) {
 
 struct Constraints::State {
   std::optional<std::vector<Constraint>> known;
+  Totals totals;
 
   const std::vector<Constraint>& constraints(Reasoner& reasoner) {
     if (!known) {
@@ -60,6 +62,7 @@ Constraints::Constraints(Constraints&& other) noexcept = default;
 Constraints& Constraints::operator=(Constraints&& other) noexcept = default;
 
 std::vector<Base> Constraints::bases(Reasoner& reasoner) {
+  state_->totals.stay();
   std::vector<Base> all;
   for (const Constraint& constraint : state_->constraints(reasoner)) {
     for (const std::vector<Base>& bases : constraint.bases) {
@@ -73,13 +76,15 @@ std::vector<Base> Constraints::bases(Reasoner& reasoner) {
 
 void Constraints::check(Reasoner& reasoner, const ChangeSet& changes) {
   const auto has_changed = [&](const Base& base) { return changes_to(changes, base) != nullptr; };
+  state_->totals.stay();
+  Transition transition(reasoner, changes);
   std::vector<Problem> problems;
   for (const Constraint& constraint : state_->constraints(reasoner)) {
     std::vector<Relation> added(constraint.denials.size());
     for (size_t i = 0; i < added.size(); ++i) {
       if (std::ranges::none_of(constraint.bases[i], has_changed)) continue;
       AskedAnswers answers(reasoner, constraint.denials[i].query, constraint.denials[i].outputs);
-      added[i] = answers.changed(Sign::Inserted, changes);
+      added[i] = answers.changed(Sign::Inserted, transition, state_->totals);
       checks_run += answers.checks_run();
     }
     if (std::ranges::all_of(added, &Relation::empty)) continue;
@@ -87,10 +92,11 @@ void Constraints::check(Reasoner& reasoner, const ChangeSet& changes) {
         violations_among(constraint.denials, added, reasoner.runtime().symbols).problem("would be violated"));
   }
   if (!problems.empty()) throw Refusal(std::move(problems));
+  state_->totals.follow(transition);
 }
 
-void Constraints::committed() {}
+void Constraints::committed() { state_->totals.advance(); }
 
-void Constraints::source_changed(const Catalog& /*source*/) {}
+void Constraints::source_changed(const Catalog& source) { state_->totals.forget(source); }
 
 }  // namespace dbcall
