@@ -21,7 +21,7 @@ class Execution {
     for (const std::string& path : invocation_.rule_files) consult(path);
     switch (invocation_.command) {
       case Command::Sql: describe(&Runner::sql); break;
-      case Command::Explain: describe(&Runner::explain); break;
+      case Command::Explain: explain(); break;
       case Command::Why: answer(&Runner::why); break;
       case Command::Schema:
         runner_.print_schema(runner_.with_session([](Session& session) { return session.schema(); }));
@@ -61,6 +61,14 @@ class Execution {
   void describe(void (Runner::*description)(const Goal&, std::string_view)) {
     std::string_view separator;
     for (const Goal& goal : required_goals()) (runner_.*description)(goal, std::exchange(separator, "\n"));
+  }
+
+  // With no goal, it explains the constraints.
+  void explain() {
+    const auto has_constraints = [](Session& session) { return !session.explain({}).empty(); };
+    if (!goals().empty() || invocation_.format == Format::Dot || !runner_.with_session(has_constraints))
+      return describe(&Runner::explain);
+    runner_.explain({});
   }
 
   Status check() {

@@ -31,7 +31,7 @@ Commands:
               dbcall run shop.pl --db shop.db -q 'spend(C, Total), Total > 45'
   sql       Print the SQL for a goal, ready to paste. Reads no rows.
               dbcall sql shop.pl --db postgresql:///shop -q 'spend(C, Total)'
-  explain   Print each stage from a goal to its SQL.
+  explain   Print each stage from a goal to its SQL; with no goal, how the constraints are checked.
               dbcall explain shop.pl --db shop.db -q 'spend(7, Total)'
   schema    List the tables as the predicates that a rule would write.
               dbcall schema --db shop.db --db crm=postgresql:///crm

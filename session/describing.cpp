@@ -9,6 +9,7 @@
 #include "metaeval/placement.hpp"
 #include "metaeval/plan_text.hpp"
 #include "session/answering.hpp"
+#include "session/check_text.hpp"
 #include "session/derivation_text.hpp"
 #include "sqlgen/translate.hpp"
 
@@ -235,6 +236,10 @@ std::string sql_text(Workspace& workspace, GoalContext& context, const Query& qu
   return StatementPrinter(plan, workspace).print();
 }
 
+std::string statements_text(const Plan& plan, Workspace& workspace) {
+  return StatementPrinter(plan, workspace).print();
+}
+
 Outline outline_of(Workspace& workspace, GoalContext& context, const Query& query) {
   const Reach reach = checked_reach(workspace, context, query);
   auto result = unfold(context, query);
@@ -251,11 +256,13 @@ Outline outline_of(Workspace& workspace, GoalContext& context, const Query& quer
 }
 
 std::string explanation(Workspace& workspace, GoalContext& context, const Query& query) {
+  if (std::optional<std::string> checks = named_checks_text(workspace, context, query.goal)) return std::move(*checks);
   const Reach reach = checked_reach(workspace, context, query);
   auto result = unfold(context, query);
   if (const auto* obstacle = std::get_if<Obstacle>(&result)) {
+    const std::string checks = triggered_checks_text(workspace, context, reach);
     return "== What runs where\n" + why_top_down(*obstacle, workspace) + "\n\n== SQL\n" +
-           top_down_sql(*obstacle, reach, workspace);
+           top_down_sql(*obstacle, reach, workspace) + (checks.empty() ? "" : "\n" + checks);
   }
   Plan& plan = std::get<Unfolded>(result).plan;
   const auto text = [&](const NodeNote& note) {

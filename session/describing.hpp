@@ -11,6 +11,8 @@ namespace dbcall {
 // What would be done for a query. Neither reads a row.
 std::string sql_text(Workspace& workspace, GoalContext& context, const Query& query);
 std::string explanation(Workspace& workspace, GoalContext& context, const Query& query);
+// The statements of an optimised plan.
+std::string statements_text(const Plan& plan, Workspace& workspace);
 
 // The optimised plan of a query, with its statements.
 struct Outline {

@@ -6,6 +6,7 @@
 #include "engine/active/taking_back.hpp"
 #include "frontend/lint.hpp"
 #include "session/answering.hpp"
+#include "session/check_text.hpp"
 #include "session/describing.hpp"
 #include "session/loose_coupling.hpp"
 #include "session/name_listing.hpp"
@@ -187,6 +188,8 @@ std::string Session::sql(const Goal& goal) {
 
 std::string Session::explain(const Goal& goal) {
   Workspace& workspace = *state_->workspace;
+  if (goal.text.empty())
+    return state_->describing([&](GoalContext& context) { return all_checks_text(workspace, context); });
   return state_->describing(
       [&](GoalContext& context) { return explanation(workspace, context, context.linked(workspace.read_goal(goal))); });
 }

@@ -72,10 +72,13 @@ class AskedAnswers::State {
                     .roles = {query_.variable_names.size(), Request::Role::Ignored},
                     .names = query_.variable_names,
                     .distinct = true,
-                    .follows_dynamic = true};
+                    .follows_dynamic = true,
+                    .admits_unknown_order = true};
     for (const uint32_t v : outputs_) request.roles[v] = Request::Role::Wanted;
     auto& result = unfolded_.emplace(metaevaluate(request, reasoner.planner().rules()));
-    if (auto* whole = std::get_if<Unfolded>(&result)) prepare_for_changes(whole->plan, reasoner.runtime().symbols);
+    auto* whole = std::get_if<Unfolded>(&result);
+    if (whole != nullptr && !prepare_for_changes(whole->plan, reasoner.runtime().symbols))
+      result = Obstacle{"it depends on the order of dynamic facts"};
     return result;
   }
 

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "metaeval/metaevaluate.hpp"
 #include "metaeval/passes/passes.hpp"
 
 namespace dbcall {
@@ -50,6 +51,14 @@ void simplify(Plan& plan, Symbols& symbols) {
     }
   }
   if (!plan.root.is<op::And>()) plan.root = around(op::And{}, std::move(plan.root));
+}
+
+bool needs_order_of_facts(const Plan& plan) {
+  const auto is_unknown = [&](const SortKey& key) { return plan.names[key.variable] == kUnknownOrder; };
+  return contains(plan.root, [&](const Node& node) {
+    if (const auto* limit = node.as<op::Limit>()) return std::ranges::any_of(limit->keys, is_unknown);
+    return node.is<op::Aggregate>() && std::ranges::any_of(node.as<op::Aggregate>()->keys, is_unknown);
+  });
 }
 
 // Conclusions would be drawn again, all of them, after each change. So a forward predicate is asked by key.
@@ -150,13 +159,18 @@ void rewrite_facts(Node& node, const std::function<void(op::Facts&)>& on_facts,
   FactsRewriter(on_facts, on_derivation).rewrite(node);
 }
 
-void prepare_for_changes(Plan& plan, Symbols& symbols) {
+bool prepare_for_changes(Plan& plan, Symbols& symbols) {
   const auto drop_rows = [](op::Facts& facts) {
     if (facts.stored) facts.rows.reset();
   };
-  rewrite_facts(plan.root, drop_rows, [&](Derivation& derivation) { prepare(derivation, symbols); });
+  bool needs_order = false;
+  rewrite_facts(plan.root, drop_rows, [&](Derivation& derivation) {
+    prepare(derivation, symbols);
+    needs_order |= std::ranges::any_of(derivation.rules.rules, needs_order_of_facts, &Rule::body);
+  });
   plan.order.clear();
   simplify(plan, symbols);
+  return !needs_order && !needs_order_of_facts(plan);
 }
 
 }  // namespace dbcall

@@ -1,1 +1,1 @@
-dbcall_test(property test_client)
+dbcall_test(property test_client dbcall_session)

@@ -32,7 +32,7 @@ class CaseMaker {
   CaseMaker(uint64_t seed, size_t sources) : random_(seed), schema_(random_schema(random_, sources)) {}
 
   RandomCase make() {
-    case_ = {schema_.sql, kFixedRules, {}, schema_.csv};
+    case_ = {schema_.sql, kFixedRules, {}, schema_.csv, schema_.tables};
     add_facts();
     for (size_t n = random_.between(3, 6); n > 0; --n) random_.percent(25) ? add_rule_with_cuts() : add_rule();
     while (case_.goals.size() < kGoals) add_goals();
@@ -42,7 +42,7 @@ class CaseMaker {
   RandomCase make_recursive() {
     RecursionMaker recursion(random_, schema_);
     for (size_t n = random_.between(3, 4); n > 0; --n) predicates_.push_back(recursion.add_predicate(next_name()));
-    case_ = {schema_.sql, kFixedRules + recursion.rules(), {}, schema_.csv};
+    case_ = {schema_.sql, kFixedRules + recursion.rules(), {}, schema_.csv, schema_.tables};
     const std::vector<RandomPredicate> recursive = predicates_;
     for (size_t n = random_.between(1, 2); n > 0; --n) random_.percent(25) ? add_rule_with_cuts() : add_rule();
     while (case_.goals.size() < kGoals) {

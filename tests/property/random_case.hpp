@@ -20,6 +20,7 @@ struct RandomCase {
   std::string rules;
   std::vector<RandomGoal> goals;
   std::optional<CsvTable> csv = {};
+  std::vector<RandomTable> tables = {};
 };
 
 // Its rules over tables are not recursive.

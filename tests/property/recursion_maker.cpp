@@ -19,10 +19,11 @@ RecursionMaker::RecursionMaker(Random& random, RandomSchema& schema)
   nodes_.resize(random_.between(4, nodes_.size()));
   add_edges(schema, "link", false);
   add_edges(schema, "down", true);
-  schema.sql[source_for_table(random_, schema)] +=
-      cat({"CREATE TABLE node (a ", random_sql_type(random_, kind_), " PRIMARY KEY);\n", "INSERT INTO node VALUES (",
-           join(nodes_, "), ("), ");\n"});
-  schema.tables.push_back({"node", {{"a", kind_}}, 1});
+  RandomTable table{"node", {{"a", kind_}}, 1, {}, source_for_table(random_, schema)};
+  for (const std::string& name : nodes_) table.rows.push_back({name});
+  schema.sql[table.source] += cat({"CREATE TABLE node (a ", random_sql_type(random_, kind_), " PRIMARY KEY);\n",
+                                   "INSERT INTO node VALUES (", join(nodes_, "), ("), ");\n"});
+  schema.tables.push_back(table);
   for (size_t n = random_.between(2, 4); n > 0; --n) rules_ += call("road", {node(), node()}) + ".\n";
 }
 
@@ -32,7 +33,9 @@ void RecursionMaker::add_edges(RandomSchema& schema, const std::string& name, bo
   const bool has_null_weights = random_.percent(20);
   if (is_acyclic) down_has_key_ = has_key;
   const std::string end = has_null_ends ? "" : " NOT NULL";
-  std::string& sql = schema.sql[source_for_table(random_, schema)];
+  RandomTable table{name, {{"a", kind_}, {"b", kind_}, {"w", Kind::Integer}}, has_key ? size_t{2} : 0};
+  table.source = source_for_table(random_, schema);
+  std::string& sql = schema.sql[table.source];
   sql +=
       cat({"CREATE TABLE ", name, " (a ", random_sql_type(random_, kind_), end, ", b ", random_sql_type(random_, kind_),
            end, ", w INTEGER", has_null_weights ? "" : " NOT NULL", has_key ? ", PRIMARY KEY (a, b)" : "", ");\n"});
@@ -43,12 +46,13 @@ void RecursionMaker::add_edges(RandomSchema& schema, const std::string& name, bo
     const size_t from = random_.below(nodes_.size() - (is_acyclic ? 1 : 0));
     const size_t to = random_.between(is_acyclic ? from + 1 : 0, nodes_.size() - 1);
     if (!used.emplace(from, to).second && has_key) continue;
-    rows.push_back(call("", {has_null_ends && !is_acyclic && random_.percent(12) ? "NULL" : nodes_[from],
-                             has_null_ends && random_.percent(15) ? "NULL" : nodes_[to],
-                             has_null_weights && random_.percent(25) ? "NULL" : std::to_string(random_.below(5))}));
+    table.rows.push_back({has_null_ends && !is_acyclic && random_.percent(12) ? "NULL" : nodes_[from],
+                          has_null_ends && random_.percent(15) ? "NULL" : nodes_[to],
+                          has_null_weights && random_.percent(25) ? "NULL" : std::to_string(random_.below(5))});
+    rows.push_back(call("", table.rows.back()));
   }
   sql += "INSERT INTO " + name + " VALUES " + join(rows) + ";\n";
-  schema.tables.push_back({name, {{"a", kind_}, {"b", kind_}, {"w", Kind::Integer}}, has_key ? size_t{2} : 0});
+  schema.tables.push_back(table);
 }
 
 std::string RecursionMaker::node() {
