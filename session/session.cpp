@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "core/updates.hpp"
+#include "engine/active/rules/rule_check.hpp"
 #include "engine/active/taking_back.hpp"
 #include "frontend/lint.hpp"
 #include "session/answering.hpp"
@@ -215,6 +216,7 @@ std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
     };
     for (const AbsentSource& source : context.resolver().absent_sources()) problems.push_back(source.problem);
     add(lint(context.resolver(), context.graph()));
+    add(check_active_rules(context));
     for (const Goal& goal : goals) {
       try {
         const Query query = workspace.read_goal(goal);

@@ -16,13 +16,14 @@ class PreparedGoal {
   // With a view, they are those of that state.
   Relation answers(const Relation& inputs, const StateView* view = nullptr);
   Relation answers(const StateView* view = nullptr) { return answers(one_empty_row(), view); }
+  // The same without a plan, for a goal that reads only facts and is asked between changes to them.
+  Relation top_down(const Relation& inputs);
 
   // Its plan before any pass. Null if it has none.
   const Unfolded* unfolded();
 
  private:
   std::optional<Relation> from_plan(const Relation& inputs, const StateView* view);
-  Relation top_down(const Relation& inputs);
 
   Reasoner& reasoner_;
   Query query_;

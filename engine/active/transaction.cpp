@@ -176,9 +176,7 @@ void Transaction::roll_back(bool will_run_again) {
   s.machine.listen_to_clauses({});
   if (!std::exchange(s.has_mark, false)) return;
   s.is_idle && !will_run_again ? s.machine.drop_mark() : s.machine.roll_back_to_mark();
-  ChangeSet facts = changes();
-  std::erase_if(facts, [](const RowChanges& next) { return next.base.table != nullptr; });
-  s.rules.rolled_back(s.reasoner, inverse_of(std::move(facts)));
+  s.rules.rolled_back();
 }
 
 }  // namespace dbcall

@@ -1,0 +1,16 @@
+(deftemplate purchase (slot id) (slot buyer))
+(deftemplate buyer (slot id) (slot zone))
+(deftemplate held (slot buyer))
+(deftemplate shipped (slot id) (slot zone))
+(defrule ship
+  (purchase (id ?p) (buyer ?b)) (buyer (id ?b) (zone ?zone)) (not (held (buyer ?b))) (not (shipped (id ?p)))
+  => (assert (shipped (id ?p) (zone ?zone))))
+
+(deffunction load-data (?size)
+  (loop-for-count (?b 1 (div ?size 10)) (assert (buyer (id ?b) (zone (mod ?b 7)))))
+  (loop-for-count (?h 1 (div ?size 100)) (assert (held (buyer (* ?h 10)))))
+  (loop-for-count (?p 1 ?size) (assert (purchase (id ?p) (buyer (+ (mod (* ?p 13) (div ?size 10)) 1))))))
+(deffunction result ()
+  (bind ?total 0)
+  (do-for-all-facts ((?f shipped)) TRUE (bind ?total (+ ?total (* ?f:id ?f:zone))))
+  ?total)
