@@ -20,12 +20,15 @@ class KeptAnswers {
 
   // Each change to these must be passed on, in order.
   const std::vector<Base>& bases() const;
-  // Why it must ask the whole goal again after a change; empty if it need not.
+  // Why it must ask the whole goal again after a change; empty if it need not. One that lies in the rows may come and
+  // go.
   const std::string& obstacle() const;
 
   void each(const std::function<void(Row answer)>& use) const;
   bool holds(Row answer) const;
-  // Tells the net change of the answers. After an exception it is of no more use.
+  // Tells the net change of the answers, the deleted ones first. The state must already hold the changes, since it is
+  // read again if there is an obstacle, or if they bring what may be an error. The listener may call each() and
+  // holds(). After an exception it is of no more use.
   void follow(Reasoner& reasoner, const ChangeSet& changes, const Listener& listener);
 
  private:

@@ -1,4 +1,5 @@
 #include "engine/forward/projection.hpp"
+#include "engine/forward/prolog_leaf.hpp"
 
 namespace dbcall {
 namespace {
@@ -22,25 +23,11 @@ class PrologCall : public KeyedStage {
  private:
   bool evaluate(const Relation& keys, const Yield& yield) override {
     Relation solutions(width_);
-    const std::function<bool(Row)> keep = [&](Row values) {
-      const auto ground = [&](Value value) { return runtime_.symbols.is_ground(value); };
-      if (solutions.size() == (lazy_ ? kMostSolutionsIfLazy : kMostSolutions) || !std::ranges::all_of(values, ground))
-        throw NeedsTopDown{};
-      const Value ordinal = Value::small_integer(static_cast<int64_t>(solutions.size()));
-      Value* cells = solutions.add();
-      std::fill(std::ranges::copy(values, cells).out, cells + width_, ordinal);
-      return true;
-    };
     std::vector<Value> arguments;
     for (size_t key = 0; key < keys.size(); ++key) {
       arguments.assign(keys[key].begin(), keys[key].end());
       arguments.insert(arguments.end(), free_.begin(), free_.end());
-      solutions.clear();
-      if (!lazy_) {
-        runtime_.machine.solve(predicate_, arguments, keep);
-      } else if (!runtime_.machine.solve_within(kMostStepsIfLazy, predicate_, arguments, keep)) {
-        throw NeedsTopDown{};
-      }
+      solve_leaf(runtime_.machine, runtime_.symbols, {predicate_, arguments, lazy_}, solutions);
       for (size_t row = 0; row < solutions.size(); ++row) {
         if (!yield(key, solutions[row])) return false;
       }
@@ -56,6 +43,22 @@ class PrologCall : public KeyedStage {
 };
 
 }  // namespace
+
+void solve_leaf(Machine& machine, const Symbols& symbols, const LeafCall& call, Relation& solutions) {
+  const auto keep = [&](Row values) {
+    const auto ground = [&](Value value) { return symbols.is_ground(value); };
+    if (solutions.size() == (call.is_lazy ? kMostSolutionsIfLazy : kMostSolutions) ||
+        !std::ranges::all_of(values, ground))
+      throw NeedsTopDown{};
+    const Value ordinal = Value::small_integer(static_cast<int64_t>(solutions.size()));
+    Value* cells = solutions.add();
+    std::fill(std::ranges::copy(values, cells).out, cells + solutions.width(), ordinal);
+    return true;
+  };
+  solutions.clear();
+  if (!call.is_lazy) return machine.solve(call.predicate, call.arguments, std::cref(keep));
+  if (!machine.solve_within(kMostStepsIfLazy, call.predicate, call.arguments, std::cref(keep))) throw NeedsTopDown{};
+}
 
 StageRef make_prolog_call(const op::Prolog& prolog, const Setting& setting) {
   return std::make_unique<PrologCall>(prolog, (VarSet(prolog.outputs) & VarSet(setting.out)).list(), setting);

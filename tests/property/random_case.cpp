@@ -32,7 +32,7 @@ class CaseMaker {
   CaseMaker(uint64_t seed, size_t sources) : random_(seed), schema_(random_schema(random_, sources)) {}
 
   RandomCase make() {
-    case_ = {schema_.sql, kFixedRules, {}, schema_.csv, schema_.tables};
+    case_ = {schema_.sql, kFixedRules, {}, schema_.csv, schema_.tables, schema_.changeable};
     add_facts();
     for (size_t n = random_.between(3, 6); n > 0; --n) random_.percent(25) ? add_rule_with_cuts() : add_rule();
     while (case_.goals.size() < kGoals) add_goals();
@@ -42,7 +42,7 @@ class CaseMaker {
   RandomCase make_recursive() {
     RecursionMaker recursion(random_, schema_);
     for (size_t n = random_.between(3, 4); n > 0; --n) predicates_.push_back(recursion.add_predicate(next_name()));
-    case_ = {schema_.sql, kFixedRules + recursion.rules(), {}, schema_.csv, schema_.tables};
+    case_ = {schema_.sql, kFixedRules + recursion.rules(), {}, schema_.csv, schema_.tables, schema_.changeable};
     const std::vector<RandomPredicate> recursive = predicates_;
     for (size_t n = random_.between(1, 2); n > 0; --n) random_.percent(25) ? add_rule_with_cuts() : add_rule();
     while (case_.goals.size() < kGoals) {
@@ -62,6 +62,8 @@ class CaseMaker {
                           random_.percent(15) ? "null" : random_literal(random_, facts.arguments[1]), ").\n"});
     }
     predicates_.push_back(facts);
+    case_.changeable.push_back(
+        {facts.name, {}, {some_literals(facts.arguments[0], ""), some_literals(facts.arguments[1], "null")}});
   }
 
   void add_clause(RandomPredicate& predicate, const BodyMaker& made, const Scope& head, const std::string& body) {

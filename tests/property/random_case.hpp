@@ -21,6 +21,7 @@ struct RandomCase {
   std::vector<RandomGoal> goals;
   std::optional<CsvTable> csv = {};
   std::vector<RandomTable> tables = {};
+  std::vector<Changeable> changeable = {};
 };
 
 // Its rules over tables are not recursive.

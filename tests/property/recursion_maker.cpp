@@ -24,6 +24,7 @@ RecursionMaker::RecursionMaker(Random& random, RandomSchema& schema)
   schema.sql[table.source] += cat({"CREATE TABLE node (a ", random_sql_type(random_, kind_), " PRIMARY KEY);\n",
                                    "INSERT INTO node VALUES (", join(nodes_, "), ("), ");\n"});
   schema.tables.push_back(table);
+  schema.changeable.insert(schema.changeable.end(), {{"node", table.source, {nodes_}}, {"road", {}, {nodes_, nodes_}}});
   for (size_t n = random_.between(2, 4); n > 0; --n) rules_ += call("road", {node(), node()}) + ".\n";
 }
 
@@ -36,6 +37,11 @@ void RecursionMaker::add_edges(RandomSchema& schema, const std::string& name, bo
   RandomTable table{name, {{"a", kind_}, {"b", kind_}, {"w", Kind::Integer}}, has_key ? size_t{2} : 0};
   table.source = source_for_table(random_, schema);
   std::string& sql = schema.sql[table.source];
+  std::vector<std::string> ends = nodes_;
+  std::vector<std::string> weights{"0", "1", "2", "3", "4"};
+  if (has_null_ends && !is_acyclic) ends.emplace_back("NULL");
+  if (has_null_weights) weights.emplace_back("NULL");
+  schema.changeable.push_back({name, table.source, {ends, ends, weights}, is_acyclic});
   sql +=
       cat({"CREATE TABLE ", name, " (a ", random_sql_type(random_, kind_), end, ", b ", random_sql_type(random_, kind_),
            end, ", w INTEGER", has_null_weights ? "" : " NOT NULL", has_key ? ", PRIMARY KEY (a, b)" : "", ");\n"});

@@ -33,6 +33,11 @@ class TableMaker {
     for (size_t n = random_.percent(7) ? 0 : random_.between(4, 8); n > 0; --n) try_row();
     write_sql();
     schema_.tables.push_back(table_);
+    Changeable& changeable = schema_.changeable.emplace_back(Changeable{table_.name, table_.source, {}});
+    for (size_t i = 0; i < table_.columns.size(); ++i) {
+      changeable.literals.push_back(some_literals(table_.columns[i].kind, table_.columns[i].nullable ? kNull : ""));
+      for (const Row& row : table_.rows) changeable.literals.back().push_back(row[i]);
+    }
   }
 
  private:

@@ -23,6 +23,14 @@ struct RandomTable {
   size_t source = 0;
 };
 
+// What a test may change, and the literals that each of its columns may hold.
+struct Changeable {
+  std::string name;
+  std::optional<size_t> source;  // none for facts; the columns of a table are a, b, ...
+  std::vector<std::vector<std::string>> literals;
+  bool is_acyclic = false;  // its second column comes after its first among their literals
+};
+
 // One table, as a file and as SQL that makes the same.
 struct CsvTable {
   std::string file_name;
@@ -35,6 +43,7 @@ struct RandomSchema {
   // For each source, what creates and fills its tables, in SQLite and in PostgreSQL. Together they make one database.
   std::vector<std::string> sql;
   std::optional<CsvTable> csv = {};  // a source of its own
+  std::vector<Changeable> changeable = {};
 };
 
 RandomSchema random_schema(Random& random, size_t sources);

@@ -39,6 +39,14 @@ std::string random_literal(Random& random, Kind kind) {
   }
 }
 
+std::vector<std::string> some_literals(Kind kind, const std::string& other) {
+  constexpr size_t kLiterals = 8;
+  Random random(1);
+  std::vector<std::string> literals(other.empty() ? 0 : 2, other);
+  while (literals.size() < kLiterals) literals.push_back(random_literal(random, kind));
+  return literals;
+}
+
 std::string random_constant(Random& random, Kind kind) {
   if (random.percent(5)) return "null";
   return random_literal(random, random.percent(10) ? Kind::Mixed : kind);

@@ -18,6 +18,8 @@ Kind random_column_kind(Random& random);
 std::string random_sql_type(Random& random, Kind kind);
 // A literal that SQL and Prolog read alike. The choice is small, so that joins and tests often match.
 std::string random_literal(Random& random, Kind kind);
+// Always the same ones, and `other` unless it is empty.
+std::vector<std::string> some_literals(Kind kind, const std::string& other);
 // Mostly of this kind, but at times null or of another kind.
 std::string random_constant(Random& random, Kind kind);
 

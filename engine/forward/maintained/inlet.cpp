@@ -1,0 +1,63 @@
+#include "engine/forward/maintained/inlet.hpp"
+
+#include <numeric>
+
+#include "metaeval/optimizer.hpp"
+
+namespace dbcall::maintained {
+namespace {
+
+std::vector<Node> tests_of(const from::Intake& intake) {
+  std::vector<Node> tests;
+  for (const op::Test& test : intake.tests) tests.push_back({test});
+  return tests;
+}
+
+Layout layout_of(const from::Intake& intake) {
+  Layout layout(intake.base ? intake.base->width() : intake.rows->width());
+  std::iota(layout.begin(), layout.end(), 0);
+  return layout;
+}
+
+}  // namespace
+
+Inlet::Inlet(size_t relation, Network& network)
+    : intake_(std::get<from::Intake>(network.plan.origins[relation])),
+      rows_(network.rows[relation]),
+      network_(network),
+      condition_(all_of(tests_of(intake_)), layout_of(intake_)) {}
+
+void Inlet::take(const Relation& rows, int64_t sign) {
+  for (size_t row = 0; row < rows.size(); ++row) {
+    network_.limits.check({});
+    if (condition_.holds(rows[row], network_.symbols)) rows_.add(pick(rows[row], intake_.columns, cells_), sign);
+  }
+}
+
+void Inlet::load(Runtime& runtime) {
+  intake_.rows ? take(*std::exchange(intake_.rows, nullptr), 1) : load_table(intake_.base.value().table, runtime);
+}
+
+void Inlet::load_table(const TableRef& table, Runtime& runtime) {
+  Plan plan;
+  plan.arena = std::make_shared<TermArena>();
+  op::Scan scan{table, {}};
+  for (const Column& column : table->columns) {
+    const Var v = plan.fresh(column.name);
+    scan.cells.push_back({v, Value::variable(v)});
+  }
+  std::vector<Node> steps = tests_of(intake_);
+  steps.insert(steps.begin(), Node{std::move(scan)});
+  for (const size_t column : intake_.columns) {
+    plan.outputs.push_back(plan.fresh());
+    steps.push_back({op::Compute{plan.outputs.back(), Expr::variable(static_cast<Var>(column))}});
+  }
+  plan.root = all_of(std::move(steps));
+  optimize(plan, runtime.symbols, {});
+  Execution(plan, runtime, {.keeps_results = false}).run(one_empty_row(), [&](const Relation& rows) {
+    for (size_t row = 0; row < rows.size(); ++row) rows_.add(rows[row], 1);
+    return true;
+  });
+}
+
+}  // namespace dbcall::maintained

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "engine/forward/maintained/condition.hpp"
+#include "engine/forward/maintained/network.hpp"
+
+namespace dbcall::maintained {
+
+// Where the rows of a base, or rows that never change, enter a network.
+class Inlet {
+ public:
+  Inlet(size_t relation, Network& network);
+
+  const std::optional<Base>& base() const { return intake_.base; }
+  // Reads all the rows that there are.
+  void load(Runtime& runtime);
+  // Takes whole rows of the base.
+  void take(const Relation& rows, int64_t sign);
+
+ private:
+  void load_table(const TableRef& table, Runtime& runtime);
+
+  from::Intake& intake_;
+  CountedRows& rows_;
+  Network& network_;
+  Condition condition_;
+  std::vector<Value> cells_;
+};
+
+}  // namespace dbcall::maintained
