@@ -34,6 +34,8 @@ class Writer {
 
   // What each column takes when an Insert leaves it out. Nothing where only the source can tell, row by row.
   virtual std::vector<std::optional<Value>> defaults(const Table& table) = 0;
+  // Whether inserting, or deleting, rows of the table changes nothing else, and is accepted in any order.
+  virtual bool has_independent_rows(const TableRef& table, Sign sign) = 0;
 
   // Marks nest. Each ends by one of the other two.
   virtual void mark() = 0;

@@ -98,6 +98,13 @@ ChangeSet SqlWriter::apply(std::span<const UpdateBatch* const> updates) {
   return effect.sum();
 }
 
+bool SqlWriter::has_independent_rows(const TableRef& table, Sign sign) {
+  const TableTraits& known = traits(table);
+  return known.is_stored && !known.has_triggers && std::ranges::none_of(known.referrers, [&](const Referrer& referrer) {
+           return referrer.table == table->name || (sign == Sign::Deleted && changes_rows(referrer.on_delete));
+         });
+}
+
 Reach SqlWriter::reach_of(std::span<const UpdateBatch* const> updates) {
   Reach reach;
   std::set<std::string> cascaded;

@@ -28,6 +28,7 @@ class SqlWriter : public Writer, public RowFinder {
   void observe(std::span<const TableRef> tables) final;
   void observe_all() final { observes_all_ = true; }
   ChangeSet apply(std::span<const UpdateBatch* const> updates) final;
+  bool has_independent_rows(const TableRef& table, Sign sign) final;
 
  protected:
   CachedSource& source() const { return source_; }

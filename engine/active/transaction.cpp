@@ -115,6 +115,14 @@ bool Transaction::perform(Action& action, Row inputs, const Action::OnAnswer& on
   return state_->perform(action, inputs, on_answer, false);
 }
 
+void Transaction::perform_together(Action& action, const Relation& inputs) {
+  State& s = *state_;
+  Step step(s, action.rule(), false);
+  for (size_t row = 0; row < inputs.size(); ++row)
+    action.prove({s.reasoner, s.lasting, s.serial}, inputs[row], step, {});
+  step.finish();
+}
+
 void Transaction::perform(PredicateKey goal, const std::function<bool(Row)>& on_solution) {
   const std::string no_rule;
   Step step(*state_, no_rule, false);

@@ -31,6 +31,8 @@ class Transaction {
 
   // Runs all the proofs of the action on the state as it is, and applies their updates. Says whether there was one.
   bool perform(Action& action, Row inputs, const Action::OnAnswer& on_answer = {});
+  // The same for each row of inputs, as one step. The action has no steps of its own.
+  void perform_together(Action& action, const Relation& inputs);
   // The same for a predicate that is ready to run top-down, as far as `on_solution` lets it.
   void perform(PredicateKey goal, const std::function<bool(Row)>& on_solution);
   // Propagates the updates and writes them. Immediate rules fire.

@@ -5,8 +5,8 @@
 rests(apples, floor).  rests(beans, apples).  rests(corn, beans).
 rests(dates, floor).   rests(eggs, dates).
 
-wanted(beans, floor).  wanted(dates, beans).  wanted(apples, dates).
-wanted(corn, floor).   wanted(eggs, corn).
+wanted(apples, floor).  wanted(eggs, apples).  wanted(corn, eggs).
+wanted(dates, floor).   wanted(beans, dates).
 
 covered(Crate) :- rests(_, Crate), Crate \== floor.
 

@@ -261,7 +261,7 @@ TEST_CASE("active rules: events take labels and follow foreign keys") {
   CHECK(client.output == "ann north-1 south-2 2=6 ");
 }
 
-TEST_CASE("active rules: conditions follow facts that were consulted or asserted between transactions") {
+TEST_CASE("active rules: conditions follow asserted facts too") {
   Client client(Options(), kSay + kFacts + "pair @ if mark(N), line(N, I) then say(I).");
   client.rows("+mark(1)");
   client.rows("assertz(mark(2))");
@@ -313,6 +313,27 @@ TEST_CASE("active rules: one statement asks the condition for many events") {
   client.rows("between(1, 3000, _N), raise(_N)");
   CHECK(client.stats.statements <= 3);
   CHECK(client.answers("seen(N)") == "N = 3; N = 4; N = 50");
+}
+
+TEST_CASE("active rules: firings that are written together have the effect of one at a time") {
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    const auto database = make_database(kind, std::string("CREATE TABLE log (id ") +
+                                                  (kind == DatabaseKind::Sqlite ? "INTEGER" : "SERIAL") +
+                                                  R"( PRIMARY KEY, n INTEGER);
+                  CREATE TABLE box (id INTEGER PRIMARY KEY);  INSERT INTO box VALUES (1), (2), (3);
+                  CREATE TABLE toy (box INTEGER REFERENCES box ON DELETE CASCADE, next INTEGER);
+                  INSERT INTO toy VALUES (1, 2), (2, 3))");
+    Client client({.sources = {{"db", database->address()}}, .access = Access::Write}, kSay + R"(
+      note(priority: 1) @ on signal(n(N)) then +log(n: N).
+      count @ on signal(count) then aggregate_all(count, log(_, _), N), say(N).
+      drop @ on signal(drop(B)) if toy(_, B) ; B = 1 then -box(B).)");
+    client.rows("transaction([raise(n(5)), raise(n(9)), raise(n(5)), raise(n(7)), raise(count)])");
+    CHECK(client.output == "3 ");
+    CHECK(client.answers("log(Id, N)") == "Id = 1, N = 7; Id = 2, N = 5; Id = 3, N = 9");
+    // Box 1 takes with it the toy for which box 2 would go.
+    client.rows("raise(drop(1)), raise(drop(2))");
+    CHECK(client.answers("box(B)") == "B = 2; B = 3");
+  }
 }
 
 TEST_CASE("active rules: the trace gives the bindings, the cause and the reason") {

@@ -4,6 +4,7 @@
 
 #include "engine/active/rules/conflict_set.hpp"
 #include "engine/active/rules/firing_log.hpp"
+#include "engine/active/rules/held_writes.hpp"
 #include "engine/active/rules/timers.hpp"
 #include "engine/active/rules/trace.hpp"
 
@@ -21,6 +22,7 @@ class ActiveRules::State {
         settings_(settings),
         symbols_(reasoner.runtime().symbols),
         limits_(reasoner.runtime().limits),
+        writes_(conflict_set.bases(), reasoner),
         log_(rules) {
     for (const firing::Rule& rule : rules) {
       Actions& own = actions_.emplace_back(Actions{Action(rule.action, rule.variables, rule.name)});
@@ -30,7 +32,7 @@ class ActiveRules::State {
 
   void begin(Transaction& transaction) {
     conflict_set.end(false);
-    transaction_ = &transaction;
+    writes_.begin(transaction);
     acting_ = nullptr;
     is_firing_immediate_ = false;
     if (!chosen_) log_.clear();
@@ -46,6 +48,7 @@ class ActiveRules::State {
     conflict_set.checkpoint(Coupling::Immediate);
     if (std::exchange(is_firing_immediate_, true)) return;
     while (const auto next = conflict_set.next(Coupling::Immediate)) fire(*next);
+    writes_.flush();
     is_firing_immediate_ = false;
   }
 
@@ -57,6 +60,7 @@ class ActiveRules::State {
       if (!next) break;
       fire(*next);
     }
+    writes_.flush();
     conflict_set.close_ledgers();
   }
 
@@ -72,6 +76,7 @@ class ActiveRules::State {
 
   void fire_decoupled() {
     if (chosen_ && conflict_set.admits(*chosen_, conflict_set.committed())) fire(*chosen_);
+    writes_.flush();
   }
 
   void drop_decoupled() {
@@ -102,7 +107,8 @@ class ActiveRules::State {
     Actions& own = actions_[rule.number];
     const firing::Rule* outer = std::exchange(acting_, &rule);
     const bool has_succeeded =
-        transaction_->perform(activation.is_else && own.otherwise ? *own.otherwise : own.then, activation.bindings());
+        writes_.perform(activation.is_else && own.otherwise ? *own.otherwise : own.then, activation.bindings());
+    if (settings_.trace) writes_.flush();  // so that it ends at a firing that is refused
     acting_ = outer;
     if (!has_succeeded && settings_.trace) settings_.trace(fmt::format("   the action of {} failed", rule.name));
   }
@@ -111,11 +117,11 @@ class ActiveRules::State {
   Symbols& symbols_;
   Limits& limits_;
   std::deque<Actions> actions_;
+  firing::HeldWrites writes_;
   firing::FiringLog log_;  // of a transaction and the decoupled ones that it leads to
   size_t firings_before_ = 0;
   size_t decoupled_firings_ = 0;
   std::shared_ptr<firing::Candidate> chosen_;
-  Transaction* transaction_ = nullptr;
   const firing::Rule* acting_ = nullptr;
   bool is_firing_immediate_ = false;
 };
