@@ -4,6 +4,7 @@
 
 #include "cli/runner.hpp"
 #include "cli/shell/shell.hpp"
+#include "cli/watching.hpp"
 
 namespace dbcall::cli {
 namespace {
@@ -13,6 +14,7 @@ class Execution {
  public:
   Execution(const Invocation& invocation, Console& console)
       : invocation_(invocation),
+        console_(console),
         input_(console, Input::Reach::Exact),
         runner_(invocation, console, [this](const std::string& prompt) { return input_.read_line(prompt); }) {}
 
@@ -28,6 +30,13 @@ class Execution {
         break;
       case Command::Snapshot:
         runner_.with_session([&](Session& session) { session.snapshot(invocation_.snapshot_path, goals()); });
+        break;
+      case Command::Sync:
+        runner_.with_session([](Session& session) { session.sync(); });
+        runner_.print_stats();
+        break;
+      case Command::Watch:
+        invocation_.uninstalls ? uninstall_capture(runner_, console_) : watch(goals(), invocation_, runner_, console_);
         break;
       default: answer(&Runner::answer);
     }
@@ -89,6 +98,7 @@ class Execution {
   }
 
   const Invocation& invocation_;
+  Console& console_;
   Input input_;
   Runner runner_;
 };

@@ -91,6 +91,11 @@ void Console::flush() {
   if (error_number != 0) throw OutputLost{error_number};
 }
 
+void Console::check_reader() const {
+  pollfd stream{out_.descriptor(), 0, 0};
+  if (poll(&stream, 1, 0) > 0 && (stream.revents & (POLLERR | POLLHUP)) != 0) throw OutputLost{EPIPE};
+}
+
 void Console::print_error(std::string_view text) {
   error_.exists() ? write_error(visible_lines(text)) : write_error(text);
 }

@@ -37,6 +37,8 @@ class Console {
   }
   void print(std::string_view text);
   void flush();
+  // Throws OutputLost if standard output is a pipe that has lost its reader.
+  void check_reader() const;
   // Whether a byte-order mark comes before the first output. It has no effect after that.
   void set_byte_order_mark(bool wanted) { wants_mark_ = wanted; }
 

@@ -14,14 +14,18 @@
 namespace dbcall::cli {
 namespace {
 
-constexpr std::array<Choice<Command>, 8> kCommands{{{"run", Command::Run},
-                                                    {"sql", Command::Sql},
-                                                    {"explain", Command::Explain},
-                                                    {"schema", Command::Schema},
-                                                    {"check", Command::Check},
-                                                    {"snapshot", Command::Snapshot},
-                                                    {"shell", Command::Shell},
-                                                    {"why", Command::Why}}};
+constexpr std::array<Choice<Command>, 10> kCommands{{{"run", Command::Run},
+                                                     {"sql", Command::Sql},
+                                                     {"explain", Command::Explain},
+                                                     {"schema", Command::Schema},
+                                                     {"check", Command::Check},
+                                                     {"snapshot", Command::Snapshot},
+                                                     {"shell", Command::Shell},
+                                                     {"why", Command::Why},
+                                                     {"sync", Command::Sync},
+                                                     {"watch", Command::Watch}}};
+constexpr std::array<Choice<Capture>, 3> kCaptures{
+    {{"poll", Capture::Poll}, {"trigger", Capture::Trigger}, {"log", Capture::Log}}};
 constexpr std::array<Choice<Place>, 3> kPlaces{
     {{"auto", Place::Auto}, {"local", Place::Local}, {"database", Place::Database}}};
 
@@ -43,6 +47,10 @@ Commands:
               dbcall shell shop.pl --db shop.db
   why       Print a proof of each answer or, where there is none, why not.
               dbcall why shop.pl --db shop.db -q 'unsold(scales)'
+  sync      Bring the materialized tables up to date, once.
+              dbcall sync reports.pl --db shop.db --db reports.db --write
+  watch     Follow the sources: print how the answers change, run active rules, and keep materialized tables.
+              dbcall watch shop.pl --db shop.db -q 'unsold(Product)' --format jsonl
 
 Exit status: 0 it ran, with or without answers; 1 an error in rules, goal or source; 2 wrong usage;
 3 a constraint is violated, or a transaction was refused.
@@ -64,6 +72,10 @@ struct Words {
   std::optional<std::string> threads;
   std::optional<std::string> output;
   std::optional<std::string> max_firings;
+  std::optional<std::string> capture;
+  std::optional<std::string> interval;
+  std::optional<std::string> name;
+  bool uninstall = false;
   bool write = false;
   bool dry_run = false;
   bool trace = false;
@@ -113,6 +125,12 @@ void declare(CLI::App& app, Words& words) {
   single("--place", "PLACE", words.place, "auto (default), local or database: where recursion runs");
   repeatable("--no-pass", "NAME", words.disabled_passes, "Switch off an optimiser pass, or `all`; repeatable");
   single("-o,--output", "FILE", words.output, "The file that snapshot writes");
+  single("--capture", "KIND", words.capture,
+         "How watch finds changes. poll: compares states (default); with --write,\n"
+         "trigger: a change log; log: PostgreSQL's logical decoding");
+  single("--interval", "SECONDS", words.interval, "How often watch polls (default: 1)");
+  single("--name", "NAME", words.name, "The watch's place in the change log (default: made from the command)");
+  app.add_flag("--uninstall", words.uninstall, "Have watch remove its change logs from the sources, and end");
 }
 
 std::string help(const CLI::App& app) {
@@ -156,6 +174,19 @@ Format choose_format(const std::string& word, Command command) {
   return Format::Dot;
 }
 
+void interpret_watching(const Words& words, Invocation& invocation) {
+  if (invocation.command == Command::Sync && !words.goals.empty()) throw UsageError("sync takes no goal");
+  if (invocation.command != Command::Watch && (words.capture || words.interval || words.name || words.uninstall))
+    throw UsageError("only watch takes --capture, --interval, --name and --uninstall");
+  WatchOptions& options = invocation.watching;
+  if (words.capture) options.capture = choose("--capture", *words.capture, kCaptures);
+  if (words.interval) options.interval_seconds = parse_seconds("--interval", *words.interval);
+  if (options.interval_seconds <= 0) throw UsageError("--interval must be more than 0 seconds");
+  options.name = words.name.value_or("");
+  invocation.uninstalls = words.uninstall;
+  if (words.uninstall && words.dry_run) throw UsageError("--uninstall has no --dry-run");
+}
+
 Invocation interpret(const Words& words) {
   Invocation invocation;
   invocation.command = Command::Shell;
@@ -173,6 +204,7 @@ Invocation interpret(const Words& words) {
   if (words.format) invocation.format = choose_format(*words.format, invocation.command);
   invocation.stats = words.stats;
   invocation.trace = words.trace;
+  interpret_watching(words, invocation);
   invocation.snapshot_path = words.output.value_or("");
   if (invocation.command == Command::Snapshot) {
     if (invocation.snapshot_path.empty()) throw UsageError("snapshot needs -o FILE, the file to write");

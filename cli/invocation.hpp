@@ -7,11 +7,11 @@
 #include <vector>
 
 #include "cli/option_values.hpp"
-#include "dbcall/session.hpp"
+#include "dbcall/watch.hpp"
 
 namespace dbcall::cli {
 
-enum class Command : uint8_t { Inform, Run, Sql, Explain, Schema, Check, Snapshot, Why, Shell };
+enum class Command : uint8_t { Inform, Run, Sql, Explain, Schema, Check, Snapshot, Why, Shell, Sync, Watch };
 enum class Format : uint8_t { Automatic, Table, Csv, Jsonl, Prolog, Excel, Dot };
 enum class Status : uint8_t { Ran = 0, Failed = 1, WrongUsage = 2, Refused = 3 };
 
@@ -34,6 +34,8 @@ struct Invocation {
   bool stats = false;
   bool trace = false;
   std::string snapshot_path;
+  WatchOptions watching;
+  bool uninstalls = false;
 };
 
 class UsageError : public std::runtime_error {

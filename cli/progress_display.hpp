@@ -19,6 +19,9 @@ class ProgressDisplay {
   ProgressDisplay(const ProgressDisplay&) = delete;
   ProgressDisplay& operator=(const ProgressDisplay&) = delete;
 
+  // Until the next Phase begins or ends.
+  void hide() { set_working(false); }
+
   // While it lives the session is working, or else waiting for the user. Its end brings back what held before.
   class Phase {
    public:

@@ -10,16 +10,6 @@
 namespace dbcall::cli {
 namespace {
 
-std::unique_ptr<Printer> make_printer(Format format, Console& console) {
-  switch (format) {
-    case Format::Table: return table_printer(console);
-    case Format::Jsonl: return jsonl_printer(console);
-    case Format::Prolog: return prolog_printer(console);
-    case Format::Excel: return excel_printer(console);
-    default: return csv_printer(console);
-  }
-}
-
 std::string stats_line(const Stats& stats, bool failed) {
   return "{\"statements\":" + std::to_string(stats.statements) +
          ",\"rows_fetched\":" + std::to_string(stats.rows_fetched) +
@@ -29,7 +19,9 @@ std::string stats_line(const Stats& stats, bool failed) {
          (failed ? ",\"error\":true}\n" : "}\n");
 }
 
-bool prints_answers(Command command) { return command == Command::Run || command == Command::Shell; }
+bool prints_answers(Command command) {
+  return command == Command::Run || command == Command::Shell || command == Command::Watch;
+}
 
 }  // namespace
 

@@ -30,6 +30,9 @@ class Runner {
     return work(session_);
   }
 
+  // For work that goes on without end.
+  void hide_progress() { progress_.hide(); }
+
   // Each of these prints its result, and flushes.
   void answer(const Goal& goal);
   void why(const Goal& goal);

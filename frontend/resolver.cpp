@@ -10,6 +10,7 @@
 #include "frontend/column_binder.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
+#include "frontend/materialized.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -174,6 +175,9 @@ std::optional<Problem> Resolver::clash(const Predicate& predicate) const {
   const std::optional<LabelledName> parts = split_label(name);
   for (const Match& match : tables_named(parts ? parts->name : name, sources_.described(), *index_)) {
     if (parts && !match_loosely(parts->label, match.catalog->name())) continue;
+    const Materialization* owner =
+        materialization_of(*match.catalog, match.tables->name(match.index), program_, symbols_);
+    if (owner != nullptr && owner->predicate == predicate.key) continue;
     if (match.describe()->columns.size() != predicate.key.arity) continue;
     const std::string table = match.labelled(symbols_);
     return Problem{fmt::format("{} has the name and arity of the table {}", write_key(predicate.key, symbols_), table),

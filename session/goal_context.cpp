@@ -255,6 +255,12 @@ void GoalContext::release_sources() {
   if (!is_writing_ && std::exchange(reading_, false)) workspace_.sources.end_read();
 }
 
+void GoalContext::definitions_changed() {
+  start_afresh();
+  workspace_.schemas_changed();
+  if (of_sources_) outdated_.push_back(std::move(of_sources_));
+}
+
 void GoalContext::rules_will_change() {
   if (outer_ != nullptr) outer_->rules_will_change();
   is_consulting_ = true;

@@ -55,6 +55,8 @@ class GoalContext final : public Reasoner {
   void end_transaction();
   bool is_in_transaction() const { return outer_ != nullptr ? outer_->is_in_transaction() : is_in_transaction_; }
   bool is_nested() const { return outer_ != nullptr; }
+  // The running transaction has made or altered a table, which the rest of the goal may name.
+  void definitions_changed();
   void rules_will_change();
   void rules_changed();
   // A tabled or forward predicate that plans took to be static is about to change.

@@ -1,5 +1,6 @@
 #include "dbcall/session.hpp"
 
+#include <atomic>
 #include <chrono>
 
 #include "core/updates.hpp"
@@ -14,6 +15,8 @@
 #include "session/reloading.hpp"
 #include "session/schema_listing.hpp"
 #include "session/updating.hpp"
+#include "session/watch/sync.hpp"
+#include "session/watch/watch.hpp"
 #include "session/why/why.hpp"
 
 namespace dbcall {
@@ -23,20 +26,24 @@ namespace {
 // Brackets one method of a Session.
 class Call {
  public:
-  explicit Call(Workspace& workspace) : limits_(workspace.running == nullptr ? &workspace.limits : nullptr) {
+  Call(Workspace& workspace, std::atomic<bool>& is_cancelled)
+      : limits_(workspace.running == nullptr ? &workspace.limits : nullptr), is_cancelled_(is_cancelled) {
     if (limits_ == nullptr) return;
     ProgressCounts& progress = limits_->progress();
     progress.rows_read = progress.round = progress.facts_derived = 0;
   }
   // A cancellation that came too late for this call must not stop the next.
   ~Call() {
-    if (limits_ != nullptr) limits_->finish();
+    if (limits_ == nullptr) return;
+    limits_->finish();
+    is_cancelled_ = false;
   }
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
 
  private:
   Limits* limits_;  // null if a callback of another call made this one
+  std::atomic<bool>& is_cancelled_;
 };
 
 }  // namespace
@@ -53,7 +60,7 @@ struct Session::State {
   // Failures leave the library as Errors, with their places spelt out.
   template <typename Work>
   auto guarded(Work work) {
-    const Call call(*workspace);
+    const Call call(*workspace, is_cancelled);
     try {
       return work();
     } catch (const Refusal& refusal) {
@@ -75,8 +82,8 @@ struct Session::State {
     });
   }
 
-  // `work` gets the query as it was read, and returns the number of answers.
-  Stats answering(const Goal& goal, const std::function<size_t(GoalContext&, const Query&)>& work) {
+  // `work` returns the number of answers.
+  Stats counting(const std::function<size_t()>& work) {
     const auto started = std::chrono::steady_clock::now();
     const FetchCounts& counts = workspace->fetcher.counts() = {};
     workspace->constraint_checks = 0;
@@ -86,24 +93,30 @@ struct Session::State {
                            answers,           elapsed.count()};
     };
     try {
-      return guarded([&] {
-        const Query query = workspace->read_goal(goal);
-        GoalContext context(*workspace, GoalContext::Purpose::Answer);
-        const auto run = [&] { return work(context, query); };
-        const auto needs_sources = [&] { return needs_live_sources(*workspace, context, context.linked(query)); };
-        const bool is_loose = workspace->options.coupling == Coupling::Loose && !workspace->sources.empty();
-        return record(is_loose ? loose->answer(context, query, needs_sources, run) : run());
-      });
+      return record(guarded(work));
     } catch (...) {
       record(0);
       throw;
     }
   }
 
+  // `work` gets the query as it was read.
+  Stats answering(const Goal& goal, const std::function<size_t(GoalContext&, const Query&)>& work) {
+    return counting([&] {
+      const Query query = workspace->read_goal(goal);
+      GoalContext context(*workspace, GoalContext::Purpose::Answer);
+      const auto run = [&] { return work(context, query); };
+      const auto needs_sources = [&] { return needs_live_sources(*workspace, context, context.linked(query)); };
+      const bool is_loose = workspace->options.coupling == Coupling::Loose && !workspace->sources.empty();
+      return is_loose ? loose->answer(context, query, needs_sources, run) : run();
+    });
+  }
+
   Limits limits;  // outlives each workspace, since other threads reach it
   std::optional<Workspace> workspace;
   std::optional<LooseCoupling> loose;
   Stats last_stats;
+  std::atomic<bool> is_cancelled = false;  // for a watch, since the limits forget that with each batch
 };
 
 Session::Session(Options options) try : state_(std::make_unique<State>(std::move(options))) {
@@ -217,6 +230,7 @@ std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
     for (const AbsentSource& source : context.resolver().absent_sources()) problems.push_back(source.problem);
     add(lint(context.resolver(), context.graph()));
     add(check_active_rules(context));
+    add(watching::materialization_problems(workspace, context));
     for (const Goal& goal : goals) {
       try {
         const Query query = workspace.read_goal(goal);
@@ -234,6 +248,20 @@ std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
     }
     return diagnostics;
   });
+}
+
+Stats Session::sync() {
+  return state_->counting([&] { return watching::sync_tables(*state_->workspace); });
+}
+
+void Session::watch(const std::vector<Goal>& goals, const WatchOptions& options, ChangeSink& sink) {
+  state_->guarded([&] {
+    watching::watch_sources(*state_->workspace, goals, options, sink, state_->is_cancelled, state_->last_stats);
+  });
+}
+
+std::vector<std::string> Session::uninstall_capture() {
+  return state_->guarded([&] { return watching::uninstall_capture(*state_->workspace); });
 }
 
 void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) {
@@ -268,6 +296,9 @@ Progress Session::progress() const noexcept {
   return {counts.rows_read, counts.round, counts.facts_derived};
 }
 
-void Session::cancel() noexcept { state_->limits.cancel(); }
+void Session::cancel() noexcept {
+  state_->is_cancelled = true;
+  state_->limits.cancel();
+}
 
 }  // namespace dbcall

@@ -39,6 +39,12 @@ class Sources {
   Problem why_not_written(const Catalog& source) const;
   void end_read(std::span<Source* const> except = {}) noexcept;
   SourceSet current() const;
+  // What its latest read or write began with.
+  Source::Version version_of(const Catalog& source) const { return entry_of(source).version; }
+  // Where its new tables go. Empty for SQLite, and for PostgreSQL's search path.
+  const std::string& schema_of(const Catalog& source) const { return entry_of(source).declared.schema; }
+  // Also called, on the watchdog's thread, whenever the sources are interrupted.
+  void also_interrupt(std::function<void()> interrupt);
 
   void write_snapshot(const std::filesystem::path& path, Needs needs, FetchCounts& counts);
 
@@ -53,6 +59,7 @@ class Sources {
     bool is_part = false;
     std::optional<Problem> write_fault = {};
   };
+  const Entry& entry_of(const Catalog& source) const;
   // Returns the names of its parts, if it is a snapshot of several sources.
   std::vector<std::string> connect(Entry& entry);
   void open_parts(size_t index, const std::vector<std::string>& names);
@@ -64,6 +71,7 @@ class Sources {
   Symbols& symbols_;
   Limits& limits_;
   std::vector<Entry> entries_;
+  std::function<void()> also_interrupt_;
   std::mutex mutex_;  // the watchdog reads the entries from its own thread
 };
 

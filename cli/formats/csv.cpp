@@ -44,13 +44,15 @@ class CsvPrinter : public Printer {
 
   void row(std::span<const Cell> cells) override {
     answered_ = true;
-    if (cells.empty()) return;
+    if (cells.empty() && frame().before.empty()) return;
     std::string& out = console_.begin_lines();
+    if (!frame().before.empty()) out += frame().before;
     for (const Cell& cell : cells) {
+      if (&cell != cells.data()) out += ',';
       append_field(out, cell);
-      out += ',';
     }
-    out.back() = '\n';
+    if (!frame().after.empty()) out += frame().after;
+    out += '\n';
     console_.end_lines();
   }
 

@@ -54,6 +54,7 @@ class JsonlPrinter : public Printer {
 
   void row(std::span<const Cell> cells) override {
     std::string& out = console_.begin_lines();
+    if (!frame().before.empty()) out += frame().before;
     out += '{';
     for (size_t i = 0; i < cells.size(); ++i) {
       const Cell::Kind kind = cells[i].kind();
@@ -67,6 +68,7 @@ class JsonlPrinter : public Printer {
       }
     }
     out += '}';
+    if (!frame().after.empty()) out += frame().after;
     out += '\n';
     console_.end_lines();
   }

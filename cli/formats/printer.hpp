@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
+#include <string>
+#include <utility>
 
 #include "cli/console.hpp"
 #include "dbcall/answer.hpp"
@@ -10,11 +13,27 @@ namespace dbcall::cli {
 // Prints the answers of one goal in one format.
 class Printer : public AnswerSink {
  public:
+  // What stands on either side of a row, on its line. In a table, `before` fills the first column.
+  struct Frame {
+    std::string before = {};
+    std::string after = {};
+  };
+
+  void set_frame(Frame frame) { frame_ = std::move(frame); }
   // Prints the rows that were held back, because other output is about to follow them.
   virtual void catch_up() {}
   // The goal has ended without an error.
   virtual void finish() {}
+
+ protected:
+  const Frame& frame() const { return frame_; }
+
+ private:
+  Frame frame_;
 };
+
+enum class Format : uint8_t;
+std::unique_ptr<Printer> make_printer(Format format, Console& console);
 
 std::unique_ptr<Printer> table_printer(Console& console);
 std::unique_ptr<Printer> csv_printer(Console& console);

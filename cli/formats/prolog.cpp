@@ -14,7 +14,7 @@ class PrologPrinter : public Printer {
 
   void row(std::span<const Cell> cells) override {
     answered_ = true;
-    std::string& out = console_.begin_lines();
+    std::string& out = console_.begin_lines() += frame().before;
     const size_t start = out.size();
     for (size_t i = 0; i < cells.size(); ++i) {
       if (cells[i].kind() == Cell::Kind::Unbound) continue;
@@ -23,7 +23,7 @@ class PrologPrinter : public Printer {
     }
     if (out.size() == start) out += "true";
     if (kSymbolCharacters.find(out.back()) != std::string_view::npos) out += ' ';
-    out += ".\n";
+    out.append(".").append(frame().after) += '\n';
     console_.end_lines();
   }
 

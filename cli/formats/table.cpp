@@ -41,8 +41,10 @@ class TablePrinter : public Printer {
 
   void row(std::span<const Cell> cells) override {
     ++rows_;
-    if (cells.empty()) return;
-    for (size_t i = 0; i < cells.size(); ++i) fill(line_[i], cells[i]);
+    if (line_.empty()) return;
+    const size_t first = line_.size() - cells.size();
+    if (first > 0) line_[0] = {frame().before, frame().before.size()};
+    for (size_t i = 0; i < cells.size(); ++i) fill(line_[first + i], cells[i]);
     if (measured_) {
       if (screen_width_ > 0 && !as_records_) widen_for(line_);
       print_row(line_);

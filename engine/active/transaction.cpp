@@ -7,6 +7,7 @@
 #include "engine/active/constraints/constraints.hpp"
 #include "engine/active/rules/active_rules.hpp"
 #include "engine/active/transaction_state.hpp"
+#include "frontend/materialized.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -62,7 +63,13 @@ void Transaction::State::apply(Updates updates, std::span<const Value> signals) 
   if (!updates.empty()) {
     is_idle = false;
     is_writing = true;
-    changes = store.apply(propagation.settle(std::move(updates)));
+    Updates settled = propagation.settle(std::move(updates));
+    for (const UpdateBatch& batch : settled) {
+      if (batch.base.table)
+        refuse_if_materialized(*batch.base.table, batch.position, reasoner.resolver().program(),
+                               reasoner.runtime().symbols);
+    }
+    changes = store.apply(std::move(settled));
     is_writing = false;
   }
   if (is_trying) return;
@@ -147,9 +154,9 @@ void Transaction::execute(Source& source, Statement statement) {
   state_->store.execute(source, std::move(statement));
 }
 
-void Transaction::notice(const ChangeSet& changes) {
+void Transaction::notice(std::span<const ChangeSet> transactions) {
   state_->is_idle = false;
-  state_->rules.occurred(changes, {});
+  state_->rules.noticed(transactions);
 }
 
 ChangeSet Transaction::changes() const { return state_->net.sum(); }

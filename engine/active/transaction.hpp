@@ -41,8 +41,8 @@ class Transaction {
   void write_unseen(Updates updates);
   // A statement on a definition or on one of dbcall's own tables, which commits with the rest.
   void execute(Source& source, Statement statement);
-  // Has the rules react to what another client has committed, which the state already holds.
-  void notice(const ChangeSet& changes);
+  // Has the rules react to what other clients have committed in turn, all of which the state already holds.
+  void notice(std::span<const ChangeSet> transactions);
   // Also has these reported in changes(). Call it before anything is applied.
   void observe(std::span<const Base> bases);
   // The net effect so far on what is observed, without what was only noticed.

@@ -6,6 +6,7 @@
 
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
+#include "frontend/materialized.hpp"
 #include "frontend/named_arguments.hpp"
 #include "frontend/writer.hpp"
 
@@ -138,6 +139,15 @@ std::optional<Target> GoalMaker::owner(Term goal) {
         database.absence != nullptr ? databases_.rule(&database, goal) : databases_.target(database, goal);
     if (target) found.push_back(*target);
   }
+  // The name of a materialized predicate goes on meaning the rule.
+  const std::vector<Target> all = found;
+  std::erase_if(found, [&](const Target& target) {
+    if (target.rule) return false;
+    const Materialization* owner =
+        materialization_of(*target.database->catalog, symbols().text(target.name), databases_.program(), symbols());
+    return owner != nullptr &&
+           std::ranges::any_of(all, [&](const Target& next) { return next.rule == owner->predicate; });
+  });
   // A predicate is known by its arity too, so it and a table of another width are not rivals.
   const auto fits = [&](const Target& target) { return databases_.fits(target, goal); };
   if (found.size() > 1 && std::ranges::any_of(found, [](const Target& next) { return next.rule.has_value(); }) &&

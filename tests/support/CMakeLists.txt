@@ -6,7 +6,7 @@ target_compile_options(test_support PRIVATE -O0)
 target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(test_support PRIVATE SQLite::SQLite3 PostgreSQL::PostgreSQL)
 
-add_library(test_client STATIC client.cpp)
+add_library(test_client STATIC client.cpp watcher.cpp)
 target_compile_options(test_client PRIVATE -O0)
 target_link_libraries(test_client PUBLIC dbcall_library test_support)
 

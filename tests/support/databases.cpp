@@ -13,10 +13,13 @@
 namespace dbcall::test {
 namespace {
 
+constexpr int kPatienceMilliseconds = 20'000;  // for a watch that is reading or writing
+
 class SqliteDatabase final : public Database {
  public:
   SqliteDatabase() {
     sqlite3_open((folder_.path() / "test.db").c_str(), &connection_);
+    sqlite3_busy_timeout(connection_, kPatienceMilliseconds);
     sqlite3_exec(connection_, "PRAGMA synchronous = OFF", nullptr, nullptr, nullptr);
   }
   ~SqliteDatabase() override { sqlite3_close(connection_); }

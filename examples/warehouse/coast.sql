@@ -1,0 +1,1 @@
+../companies/coast.sql

@@ -1,0 +1,221 @@
+#include "session/watch/rule_runner.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine/active/rules/rule.hpp"
+#include "frontend/writer.hpp"
+#include "session/reactor.hpp"
+#include "session/transacting.hpp"
+#include "session/watch/follower.hpp"
+
+namespace dbcall::watching {
+namespace {
+
+// Rolls back a transaction that was only a trial.
+struct TrialPassed : std::exception {};
+
+}  // namespace
+
+RuleRunner::RuleRunner(Workspace& workspace, Feeds& feeds, HeldOutput& output, const std::atomic<bool>& cancelled,
+                       Require require)
+    : workspace_(workspace), feeds_(feeds), output_(output), cancelled_(cancelled), require_(std::move(require)) {}
+
+bool RuleRunner::has_rules() const {
+  return std::ranges::any_of(workspace_.program.reactions().rules, firing::is_active);
+}
+
+// Each of their firings would fail, and take those of the other rules with it.
+void RuleRunner::leave_out_writers(GoalContext& context) {
+  TermArena arena;
+  const auto writes = [&](const NamedRule& rule, Term action) {
+    return !source_use(context, rule.at_home(action, arena)).written.empty();
+  };
+  left_out_.emplace(workspace_, [&](const NamedRule& rule) {
+    if (!firing::is_active(rule) || !(writes(rule, rule.action) || (rule.otherwise && writes(rule, *rule.otherwise))))
+      return false;
+    workspace_.warn(
+        {fmt::format("the rule {} does not run without --write", write_constant(rule.name, workspace_.symbols)),
+         rule.position,
+         {},
+         Problem::Severity::Warning});
+    return true;
+  });
+}
+
+std::vector<Base> RuleRunner::survey(GoalContext& context) {
+  if (workspace_.options.access == Access::ReadOnly && !left_out_) leave_out_writers(context);
+  if (!has_rules()) return {};
+  bases_ = workspace_.reactor()->rules.bases(context);
+  use_ = source_use_of_rules(workspace_, context);
+  return bases_;
+}
+
+void RuleRunner::forget() {
+  waiting_.clear();
+  gathered_.reset();
+}
+
+bool RuleRunner::needs(std::span<const ChangeSet> transactions, GoalContext& context) {
+  if (!has_rules()) return false;
+  next_timer_ = workspace_.reactor()->rules.next_timer(context).value_or(Instant::max());
+  has_changes_ = gathered_ || !waiting_.empty() ||
+                 std::ranges::any_of(transactions, [&](const ChangeSet& changes) { return touches(changes, bases_); });
+  return has_changes_;
+}
+
+bool RuleRunner::has_work() const {
+  return has_changes_ || deferrer_ || std::chrono::steady_clock::now() >= next_timer_ ||
+         (has_rules() && workspace_.reactor()->rules.has_decoupled());
+}
+
+void RuleRunner::work() {
+  if (has_changes_) react();
+  fire_decoupled();
+  if (std::chrono::steady_clock::now() >= next_timer_) {
+    run_alone([this] { workspace_.reactor()->rules.tick(); });
+    next_timer_ = Instant::max();
+    fire_decoupled();
+  }
+}
+
+// All that the feeds have told goes into one transaction, since they can only be acknowledged whole. If that fails, the
+// culprits are found by trials. Only what fails together and not apart, as under a limit, is split.
+void RuleRunner::react() {
+  size_t most = SIZE_MAX;
+  do {
+    size_t count = 0;
+    const Verdict verdict = judge(
+        [&](Transaction& transaction) {
+          count = std::min(most, waiting_.size());
+          transaction.notice(std::span(waiting_).first(count));
+        },
+        Ending::Commit);
+    std::vector<ChangeSet> kept;
+    if (!verdict.empty()) sift(std::span(waiting_).first(count), verdict, kept);
+    if (!kept.empty()) most = kept.size() < count ? kept.size() : count / 2;
+    kept.insert(kept.end(), waiting_.begin() + static_cast<ptrdiff_t>(count), waiting_.end());
+    waiting_ = std::move(kept);
+  } while (!waiting_.empty());
+  if (std::exchange(gathered_, std::nullopt)) feeds_.take();
+  has_changes_ = false;
+}
+
+void RuleRunner::sift(std::span<const ChangeSet> transactions, const Verdict& verdict, std::vector<ChangeSet>& kept) {
+  if (verdict.empty()) return void(kept.insert(kept.end(), transactions.begin(), transactions.end()));
+  if (transactions.size() <= 1) return give_up(verdict);
+  const size_t middle = transactions.size() / 2;
+  for (const std::span<const ChangeSet> half : {transactions.first(middle), transactions.subspan(middle)})
+    sift(half, judge([&](Transaction& transaction) { transaction.notice(half); }, Ending::RollBack), kept);
+}
+
+// Its own changes can only be acknowledged along with what others have committed just before, so that comes first.
+void RuleRunner::run_alone(const std::function<void()>& firing) {
+  for (bool has_begun = false; !has_begun;) {
+    const Verdict verdict = judge(
+        [&](Transaction& transaction) {
+          transaction.notice(waiting_);
+          transaction.checkpoint();
+          has_begun = true;
+          firing();
+        },
+        Ending::Commit);
+    if (verdict.empty()) return waiting_.clear();
+    has_begun |= waiting_.empty();
+    if (has_begun) give_up(verdict);
+    if (!waiting_.empty()) react();
+  }
+  if (std::exchange(gathered_, std::nullopt)) feeds_.take();
+}
+
+void RuleRunner::fire_decoupled() {
+  const std::shared_ptr<Reactor> reactor = deferrer_ ? deferrer_ : workspace_.reactor();
+  while (true) {
+    try {
+      if (!deferrer_ && !reactor->rules.take_decoupled()) return;
+    } catch (const Refusal&) {
+      reactor->rules.drop_decoupled();
+      return give_up(caught_diagnostics(workspace_));
+    }
+    deferrer_ = reactor;
+    run_alone([&] {
+      if (workspace_.reactor() != reactor)
+        throw Refusal("a schema changed, or a connection was lost, before a decoupled rule fired");
+      reactor->rules.fire_decoupled();
+    });
+    deferrer_.reset();
+  }
+}
+
+// A plain Failure may be the rules' or a connection's. Only the rules' comes again, in a transaction that could begin.
+RuleRunner::Verdict RuleRunner::judge(const Errand& errand, Ending ending) {
+  for (bool is_second_try = false;; is_second_try = true) {
+    const size_t printed = output_.mark();
+    try {
+      attempt(errand, ending);
+      return {};
+    } catch (const TrialPassed&) {
+      output_.drop_since(printed);
+      return {};
+    } catch (const std::runtime_error& error) {
+      output_.drop_since(printed);
+      const bool is_refusal = dynamic_cast<const Refusal*>(&error) != nullptr;
+      if (stage_ == Stage::Committing && !is_refusal) {
+        feeds_.doubt();
+        forget();
+        deferrer_.reset();
+        throw;
+      }
+      if (stage_ == Stage::Beginning || caught_is_passing() || cancelled_) throw;
+      if (is_refusal || is_second_try || dynamic_cast<const Stopped*>(&error) != nullptr)
+        return caught_diagnostics(workspace_);
+    }
+  }
+}
+
+void RuleRunner::attempt(const Errand& errand, Ending ending) {
+  stage_ = Stage::Beginning;
+  Transacting how{use_, false};
+  how.use.read.merge(feeds_.sources_with_logs());
+  ChangeSet own_changes;
+  GoalContext context(workspace_, GoalContext::Purpose::Answer);
+  require_(context);
+  transact(workspace_, context, how, [&](Transaction& transaction) {
+    require_(context);
+    if (ending == Ending::Commit) gather();
+    transaction.observe(observed_);
+    stage_ = Stage::Firing;
+    errand(transaction);
+    transaction.commit([&] {
+      if (ending == Ending::RollBack) throw TrialPassed();
+      if (workspace_.options.access == Access::DryRun) return;
+      own_changes = transaction.changes();
+      if (transaction.written().empty()) return;
+      stage_ = Stage::Committing;
+      feeds_.acknowledge(transaction, own_changes);
+    });
+  });
+  feeds_.take(own_changes);
+  gathered_.reset();
+}
+
+void RuleRunner::gather() {
+  const std::vector<ChangeSet>& told = feeds_.read();
+  if (!gathered_) {
+    waiting_.insert(waiting_.end(), told.begin(), told.end());
+    gathered_ = sum_of(told);
+    return;
+  }
+  ChangeSet all = sum_of(told);
+  ChangeSet since = sum_of(std::vector{inverse_of(*gathered_), all});
+  if (!since.empty()) waiting_.push_back(std::move(since));
+  gathered_ = std::move(all);
+}
+
+void RuleRunner::give_up(const Verdict& verdict) const {
+  for (const Diagnostic& diagnostic : verdict) announce(diagnostic, workspace_);
+  announce({Diagnostic::Severity::Note, "what the rules did here is rolled back, and the watch goes on"}, workspace_);
+}
+
+}  // namespace dbcall::watching
