@@ -4,7 +4,11 @@
 
 #include <algorithm>
 
+#include "backends/cached_source.hpp"
+#include "backends/capture/postgres/postgres_log.hpp"
 #include "backends/capture/source_feed.hpp"
+#include "backends/capture/sqlite/sqlite_log.hpp"
+#include "backends/sqlite/sqlite_source.hpp"
 
 namespace dbcall {
 namespace {
@@ -30,9 +34,20 @@ std::vector<TableRef> each_once(std::span<const TableRef> tables) {
 }  // namespace
 
 std::unique_ptr<Feed> open_feed(Source& source, std::span<const TableRef> tables, const FeedOptions& options,
-                                Symbols& /*symbols*/, Limits& limits) {
-  if (options.kind != CaptureKind::Poll) throw Failure("only --capture poll is built so far");
-  return capture::make_feed(source, each_once(tables), nullptr, options, limits);
+                                Symbols& symbols, Limits& limits) {
+  const std::vector<TableRef> distinct = each_once(tables);
+  std::vector<TableRef> stored;
+  for (const TableRef& table : distinct) {
+    if (options.kind != CaptureKind::Poll && !table->is_view && !table->is_volatile) stored.push_back(table);
+  }
+  capture::FeedAids aids;
+  if (source.dialect() == DialectKind::Postgres) {
+    if (!stored.empty()) aids.log = capture::open_postgres_log(source, stored, options, symbols, limits);
+  } else if (sqlite::connection_of(source) != nullptr) {
+    if (!stored.empty()) aids.log = capture::open_sqlite_log(source, stored, options.reader, symbols, limits);
+    aids.may_have_committed = capture::sqlite_commit_test(source, limits);
+  }
+  return capture::make_feed(source, distinct, std::move(aids), options, limits);
 }
 
 bool wait_for_changes(std::span<Feed* const> feeds, std::chrono::microseconds longest, const Limits& limits) {
@@ -55,6 +70,15 @@ bool wait_for_changes(std::span<Feed* const> feeds, std::chrono::microseconds lo
   return false;
 }
 
-std::vector<std::string> uninstall_feeds(Source& /*source*/, Limits& /*limits*/) { return {}; }
+std::vector<std::string> uninstall_feeds(Source& source, Limits& limits) {
+  std::vector<std::string> lines;
+  if (source.dialect() == DialectKind::Postgres) {
+    lines = capture::uninstall_postgres_log(source, limits);
+  } else if (sqlite::connection_of(source) != nullptr) {
+    lines = capture::uninstall_sqlite_log(source, limits);
+  }
+  for (std::string& line : lines) line.insert(0, source_subject(source.name()) + ": removed ");
+  return lines;
+}
 
 }  // namespace dbcall

@@ -21,11 +21,12 @@ constexpr seconds kBetweenRenewals(120);
 
 class SourceFeed final : public Feed {
  public:
-  SourceFeed(Source& source, std::span<const TableRef> tables, std::unique_ptr<ChangeLog> log,
-             const FeedOptions& options, const Limits& limits)
+  SourceFeed(Source& source, std::span<const TableRef> tables, FeedAids aids, const FeedOptions& options,
+             const Limits& limits)
       : source_(source),
         tables_(tables.begin(), tables.end()),
-        log_(std::move(log)),
+        log_(std::move(aids.log)),
+        may_have_committed_(std::move(aids.may_have_committed)),
         options_(options),
         limits_(limits) {
     for (const TableRef& table : tables_) {
@@ -40,8 +41,6 @@ class SourceFeed final : public Feed {
 
   std::vector<ChangeSet> read(Source::Version version) override {
     reading_.reset();
-    has_news_ = false;
-    next_poll_ = Clock::now() + options_.interval;
     if (schema_ != version.schema) check_definitions();
     schema_ = version.schema;
     std::vector<ChangeSet> transactions = log_ ? log_->read() : std::vector<ChangeSet>();
@@ -71,6 +70,8 @@ class SourceFeed final : public Feed {
       if (const RowChanges* changes = changes_to(own_changes, table.base())) table.apply(*changes);
     }
     data_ = reading.data;
+    has_news_ = !data_;
+    next_poll_ = Clock::now() + options_.interval;
     if (log_) log_->take(reading.acknowledged);
     if (reading.found_changes || reading.acknowledged) {
       const auto now = Clock::now();
@@ -95,9 +96,11 @@ class SourceFeed final : public Feed {
       outlook = log_->look();
       wake_at(next_store_);
     }
-    if (!polled_.empty()) wake_at(next_poll_);
-    has_news_ = has_news_ || outlook.has_news;
-    outlook.has_news = has_news_ || (!polled_.empty() && Clock::now() >= next_poll_);
+    if (!polled_.empty()) {
+      if (Clock::now() >= next_poll_) poll();
+      wake_at(next_poll_);
+    }
+    outlook.has_news = has_news_ = has_news_ || outlook.has_news;
     return outlook;
   }
 
@@ -151,6 +154,12 @@ class SourceFeed final : public Feed {
     }
   }
 
+  void poll() {
+    next_poll_ = Clock::now() + options_.interval;
+    const auto is_volatile = [](const PolledTable& table) { return table.base().table->is_volatile; };
+    if (!may_have_committed_ || may_have_committed_() || std::ranges::any_of(polled_, is_volatile)) has_news_ = true;
+  }
+
   void store() {
     const auto now = Clock::now();
     const bool renew = options_.reader.empty() && now >= next_renewal_;
@@ -167,6 +176,7 @@ class SourceFeed final : public Feed {
   Source& source_;
   std::vector<TableRef> tables_;
   std::unique_ptr<ChangeLog> log_;
+  std::function<bool()> may_have_committed_;
   std::vector<PolledTable> polled_;
   FeedOptions options_;
   const Limits& limits_;
@@ -174,7 +184,7 @@ class SourceFeed final : public Feed {
   std::optional<uint64_t> schema_;
   std::optional<uint64_t> data_;  // the version that the copies hold
   std::optional<Reading> reading_;
-  bool has_news_ = true;
+  bool has_news_ = true;  // until it is taken
   bool is_closed_ = false;
   std::optional<Clock::time_point> unstored_since_;
   Clock::time_point next_poll_;
@@ -184,9 +194,9 @@ class SourceFeed final : public Feed {
 
 }  // namespace
 
-std::unique_ptr<Feed> make_feed(Source& source, std::span<const TableRef> tables, std::unique_ptr<ChangeLog> log,
+std::unique_ptr<Feed> make_feed(Source& source, std::span<const TableRef> tables, FeedAids aids,
                                 const FeedOptions& options, const Limits& limits) {
-  return std::make_unique<SourceFeed>(source, tables, std::move(log), options, limits);
+  return std::make_unique<SourceFeed>(source, tables, std::move(aids), options, limits);
 }
 
 }  // namespace dbcall::capture

@@ -227,6 +227,7 @@ void Connection::commit() {
 Result Connection::run(const std::string& sql, const Parameters& parameters, bool computes) {
   limits_.check(subject_);
   if (parameters.size() > kMostParameters) throw StatementRefused(subject_ + ": a statement has too many parameters");
+  was_kept_waiting_ = false;
   if (!client_ && !reading_) connect();
   check_usable();
   if (reading_ && !std::exchange(guarded_, true)) deferred_ += "SAVEPOINT guard; ";
@@ -236,6 +237,7 @@ Result Connection::run(const std::string& sql, const Parameters& parameters, boo
     if (!deferred_.empty()) send(std::exchange(deferred_, {}));
     return send(sql, parameters);
   } catch (const ClientError& error) {
+    was_kept_waiting_ = is_conflict(error.state());
     recover();
     fail(error, computes);
   }
@@ -280,6 +282,11 @@ bool Connection::was_notified() noexcept {
     disconnect();
     return true;
   }
+}
+
+void Connection::abandon() noexcept {
+  reading_ = true;
+  end();
 }
 
 void Connection::interrupt() noexcept {

@@ -55,6 +55,10 @@ class Connection {
 
   // Whether a NOTIFY has come, or the connection has just been lost. It does not wait.
   bool was_notified() noexcept;
+  // Ends a transaction that run() began, even when the goal has been stopped.
+  void abandon() noexcept;
+  // Whether the last statement given to run() gave up on a lock.
+  bool was_kept_waiting() const { return was_kept_waiting_; }
   // Negative while it is not connected.
   int socket() const { return client_ ? client_->socket() : -1; }
 
@@ -78,6 +82,7 @@ class Connection {
   Limits& limits_;
   uint64_t generation_ = 0;
   uint64_t cursors_ = 0;
+  bool was_kept_waiting_ = false;
   std::set<uint64_t> open_cursors_;
   bool reading_ = false;  // or writing
   bool guarded_ = false;

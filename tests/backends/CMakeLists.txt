@@ -1,4 +1,4 @@
-dbcall_test(backends dbcall_backends test_support static_runtime)
+dbcall_test(backends dbcall_backends dbcall_sqlgen test_support static_runtime)
 
 get_target_property(runtime_is_static static_runtime IN_EFFECT)
 if(runtime_is_static)

@@ -27,7 +27,8 @@ constexpr const char* kKeeper = R"sh(
     initdb -D data -N -A trust -U postgres -E UTF8 --locale=C.UTF-8 --locale-provider=icu --icu-locale=en-US &&
     printf 'local all guarded scram-sha-256\nlocal all all trust\n' >data/pg_hba.conf &&
     pg_ctl -D data -w start -o "-k '$folder' -p 5432 -c listen_addresses= -c fsync=off -c full_page_writes=off \
-      -c autovacuum=off -c shared_buffers=32MB -c dynamic_shared_memory_type=mmap -c timezone=Asia/Tokyo"
+      -c autovacuum=off -c shared_buffers=32MB -c dynamic_shared_memory_type=mmap -c timezone=Asia/Tokyo \
+      -c wal_level=logical -c max_replication_slots=32"
   } </dev/null >&2 && echo y || echo n
   read -r _
   pg_ctl -D data stop -m immediate >&2
