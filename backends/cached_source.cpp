@@ -115,10 +115,11 @@ void CachedSource::forget_written() {
   for (const std::string& table : written_) note_written(table);
 }
 
-void CachedSource::roll_back_to_mark() {
+bool CachedSource::roll_back_to_mark() {
   probes_.roll_back_to_mark();
   forget_written();
   if (has_own_definitions_) note_own_definitions();
+  return has_own_definitions_;
 }
 
 void CachedSource::end_write(bool is_committed) {

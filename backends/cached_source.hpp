@@ -36,7 +36,8 @@ class CachedSource : public Source {
   void note_written(const std::string& table);
   void note_own_definitions();
   void mark() { probes_.mark(); }
-  void roll_back_to_mark();
+  // Whether definitions may have been taken back too.
+  bool roll_back_to_mark();
   void drop_mark() { probes_.drop_mark(); }
 
  protected:

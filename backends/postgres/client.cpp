@@ -39,6 +39,10 @@ template <class Action>
 auto translating_errors(const Action& action) {
   try {
     return action();
+  } catch (const pqxx::serialization_failure& error) {
+    throw ClientError(error.what(), "40001");  // libpqxx 6 keeps no state for these two
+  } catch (const pqxx::deadlock_detected& error) {
+    throw ClientError(error.what(), "40P01");
   } catch (const pqxx::sql_error& error) {
     throw ClientError(error.what(), error.sqlstate());
   } catch (const std::bad_alloc&) {

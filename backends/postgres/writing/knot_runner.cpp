@@ -46,7 +46,7 @@ void fail_write(const ClientError& error, const std::string& start, Position pos
   const std::string& state = error.state();
   const std::string message = start + ": " + first_line(error.what());
   if (is_conflict(state)) throw WriteConflict(message, position);
-  if (state == "428C9") throw Refusal(message, position, "The source generates this column, so leave it out.");
+  if (state == "428C9") throw Refusal(message, position, "The source generates this column.");
   // Constraints, data, triggers, a view's check option, and a value too large for an index.
   const auto is_of_class = [&](const char* start_of_state) { return state.starts_with(start_of_state); };
   const bool is_raised = std::string_view(error.what()).find(" at RAISE") != std::string_view::npos;
@@ -83,7 +83,7 @@ std::string KnotRunner::step_sql(Statement& statement, const Step& step, size_t 
   const auto name = [&](size_t column) { return quote_name(table.columns[column].name); };
   if (step.kind == Step::Kind::Insert) {
     const std::string columns = step.columns.empty() ? "" : '(' + writing::column_list(table, step.columns) + ')';
-    return fmt::format("INSERT INTO {} {} SELECT {} FROM {}", from_table(table), columns,
+    return fmt::format("INSERT INTO {} {} OVERRIDING SYSTEM VALUE SELECT {} FROM {}", from_table(table), columns,
                        writing::listed(places, value), given_rows(statement, layout, nullptr, &step.values));
   }
   if (step.kind == Step::Kind::Return) {

@@ -88,7 +88,8 @@ class PostgresWriter final : public writing::SqlWriter {
 
   void roll_back_to_mark() override {
     plainly([&] { connection_.roll_back_to_mark(); });
-    source_.roll_back_to_mark();
+    source_.forget_read_ahead();
+    if (source_.roll_back_to_mark()) layouts_.clear();
     knows_own_ids_ = false;
   }
 

@@ -45,7 +45,7 @@ class SqliteWriter final : public writing::SqlWriter {
     control("ROLLBACK TO mark");
     control("RELEASE mark");
     checks().roll_back_to_mark();
-    source_.roll_back_to_mark();
+    if (source_.roll_back_to_mark()) layouts_.reset();
     is_prepared_ = false;
   }
 
@@ -177,6 +177,7 @@ class SqliteWriter final : public writing::SqlWriter {
       run(knots, round);
     } catch (...) {
       round_ = nullptr;
+      source_.probes().blur_others();  // some rows may have been written, and can still be read
       throw;
     }
     round_ = nullptr;
