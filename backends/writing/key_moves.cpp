@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <map>
-#include <numeric>
 
 #include "backends/writing/column_fit.hpp"
+#include "core/comparison.hpp"
 #include "core/dates.hpp"
 
 namespace dbcall::writing {
@@ -40,23 +40,49 @@ class KeyMoves {
   KeyMoves(TableSteps& steps, RowFinder& finder, Symbols& symbols)
       : steps_(steps), table_(*steps.table), traits_(finder.traits(steps.table)), finder_(finder), symbols_(symbols) {}
 
-  void arrange() {
+  void arrange(Tactic tactic) {
     for (const Columns& key : traits_.eager_keys) {
       if (std::ranges::any_of(steps_.modifies, [&](const Step& step) { return step.changes(key); }))
         keys_.push_back(key);
     }
-    if (keys_.empty()) return;
+    Columns opaque = traits_.in_opaque_keys;
+    std::erase_if(opaque, [&](size_t column) {
+      return std::ranges::none_of(steps_.modifies, [&](const Step& step) { return step.changes({&column, 1}); });
+    });
+    if (opaque.empty()) tactic = Tactic::AsFound;
+    if (keys_.empty() && tactic == Tactic::AsFound) return;
     for (uint32_t step = 0; step < steps_.modifies.size(); ++step) {
       for (uint32_t row = 0; row < steps_.modifies[step].size(); ++row) moves_.push_back({step, row});
     }
+    if (tactic == Tactic::Rising || tactic == Tactic::Falling) sort_by(opaque);
+    if (tactic == Tactic::Falling) std::ranges::reverse(moves_);
     for (const Columns& key : keys_) holders_.push_back(find_holders(key));
-    if (has_chains_) rebuild(holders_first());
+    if (!has_chains_ && tactic == Tactic::AsFound) return;
+    const std::vector<uint32_t> order = holders_first();
+    if (tactic == Tactic::LiftAll) lift_all(opaque);
+    rebuild(order);
   }
 
  private:
   const Step& step_of(uint32_t move) const { return steps_.modifies[moves_[move].step]; }
   Row before(uint32_t move, const Columns& key) { return pick(step_of(move).before[moves_[move].row], key, before_); }
   Row after(uint32_t move, const Columns& key) { return step_of(move).after(moves_[move].row, key, after_); }
+
+  void sort_by(const Columns& columns) {
+    const auto is_less = [&](Value left, Value right) { return compare_standard(left, right, symbols_) < 0; };
+    std::ranges::stable_sort(moves_, [&](Move left, Move right) {
+      return std::ranges::lexicographical_compare(steps_.modifies[left.step].after(left.row, columns, before_),
+                                                  steps_.modifies[right.step].after(right.row, columns, after_),
+                                                  is_less);
+    });
+  }
+
+  void lift_all(const Columns& columns) {
+    keys_.push_back(columns);
+    for (uint32_t move = 0; move < moves_.size() && !traits_.has_triggers; ++move) {
+      if (may_lift(step_of(move), columns)) in_the_way_[{moves_[move].step, keys_.size() - 1}].push_back(move);
+    }
+  }
 
   // For each move, the other that gives up the key that it takes.
   std::vector<uint32_t> find_holders(const Columns& key) {
@@ -229,8 +255,8 @@ class KeyMoves {
 
 }  // namespace
 
-void order_key_moves(TableSteps& steps, RowFinder& finder, Symbols& symbols) {
-  KeyMoves(steps, finder, symbols).arrange();
+void order_key_moves(TableSteps& steps, Tactic tactic, RowFinder& finder, Symbols& symbols) {
+  KeyMoves(steps, finder, symbols).arrange(tactic);
 }
 
 }  // namespace dbcall::writing

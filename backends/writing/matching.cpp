@@ -29,6 +29,7 @@ class Matcher {
         traits_(finder.traits(steps_.table)),
         wanted_(steps_.table->columns.size(), reads_whole_rows) {
     for (const Columns& key : steps_.table->keys) want(wanted_, key);
+    want(wanted_, traits_.in_opaque_keys);
     for (const UpdateBatch* batch : updates) want(wanted_, batch->columns);
   }
 

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "backends/writing/column_fit.hpp"
-#include "backends/writing/key_moves.hpp"
 #include "backends/writing/matching.hpp"
 #include "backends/writing/step_order.hpp"
 
@@ -78,7 +77,7 @@ ChangeSet SqlWriter::apply(std::span<const UpdateBatch* const> updates) {
     for (size_t row = 0; row < rows.size(); ++row) net.erase(rows[row]);
   }
 
-  const Updates satisfied = carry_out(batches, reach, effect);
+  const Updates satisfied = try_tactics(batches, reach, effect);
   // A cascade may have taken a row that an Insert counted on, and a generated column may have changed.
   if (!satisfied.empty() &&
       std::ranges::any_of(batches, [](const auto* batch) { return batch->kind != Kind::Insert; })) {
@@ -86,9 +85,9 @@ ChangeSet SqlWriter::apply(std::span<const UpdateBatch* const> updates) {
     for (const UpdateBatch& batch : satisfied) {
       if (reach.cascades || overlap(batch.columns, traits(batch.base.table).generated)) again.push_back(&batch);
     }
-    carry_out(again, reach, effect);
+    carry_out(again, Tactic::AsFound, reach, effect);
   }
-  for (const UpdateBatch* batch : batches) check_generated(*batch);
+  for (const UpdateBatch* batch : batches) check_inserted(*batch, reach);
 
   for (const TableRef& view : views) {
     const Relation rows = all_rows(view);
@@ -161,7 +160,36 @@ Relation SqlWriter::all_rows(const TableRef& view) {
   return find(view, {}, anything, std::vector(view->columns.size(), true)).rows;
 }
 
-Updates SqlWriter::carry_out(std::span<const UpdateBatch* const> updates, const Reach& reach, NetEffect& effect) {
+Updates SqlWriter::try_tactics(std::span<const UpdateBatch* const> updates, const Reach& reach, NetEffect& effect) {
+  const auto is_opaque = [&](const UpdateBatch* batch) {
+    return overlap(batch->new_columns, traits(batch->base.table).in_opaque_keys);
+  };
+  if (std::ranges::none_of(updates, is_opaque)) return carry_out(updates, Tactic::AsFound, reach, effect);
+  std::exception_ptr first_refusal;
+  for (const Tactic tactic : {Tactic::AsFound, Tactic::Rising, Tactic::Falling, Tactic::LiftAll}) {
+    mark();
+    try {
+      Updates satisfied = carry_out(updates, tactic, reach, effect);
+      drop_mark();
+      return satisfied;
+    } catch (const KeyTaken&) {
+      if (!first_refusal) first_refusal = std::current_exception();
+      roll_back_to_mark();
+    } catch (const Failure&) {
+      const std::exception_ptr failure = std::current_exception();
+      try {
+        roll_back_to_mark();
+      } catch (const Failure&) {
+        std::rethrow_exception(failure);  // it has ended the transaction
+      }
+      throw;
+    }
+  }
+  std::rethrow_exception(first_refusal);
+}
+
+Updates SqlWriter::carry_out(std::span<const UpdateBatch* const> updates, Tactic tactic, const Reach& reach,
+                             NetEffect& effect) {
   Updates satisfied;
   std::vector<TableSteps> tables;
   for (const Batches& batches : by_table(updates)) {
@@ -171,7 +199,7 @@ Updates SqlWriter::carry_out(std::span<const UpdateBatch* const> updates, const 
       for (const Step& step : *some) check_values(step);
     }
     replace_in_place(steps, traits(table));
-    order_key_moves(steps, *this, symbols_);
+    order_key_moves(steps, tactic, *this, symbols_);
   }
   const std::vector<Knot> knots = order_steps(std::move(tables), *this);
   if (!knots.empty()) write(knots, reach, effect);
@@ -208,17 +236,21 @@ void SqlWriter::refuse_value(const Step& step, size_t row, size_t place, std::st
                 step.position, std::move(hint));
 }
 
-// An Insert may give the value of a generated column, if that is what the source computes.
-void SqlWriter::check_generated(const UpdateBatch& batch) {
+// An Insert may give the value of a generated column, if that is what the source computes. And where steps need each
+// other, a cascade may come after the Insert. What a trigger makes of a row is the source's own affair.
+void SqlWriter::check_inserted(const UpdateBatch& batch, const Reach& reach) {
   const TableRef& table = batch.base.table;
-  if (batch.kind != Kind::Insert || !overlap(batch.columns, traits(table).generated)) return;
+  const auto generated = std::ranges::find_first_of(batch.columns, traits(table).generated);
+  const bool is_computed = generated != batch.columns.end();
+  const bool is_exposed = reach.cascades && !reach.is_open && !table->foreign_keys.empty();
+  if (batch.kind != Kind::Insert || (!is_computed && !is_exposed)) return;
   const std::optional<size_t> row = missing_row(*this, batch);
   if (!row) return;
-  const size_t column = *std::ranges::find_first_of(batch.columns, traits(table).generated);
-  throw Refusal(
-      fmt::format("{}: cannot insert {}: the source computes another value for {}", source_subject(source_.name()),
-                  row_text(*table, batch.columns, batch.rows[*row], symbols_), table->columns[column].name),
-      batch.position, "Name the columns, and leave out those that are generated.");
+  const std::string start =
+      source_subject(source_.name()) + ": cannot insert " + row_text(*table, batch.columns, batch.rows[*row], symbols_);
+  if (!is_computed) throw Refusal(start + ": the action of a foreign key would change or delete it", batch.position);
+  throw Refusal(start + ": the source computes another value for " + table->columns[*generated].name, batch.position,
+                "Name the columns, and leave out those that are generated.");
 }
 
 }  // namespace dbcall::writing

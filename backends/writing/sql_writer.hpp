@@ -5,7 +5,7 @@
 
 #include "backends/cached_source.hpp"
 #include "backends/writer.hpp"
-#include "backends/writing/step.hpp"
+#include "backends/writing/key_moves.hpp"
 #include "core/net_effect.hpp"
 
 namespace dbcall::writing {
@@ -51,9 +51,10 @@ class SqlWriter : public Writer, public RowFinder {
   Reach reach_of(std::span<const UpdateBatch* const> updates);
   std::vector<TableRef> views_in(const Reach& reach);
   Relation all_rows(const TableRef& view);
-  Updates carry_out(std::span<const UpdateBatch* const> updates, const Reach& reach, NetEffect& effect);
+  Updates try_tactics(std::span<const UpdateBatch* const> updates, const Reach& reach, NetEffect& effect);
+  Updates carry_out(std::span<const UpdateBatch* const> updates, Tactic tactic, const Reach& reach, NetEffect& effect);
   void check_values(const Step& step);
-  void check_generated(const UpdateBatch& batch);
+  void check_inserted(const UpdateBatch& batch, const Reach& reach);
 
   CachedSource& source_;
   Symbols& symbols_;

@@ -46,6 +46,12 @@ struct TableSteps {
 // Steps, in their order, whose foreign keys may hold only once all are done.
 using Knot = std::vector<Step>;
 
+// A row was refused because another has its key.
+class KeyTaken : public Refusal {
+ public:
+  using Refusal::Refusal;
+};
+
 struct FoundRows {
   Relation ids;   // what tells a row from all others, in a form that only its source understands
   Relation rows;  // as rules read them

@@ -1,12 +1,13 @@
 #include "backends/writing/step_order.hpp"
 
 #include <array>
+#include <set>
 
 namespace dbcall::writing {
 namespace {
 
 // Why one group should come before another. Within a knot, the later reasons give way to the earlier.
-enum Reason : uint8_t { FreesKey, EscapesCascade, ForeignKeyHolds, kReasons };
+enum Reason : uint8_t { FreesKey, EscapesCascade, ForeignKeyHolds, SparesCascade, kReasons };
 enum Phase : uint8_t { Deletes, Modifies, Inserts, kPhases };
 
 // The steps of one phase of one table.
@@ -74,6 +75,8 @@ class StepOrder {
 
   void link_keys(size_t table, const TableTraits& traits) {
     const size_t start = table * kPhases;
+    if (changes(tables_[table].modifies, traits.in_opaque_keys))
+      link(start + Modifies, start + Modifies, ForeignKeyHolds);
     for (const Columns& key : tables_[table].table->keys) {
       if (changes(tables_[table].modifies, key)) link(start + Modifies, start + Modifies, ForeignKeyHolds);
       for (const auto& [giver, taker] : {std::pair{Deletes, Modifies}, {Deletes, Inserts}, {Modifies, Inserts}}) {
@@ -101,7 +104,8 @@ class StepOrder {
         if (referring != Deletes && referred != Deletes && moves)
           link(to + referred, from + referring, ForeignKeyHolds);
         if (referring != Inserts && referred != Inserts && (moves || acts)) {
-          link(from + referring, to + referred, acts ? EscapesCascade : ForeignKeyHolds);
+          const Reason if_acting = referring == Modifies && child_moves ? EscapesCascade : SparesCascade;
+          link(from + referring, to + referred, acts ? if_acting : ForeignKeyHolds);
         }
       }
     }
@@ -145,6 +149,7 @@ class StepOrder {
       return std::pair(counts, group % kPhases);
     };
     Knot knot;
+    std::set<size_t> owed;  // groups that the knot cannot end without
     while (!ring.empty()) {
       const auto next = std::ranges::min_element(ring, {}, obstacles);
       if (*next % kPhases == Modifies) {
@@ -152,9 +157,13 @@ class StepOrder {
       }
       std::ranges::move(*groups_[*next].steps, std::back_inserter(knot));
       groups_[*next].is_done = true;
+      owed.erase(*next);
+      for (const auto& [other, reason] : groups_[*next].waits_for) {
+        if (!groups_[other].is_done && reason != SparesCascade) owed.insert(other);
+      }
       ring.erase(next);
+      if (owed.empty()) knots_.push_back(std::exchange(knot, {}));
     }
-    knots_.push_back(std::move(knot));
   }
 
   std::vector<TableSteps> tables_;

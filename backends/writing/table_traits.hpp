@@ -32,6 +32,7 @@ struct TableTraits {
       {};  // of each column, with its length or precision; for a domain, what it is made of
   Columns generated = {};
   std::vector<Columns> eager_keys = {};  // checked after each row, not after the statement
+  Columns in_opaque_keys = {};  // those with an expression, a condition or a collation, which only the source can judge
   std::vector<Referrer> referrers = {};
   bool has_triggers = false;  // or anything else by which a write to it may do more than it says
   bool is_stored = true;      // not a view, nor a virtual or a foreign table

@@ -174,6 +174,28 @@ TEST_CASE("writer: keys shift and swap") {
   check_on_both(table + rows + "CREATE TABLE c(t INTEGER REFERENCES t ON DELETE CASCADE ON UPDATE CASCADE)", examples);
 }
 
+TEST_CASE("writer: keys that only the source can judge shift and swap") {
+  const std::string sql = R"(
+      CREATE TABLE t(id INTEGER PRIMARY KEY, owner INTEGER, main BOOLEAN, name TEXT);
+      CREATE UNIQUE INDEX one_main ON t(owner) WHERE main; CREATE UNIQUE INDEX named ON t(lower(name));
+      INSERT INTO t VALUES (1, 1, true, 'a'), (2, 1, false, 'b'), (3, 2, false, 'c'), (4, 2, true, 'd');)";
+  std::vector<Example> examples = {
+      {"*t main=true > main=false; *t main=false > main=true", "t: 1 1 false a; 2 1 true b; 3 2 true c; 4 2 false d"},
+      {"*t id=1 > name=B; *t id=2 > name=C; *t id=3 > name=E",
+       "t: 1 1 true 'B'; 2 1 false 'C'; 3 2 false 'E'; 4 2 true d"},
+      {"*t id=2 > main=true", "refused: cannot update t(id: 2)"}};
+  check_on_both(sql + "CREATE TABLE c(t INTEGER REFERENCES t ON DELETE CASCADE)", examples);
+  examples.push_back({"*t id=1 > name=B; *t id=2 > name=A", "t: 1 1 true 'B'; 2 1 false 'A'; 3 2 false c; 4 2 true d"});
+  check_on_both(sql, examples);
+}
+
+TEST_CASE("writer: a cascade never takes a new row unnoticed") {
+  check_on_both(R"(CREATE TABLE t(id INTEGER PRIMARY KEY, u INTEGER UNIQUE, up INTEGER REFERENCES t ON DELETE CASCADE);
+                   INSERT INTO t VALUES (1, 1, NULL), (2, 2, 1))",
+                {{"-t id=1; +t id=3 u=1 up=1; *t id=2 > up=3", "refused: foreign key"},
+                 {"-t id=1; +t id=3 u=1; *t id=2 > up=3", "t: 2 2 3; 3 1 null"}});
+}
+
 TEST_CASE("writer: foreign keys decide the order") {
   const auto schema = [](const std::string& action) {
     return fmt::format(R"(
@@ -375,7 +397,7 @@ TEST_CASE("writer: cascades through tangled keys are observed exactly") {
         db.apply("-t0; -t1");
         db.apply(updates_between(empty, state));
         db.commit();
-        CHECK(outcome_of([&] { db.apply_observed(updates); }) == "");
+        REQUIRE(outcome_of([&] { db.apply_observed(updates); }) == "");
       }
     }
   }

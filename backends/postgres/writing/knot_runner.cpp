@@ -46,6 +46,7 @@ void fail_write(const ClientError& error, const std::string& start, Position pos
   const std::string& state = error.state();
   const std::string message = start + ": " + first_line(error.what());
   if (is_conflict(state)) throw WriteConflict(message, position);
+  if (state == "23505" || state == "23P01") throw writing::KeyTaken(message + detail_of(error.what()), position);
   if (state == "428C9") throw Refusal(message, position, "The source generates this column.");
   // Constraints, data, triggers, a view's check option, and a value too large for an index.
   const auto is_of_class = [&](const char* start_of_state) { return state.starts_with(start_of_state); };

@@ -16,6 +16,7 @@ namespace {
 //   3 referrer        its table     its column    our column         on delete     on update
 //   4 deferrable key  column
 //   5 view            a table that it reads
+//   6 opaque key      column
 //
 // A write to one of a family changes the others too, as a trigger would.
 constexpr const char* kDescribeLayout = R"sql(
@@ -73,10 +74,17 @@ FROM pg_constraint u, unnest(u.conkey) WITH ORDINALITY AS k(part, place)
 WHERE u.conrelid = (SELECT oid FROM own) AND u.contype IN ('p', 'u') AND u.condeferrable
 UNION ALL
 SELECT 5, 0, 0, (SELECT relname::text FROM pg_class WHERE oid = used.oid), '', '', '', '' FROM used
+UNION ALL
+SELECT 6, 0, attnum, attname::text, '', '', '', '' FROM pg_attribute a
+WHERE attrelid = (SELECT oid FROM own) AND attnum > 0 AND EXISTS (
+  SELECT FROM pg_index i WHERE indrelid = attrelid AND (indisunique OR indisexclusion)
+    AND (indisexclusion OR indexprs IS NOT NULL OR indpred IS NOT NULL OR EXISTS (
+      SELECT FROM pg_collation WHERE oid = ANY (indcollation::oid[]) AND NOT collisdeterministic))
+    AND (attnum = ANY (indkey::int2[]) OR concat(indexprs::text, indpred::text) LIKE '%:varattno ' || attnum || ' %'))
 ORDER BY 1, 2, 3
 )sql";
 
-enum class LayoutPart : uint8_t { Table, Column, Family, Referrer, DeferrableKey, Read };
+enum class LayoutPart : uint8_t { Table, Column, Family, Referrer, DeferrableKey, Read, OpaqueKey };
 
 writing::Action action_coded(const std::string& code) {
   if (code == "c") return writing::Action::Cascade;
@@ -93,6 +101,7 @@ const TableLayout& Layouts::of(const TableRef& table) {
   layout.table = table;
   std::vector<std::vector<std::string>> deferrable;
   std::vector<std::string> reads;
+  std::vector<std::string> opaque;
   for (size_t row = 0; row < result.size(); ++row) {
     const auto text = [&](char field) { return result.text(row, static_cast<size_t>(3 + field - 'a')); };
     const bool is_first = result.text(row, 2) == "1";
@@ -121,11 +130,13 @@ const TableLayout& Layouts::of(const TableRef& table) {
         (is_first ? deferrable.emplace_back() : deferrable.back()).push_back(text('a'));
         break;
       case LayoutPart::Read: reads.push_back(text('a')); break;
+      case LayoutPart::OpaqueKey: opaque.push_back(text('a')); break;
     }
   }
   if (layout.types.size() != table->columns.size() || layout.family.empty()) {
     throw WriteConflict(connection_.subject() + ": the definition of " + table->name + " has just changed");
   }
+  layout.in_opaque_keys = writing::columns_named(*table, opaque);
   layout.eager_keys = table->keys;
   for (const auto& names : deferrable) std::erase(layout.eager_keys, writing::columns_named(*table, names));
   if (table->is_view && !table->is_volatile) layout.reads = std::move(reads);

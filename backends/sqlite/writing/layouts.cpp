@@ -89,15 +89,15 @@ Layouts::Layouts(Connection& connection, Catalog& catalog) : connection_(connect
   }
 }
 
-std::string Layouts::definition_of(const Table& table) {
-  Query query(connection_, "SELECT sql FROM sqlite_master WHERE name = ?1 AND type IN ('table', 'view')");
-  query.bind(1, table.name);
+std::string Layouts::definition_of(const std::string& name) {
+  Query query(connection_, "SELECT sql FROM sqlite_master WHERE name = ?1 AND type <> 'trigger'");
+  query.bind(1, name);
   return query.step() ? query.text(0) : "";
 }
 
 const TableLayout& Layouts::of(const TableRef& table) {
   if (const auto known = layouts_.find(table->name); known != layouts_.end()) return known->second;
-  const std::string sql = definition_of(*table);
+  const std::string sql = definition_of(table->name);
   const std::string words = bare_words(sql);
   TableLayout layout;
   layout.table = table;
@@ -143,7 +143,10 @@ void Layouts::read_indexes(TableLayout& layout) {
   bool key_is_rowid = table.primary_key.size() == 1;
   for (Query row(connection_, "PRAGMA main.index_list(" + quote_name(table.name) + ")"); row.step();) {
     if (row.text(Origin) == "pk") key_is_rowid = false;
-    if (row.integer(Partial) != 0) continue;
+    if (row.integer(Partial) != 0) {
+      if (row.integer(Unique) != 0) read_opaque_key(layout, row.text(Name));
+      continue;
+    }
     IndexLayout& index = layout.indexes.emplace_back(IndexLayout{.is_unique = row.integer(Unique) != 0});
     Query part(connection_, "PRAGMA main.index_xinfo(" + quote_name(row.text(Name)) + ")");
     while (part.step() && part.integer(IsKey) != 0) {
@@ -151,16 +154,28 @@ void Layouts::read_indexes(TableLayout& layout) {
       if (part.integer(Place) < 0) break;
       index.columns.push_back(static_cast<size_t>(part.integer(Place)));
       index.collations.push_back(" COLLATE " + quote_name(part.text(Collation)));
+      if (index.is_unique && fold_case(part.text(Collation)) != "binary")
+        layout.in_opaque_keys.push_back(index.columns.back());
     }
+    if (row.integer(Unique) != 0 && !index.is_unique) read_opaque_key(layout, row.text(Name));
   }
   if (key_is_rowid) layout.indexes.insert(layout.indexes.begin(), {table.primary_key, {""}, true});
+}
+
+// Any name in its definition is taken for a column that it depends on.
+void Layouts::read_opaque_key(TableLayout& layout, const std::string& index) {
+  const std::vector<Token> tokens = tokenize(definition_of(index));
+  for (size_t column = 0; column < layout.types.size(); ++column) {
+    const std::string name = fold_case(layout.table->columns[column].name);
+    if (std::ranges::find(tokens, name, &Token::text) != tokens.end()) layout.in_opaque_keys.push_back(column);
+  }
 }
 
 // The catalog has found their targets, and left out those that have none.
 std::vector<Link> Layouts::links_from(const TableRef& child) {
   enum Field : uint8_t { Id = 0, Target = 2, From = 3, OnUpdate = 5, OnDelete = 6 };
   if (child->foreign_keys.empty()) return {};
-  const std::vector<bool> deferred = deferrals(bare_words(definition_of(*child)));
+  const std::vector<bool> deferred = deferrals(bare_words(definition_of(child->name)));
   std::map<size_t, std::pair<std::string, Link>> declared;
   for (Query row(connection_, "PRAGMA main.foreign_key_list(" + quote_name(child->name) + ")"); row.step();) {
     const auto id = static_cast<size_t>(row.integer(Id));

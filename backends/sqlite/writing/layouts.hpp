@@ -52,10 +52,11 @@ class Layouts {
   bool has_actions() const { return has_actions_; }
 
  private:
-  std::string definition_of(const Table& table);
+  std::string definition_of(const std::string& name);
   std::vector<Link> links_from(const TableRef& child);
   void read_columns(TableLayout& layout);
   void read_indexes(TableLayout& layout);
+  void read_opaque_key(TableLayout& layout, const std::string& index);
   void read_links(TableLayout& layout);
 
   Connection& connection_;

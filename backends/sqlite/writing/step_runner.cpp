@@ -51,6 +51,9 @@ std::string without_subject(const Connection& connection, std::string_view messa
 
 void fail_write(const Connection& connection, const Error& error, const std::string& start, Position position) {
   const std::string message = start + ": " + without_subject(connection, error.what());
+  if (error.code() == SQLITE_CONSTRAINT_UNIQUE || error.code() == SQLITE_CONSTRAINT_PRIMARYKEY) {
+    throw writing::KeyTaken(message, position);
+  }
   switch (error.primary_code()) {
     case SQLITE_CONSTRAINT:
     case SQLITE_MISMATCH: throw Refusal(message, position);
