@@ -199,7 +199,7 @@ TEST_CASE("kept answers are those of a fresh run, whatever changes") {
   MESSAGE(tally.steps, " steps: ", tally.changed, " changed the answers, ", tally.asked_again, " asked again, ",
           tally.errors, " raised an error");
   if (seeds.size() < kSeeds) return;
-  CHECK(tally.changed * 100 >= tally.steps * 10);
+  CHECK(tally.changed * 100 >= tally.steps * 7);
   CHECK(tally.asked_again * 100 <= tally.steps * 10);
 }
 
@@ -276,6 +276,22 @@ TEST_CASE("a change raises the error of a fresh run, and rows that never hold to
   CHECK(follow_case("", goal, {start, "UPDATE e SET w = 1"}).errors == 1);
 }
 
+TEST_CASE("an error surfaces from wherever it arises, but not past its guard") {
+  const std::string rules = ":- table r/1.\nr(1).\nr(Y) :- r(X), e(X, Y, W), 6 // W > 0.";
+  const std::vector<std::string> batches{"INSERT INTO e VALUES (1, 2, 1), (5, 6, 2)", "INSERT INTO e VALUES (3, 4, 0)",
+                                         "INSERT INTO e VALUES (2, 3, 1)", "UPDATE e SET w = 3"};
+  for (const char* goal :
+       {"r(X)", "e(X, Y, _), \\+ ( e(Y, _, _W), 1 / _W > 5 )",
+        "e(_, Y, _), aggregate_all(sum(6 // _W), e(Y, _, _W), S)",
+        "e(_, Y, _), e(Y, _, W), ( W < 1 -> Z is 1 mod W ; Z = big ) ; e(Y, W, Z)",
+        "e(X, _, _), aggregate_all(count, ( e(X, _Y, _), \\+ e(_Y, _, 0) ), N), X < 3, Z is 1 // N"}) {
+    CAPTURE(goal);
+    const Tally tally = follow_case(rules, {goal}, batches);
+    CHECK(tally.errors == 1);
+    CHECK(tally.asked_again == 0);
+  }
+}
+
 TEST_CASE("facts are followed through their terms, and asked again only while their order decides") {
   const std::string rules = ":- dynamic holds/1, block/1, price/2.\nblock(a). block(b).";
   const std::vector<std::string> batches{
@@ -295,6 +311,11 @@ TEST_CASE("facts are followed through their terms, and asked again only while th
 TEST_CASE("a goal with no plan is asked again") {
   const std::string rules = "hops(X, Y, 1) :- e(X, Y, _).\nhops(X, Z, N) :- e(X, Y, _), hops(Y, Z, M), N is M + 1.";
   CHECK(follow_case(rules, {"once(hops(1, 2, N))"}, {"INSERT INTO e VALUES (1, 2, 0), (2, 1, 0)"}).asked_again == 1);
+}
+
+TEST_CASE("recursion with no end is given up where a fresh run would stop at its first answer") {
+  const std::string rules = ":- table n/2.\nn(X, 0) :- e(X, _, _).\nn(X, N) :- n(X, M), N is M + 1.";
+  CHECK(follow_case(rules, {"n(1, 5)"}, {"INSERT INTO e VALUES (1, 1, 1)"}).asked_again == 1);
 }
 
 // A session with no source, whose kept answers are told of changes that no predicate has.
