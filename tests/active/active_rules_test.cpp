@@ -394,6 +394,8 @@ TEST_CASE("active rules: check warns of loops, and not of harmless rules") {
       {"free(I) :- item(I, _, _), \\+ mark(I).  a @ on +free(I) then -mark(I).", "a can trigger itself in a loop\n"},
       {"a @ on changed(item(id: I), _, _, N) then update(item(id: I), [price: N]).",
        "a can trigger itself in a loop\n"},
+      {"fixed(1).  a @ on +fixed(_) then true.",
+       "a waits for a change of fixed/1, which reads no table and no dynamic predicate\n"},
       {"a @ if mark(N) then -mark(N).", ""},
       {"a @ if line(N, _), \\+ mark(N) then +mark(N).", ""},
       {"a @ if item(id: I, stock < 10) then update(item(id: I), [stock: 99]).", ""},

@@ -6,6 +6,7 @@
 
 #include "engine/active/rules/cycles.hpp"
 #include "engine/active/rules/influence.hpp"
+#include "frontend/writer.hpp"
 
 namespace dbcall {
 namespace {
@@ -49,7 +50,19 @@ Problem loop_warning(size_t start, const std::vector<size_t>& loop, const firing
           Problem::Severity::Warning};
 }
 
-std::vector<CheckedRule> checked_rules(Reasoner& reasoner, std::vector<Problem>& errors) {
+void warn_of_fixed_predicates(const firing::Rule& rule, Reasoner& reasoner, std::vector<Problem>& problems) {
+  if (!rule.event) return;
+  for (const firing::Event* event : firing::primitives_of(*rule.event)) {
+    const PredicateKey key = event->base.predicate;
+    if (!event->is_derived || !bases_read_by(firing::open_query(key, rule.position, *rule.arena), reasoner).empty())
+      continue;
+    problems.push_back({fmt::format("{} waits for a change of {}, which reads no table and no dynamic predicate",
+                                    rule.name, write_key(key, reasoner.runtime().symbols)),
+                        rule.position, "If it is a set of facts, declare it dynamic.", Problem::Severity::Warning});
+  }
+}
+
+std::vector<CheckedRule> checked_rules(Reasoner& reasoner, std::vector<Problem>& problems) {
   std::vector<CheckedRule> rules;
   for (const NamedRule& written : reasoner.resolver().program().reactions().rules) {
     if (written.is_constraint()) continue;
@@ -59,11 +72,12 @@ std::vector<CheckedRule> checked_rules(Reasoner& reasoner, std::vector<Problem>&
       next.influence = firing::is_active(written)
                            ? firing::influence_of(next.compiled, reasoner)
                            : firing::influence_of_propagation(written, *next.compiled.arena, reasoner);
+      warn_of_fixed_predicates(next.compiled, reasoner, problems);
       rules.push_back(std::move(next));
     } catch (const Stopped&) {
       throw;
     } catch (const Failure& failure) {
-      if (firing::is_active(written)) errors.push_back(failure.problem());
+      if (firing::is_active(written)) problems.push_back(failure.problem());
     } catch (const std::runtime_error&) {
       // This is how Reasoner::checked_reach reports wrong goals.
     }
