@@ -95,7 +95,8 @@ class Identifier {
       for (const TableGoal::Link& link : table.links) std::ranges::copy(link.columns, std::back_inserter(columns));
     }
     const size_t known = denial_.outputs.size();
-    Denial::Witness witness{{table.table}, std::vector(table.table->columns.size(), kUnknown)};
+    const Base base{table.table};
+    Denial::Witness witness{base, std::vector(table.table->columns.size(), kUnknown)};
     for (const size_t column : columns) {
       if (witness.cells[column] != kUnknown) continue;
       const auto written = std::ranges::find_if(table.arguments, [&](const TableGoal::Argument& argument) {

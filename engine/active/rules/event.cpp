@@ -203,11 +203,12 @@ class EventReader {
       for (const size_t column : columns_meant(term[1], pattern.base, names)) {
         const Value name =
             names.empty() ? Value::small_integer(static_cast<int64_t>(column) + 1) : symbols_.atom(names[column]);
-        branches.push_back(on_rows({.kind = Event::Kind::Changed,
-                                    .patterns = {term[2], term[3], term[1].is_variable() ? term[1] : Term::leaf(name)},
-                                    .column = column,
-                                    .column_name = name},
-                                   pattern));
+        Event event;
+        event.kind = Event::Kind::Changed;
+        event.patterns = {term[2], term[3], term[1].is_variable() ? term[1] : Term::leaf(name)};
+        event.column = column;
+        event.column_name = name;
+        branches.push_back(on_rows(std::move(event), pattern));
       }
     }
     if (branches.empty()) throw Failure("this row has no column that could change", term[0].position);
