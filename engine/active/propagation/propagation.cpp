@@ -1,10 +1,82 @@
 #include "engine/active/propagation/propagation.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine/active/propagation/independence.hpp"
+#include "engine/active/propagation/park.hpp"
+
 namespace dbcall {
 
-struct Propagation::State {};
-Propagation::Propagation(Reasoner& /*reasoner*/) {}
+using propagation::EventPattern;
+using propagation::Trigger;
+
+struct Propagation::State {
+  State(Reasoner& own, size_t rounds) : reasoner(own), most_rounds(rounds) {
+    for (const NamedRule& rule : reasoner.resolver().program().reactions().rules) {
+      if (rule.kind == NamedRule::Kind::Propagation) add_triggers(rule, reasoner, triggers);
+    }
+  }
+
+  bool is_event(const Base& base, Sign sign) const {
+    const auto matches = [&](const EventPattern& event) { return event.sign == sign && event.row.base == base; };
+    return std::ranges::any_of(triggers,
+                               [&](const Trigger& trigger) { return std::ranges::any_of(trigger.events(), matches); });
+  }
+
+  bool is_event(const UpdateBatch& batch) const {
+    return (batch.kind != UpdateBatch::Kind::Insert && is_event(batch.base, Sign::Deleted)) ||
+           (batch.kind != UpdateBatch::Kind::Delete && is_event(batch.base, Sign::Inserted));
+  }
+
+  // Whether the updates are on a view, whose rules have turned them into others.
+  bool is_translated(const UpdateBatch& batch) const {
+    if (batch.base.table) return batch.base.table->is_view && is_event(batch);
+    if (!propagation::is_rule_defined(batch.base, reasoner)) return false;
+    if (is_event(batch)) return true;
+    const std::string name = base_text(batch.base, reasoner.runtime().symbols);
+    throw Failure(fmt::format("{} is defined by rules, so it cannot be updated", name), batch.position,
+                  fmt::format("Say what the update means, as in `name @ {}Row ==> Updates`. If it is a set of facts, "
+                              "declare :- dynamic {}.",
+                              batch.kind == UpdateBatch::Kind::Delete ? '-' : '+', name));
+  }
+
+  Reasoner& reasoner;
+  size_t most_rounds;
+  std::deque<Trigger> triggers;
+  propagation::Policy policy{reasoner};
+};
+
+Propagation::Propagation(Reasoner& reasoner, size_t most_rounds)
+    : state_(std::make_unique<State>(reasoner, most_rounds)) {}
 Propagation::~Propagation() = default;
-Updates Propagation::settle(Updates requested) { return requested; }
+
+Updates Propagation::settle(Updates requested) {
+  State& state = *state_;
+  bool needs_park = !requested.empty() && std::ranges::any_of(state.triggers, [](const Trigger& trigger) {
+    return trigger.events().empty();
+  });
+  for (auto batch = requested.begin(); batch != requested.end(); ++batch) {
+    const bool is_first = std::ranges::find(requested, batch->base, &UpdateBatch::base) == batch;
+    needs_park = state.is_translated(*batch) || needs_park || state.is_event(*batch) ||
+                 (is_first && !propagation::make_independent(batch->base, requested));
+  }
+  if (!needs_park) return requested;
+
+  Updates settled;
+  propagation::Park park(state.triggers, state.policy, state.reasoner, state.most_rounds);
+  for (const propagation::Ledger& ledger : park.run(requested)) ledger.add_updates_to(settled);
+  std::erase_if(settled, [&](const UpdateBatch& batch) { return state.is_translated(batch); });
+  // A fuller row goes first, since it may make another insertion true.
+  std::ranges::stable_sort(settled, std::greater(), [](const UpdateBatch& batch) { return batch.columns.size(); });
+  return settled;
+}
+
+void Propagation::check(const NamedRule& rule, Reasoner& reasoner) {
+  std::deque<Trigger> triggers;
+  add_triggers(rule, reasoner, triggers);
+  for (Trigger& trigger : triggers) trigger.effects();
+}
 
 }  // namespace dbcall
