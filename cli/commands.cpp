@@ -94,7 +94,10 @@ class Execution {
     all.insert(all.end(), invocation_.goals.begin(), invocation_.goals.end());
     has_error |= runner_.report(runner_.with_session([&](Session& session) { return session.check(all); }));
     Runner::stop_if_interrupted();
-    return has_error ? Status::Failed : Status::Ran;
+    if (has_error) return Status::Failed;
+    const bool is_violated =
+        runner_.report(runner_.with_session([](Session& session) { return session.violations(); }));
+    return is_violated ? Status::Refused : Status::Ran;
   }
 
   const Invocation& invocation_;

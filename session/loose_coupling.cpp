@@ -8,6 +8,12 @@ Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goa
   const Reach rules = context.graph().reach_of_all_rules();
   needs.add(rules);
   bool calls_unknown = rules.calls_unknown;
+  TermArena arena;
+  for (const NamedRule& rule : workspace.program.reactions().rules) {
+    if (!rule.is_constraint()) continue;
+    texts.push_back(rule.condition);
+    needs.add(context.graph().reach(rule.at_home(rule.condition, arena), rule.variable_names));
+  }
   for (const Goal& goal : goals) {
     try {
       texts.push_back(workspace.read_goal(goal).goal);

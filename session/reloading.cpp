@@ -44,7 +44,7 @@ Reloading::Reloading(Workspace& old) : loads_(old.history.entries()) {
   }
 }
 
-void Reloading::fill(Workspace& fresh) const {
+std::vector<Diagnostic> Reloading::fill(Workspace& fresh) const {
   std::vector<Diagnostic> errors;
   for (const LoadHistory::Entry& load : loads_) {
     try {
@@ -60,7 +60,7 @@ void Reloading::fill(Workspace& fresh) const {
     }
   }
   for (const Asserted& asserted : asserted_) assert_again(asserted, fresh);
-  if (!errors.empty()) throw Error(std::move(errors));
+  return errors;
 }
 
 void Reloading::assert_again(const Asserted& asserted, Workspace& fresh) {

@@ -12,8 +12,8 @@ namespace dbcall {
 class Reloading {
  public:
   explicit Reloading(Workspace& old);
-  // Throws Error with the errors of all files, once it has loaded the rest.
-  void fill(Workspace& fresh) const;
+  // Returns the errors of all files, once it has loaded the rest.
+  std::vector<Diagnostic> fill(Workspace& fresh) const;
 
  private:
   struct Asserted {

@@ -4,15 +4,15 @@
 #include <chrono>
 
 #include "core/updates.hpp"
-#include "engine/active/rules/rule_check.hpp"
 #include "engine/active/taking_back.hpp"
-#include "frontend/lint.hpp"
 #include "session/answering.hpp"
 #include "session/check_text.hpp"
+#include "session/checking.hpp"
 #include "session/describing.hpp"
 #include "session/loose_coupling.hpp"
 #include "session/name_listing.hpp"
 #include "session/reloading.hpp"
+#include "session/rule_change.hpp"
 #include "session/schema_listing.hpp"
 #include "session/updating.hpp"
 #include "session/watch/sync.hpp"
@@ -46,31 +46,70 @@ class Call {
   std::atomic<bool>& is_cancelled_;
 };
 
+// The exception in hand as it leaves the library: a Failure becomes an Error, with its place spelt out.
+std::exception_ptr as_error(const Workspace& workspace) {
+  try {
+    throw;
+  } catch (const Refusal& refusal) {
+    std::vector<Problem> problems = refusal.more();
+    problems.insert(problems.begin(), refusal.problem());
+    return std::make_exception_ptr(Refused(workspace.error(problems).diagnostics()));
+  } catch (const Failure& failure) {
+    return std::make_exception_ptr(workspace.error({failure.problem()}));
+  } catch (const std::bad_alloc&) {
+    return std::make_exception_ptr(workspace.error({{"the machine is out of memory"}}));
+  } catch (...) {
+    return std::current_exception();
+  }
+}
+
 }  // namespace
 
 struct Session::State {
-  explicit State(Options options) : limits(options.timeout_seconds, options.max_memory) { start(std::move(options)); }
+  explicit State(Options options) : limits(options.timeout_seconds, options.max_memory) {
+    adopt(std::make_unique<Workspace>(std::move(options), limits));
+  }
 
-  void start(Options options) {
+  void adopt(std::unique_ptr<Workspace> fresh) {
     loose.reset();
-    workspace.emplace(std::move(options), limits);
+    workspace = std::move(fresh);
+    workspace->sources.heed_limits();
     loose.emplace(*workspace);
   }
 
-  // Failures leave the library as Errors, with their places spelt out.
+  void reload() {
+    const Reloading reloading(*workspace);
+    const Standing earlier(*workspace);
+    auto fresh = std::make_unique<Workspace>(workspace->options, limits);
+    fresh->questions.used_presets() = workspace->questions.used_presets();
+    std::vector<Diagnostic> errors;
+    try {
+      errors = reloading.fill(*fresh);
+      Standing(*fresh).judge_change(earlier, *fresh);
+    } catch (...) {
+      const std::exception_ptr fault = as_error(*fresh);
+      discard(std::move(fresh));
+      std::rethrow_exception(fault);
+    }
+    fresh->is_in_use = true;
+    workspace->options.on_warning = {};  // it would warn as if the session were ending
+    adopt(std::move(fresh));
+    if (!errors.empty()) throw Error(std::move(errors));
+  }
+
+  void discard(std::unique_ptr<Workspace> refused) const {
+    refused->options.on_warning = {};
+    refused.reset();
+    workspace->sources.heed_limits();
+  }
+
   template <typename Work>
   auto guarded(Work work) {
     const Call call(*workspace, is_cancelled);
     try {
       return work();
-    } catch (const Refusal& refusal) {
-      std::vector<Problem> problems = refusal.more();
-      problems.insert(problems.begin(), refusal.problem());
-      throw Refused(workspace->error(problems).diagnostics());
-    } catch (const Failure& failure) {
-      throw workspace->error({failure.problem()});
-    } catch (const std::bad_alloc&) {
-      throw workspace->error({{"the machine is out of memory"}});
+    } catch (...) {
+      std::rethrow_exception(as_error(*workspace));
     }
   }
 
@@ -87,6 +126,7 @@ struct Session::State {
     const auto started = std::chrono::steady_clock::now();
     const FetchCounts& counts = workspace->fetcher.counts() = {};
     workspace->constraint_checks = 0;
+    workspace->is_in_use = true;
     const auto record = [&](size_t answers) {
       const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - started;
       return last_stats = {counts.statements, counts.rows,    counts.cache_hits, workspace->constraint_checks,
@@ -113,7 +153,7 @@ struct Session::State {
   }
 
   Limits limits;  // outlives each workspace, since other threads reach it
-  std::optional<Workspace> workspace;
+  std::unique_ptr<Workspace> workspace;
   std::optional<LooseCoupling> loose;
   Stats last_stats;
   std::atomic<bool> is_cancelled = false;  // for a watch, since the limits forget that with each batch
@@ -133,23 +173,15 @@ std::vector<Session::Pass> Session::passes() {
 }
 
 void Session::consult_file(const std::string& path) {
-  state_->guarded([&] { state_->workspace->load({path}); });
+  state_->guarded([&] { state_->workspace->load_for_user({path}); });
 }
 
 void Session::consult_text(const std::string& name, const std::string& text) {
-  state_->guarded([&] { state_->workspace->load({name, text}); });
+  state_->guarded([&] { state_->workspace->load_for_user({name, text}); });
 }
 
 void Session::reload() {
-  state_->guarded([&] {
-    const Reloading reloading(*state_->workspace);
-    Options options = state_->workspace->options;
-    state_->workspace->options.on_warning = {};  // it would warn as if the session were ending
-    std::vector<bool> used_presets = state_->workspace->questions.used_presets();
-    state_->start(std::move(options));
-    state_->workspace->questions.used_presets() = std::move(used_presets);
-    reloading.fill(*state_->workspace);
-  });
+  state_->guarded([&] { state_->reload(); });
 }
 
 std::vector<Goal> Session::file_goals() const {
@@ -162,7 +194,10 @@ std::vector<Goal> Session::file_goals() const {
   return goals;
 }
 
-void Session::expect(const std::vector<Goal>& goals) { state_->loose->expect(goals); }
+void Session::expect(const std::vector<Goal>& goals) {
+  state_->workspace->is_in_use = true;
+  state_->loose->expect(goals);
+}
 
 Stats Session::run(const Goal& goal, AnswerSink& sink) {
   Workspace& workspace = *state_->workspace;
@@ -222,32 +257,14 @@ std::vector<Name> Session::names(Name::Kind kind, const std::string& label, cons
 
 std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
   Workspace& workspace = *state_->workspace;
-  return state_->describing([&](GoalContext& context) {
-    std::vector<Problem> problems = context.graph().reach_of_all_rules().errors;
-    const auto add = [&](const std::vector<Problem>& more) {
-      problems.insert(problems.end(), more.begin(), more.end());
-    };
-    for (const AbsentSource& source : context.resolver().absent_sources()) problems.push_back(source.problem);
-    add(lint(context.resolver(), context.graph()));
-    add(check_active_rules(context));
-    add(watching::materialization_problems(workspace, context));
-    for (const Goal& goal : goals) {
-      try {
-        const Query query = workspace.read_goal(goal);
-        add(context.graph().reach(query.goal, query.variable_names).errors);
-        add(lint(context.resolver(), query));
-      } catch (const Failure& failure) {
-        problems.push_back(failure.problem());
-      }
-    }
-    std::ranges::stable_sort(problems, {}, &Problem::position);
-    std::set<std::pair<Position, std::string>> seen;
-    std::vector<Diagnostic> diagnostics;
-    for (const Problem& problem : problems) {
-      if (seen.emplace(problem.position, problem.message).second) diagnostics.push_back(workspace.diagnostic(problem));
-    }
-    return diagnostics;
-  });
+  return state_->describing([&](GoalContext& context) { return find_faults(workspace, context, goals); });
+}
+
+std::vector<Diagnostic> Session::violations() {
+  Workspace& workspace = *state_->workspace;
+  if (!has_constraints(workspace)) return {};
+  return state_->describing([&](GoalContext& context) { return find_violations(workspace, context); },
+                            GoalContext::Purpose::Answer);
 }
 
 Stats Session::sync() {

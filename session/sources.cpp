@@ -19,6 +19,10 @@ Sources::Sources(const std::vector<SourceOption>& options, bool may_write, Symbo
     }
     entries_.push_back({{std::move(name), option.address, {}, {}}, true});
   }
+  heed_limits();
+}
+
+void Sources::heed_limits() {
   limits_.on_stop([this] {
     const std::scoped_lock lock(mutex_);
     for (const Entry& entry : entries_) {

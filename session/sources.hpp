@@ -22,6 +22,8 @@ class Sources {
   Sources(const Sources&) = delete;
   Sources& operator=(const Sources&) = delete;
 
+  // Has Limits interrupt these sources, in place of any others.
+  void heed_limits();
   // An option of the same name wins.
   void declare(const SourceDirective& directive);
   size_t size() const { return entries_.size(); }

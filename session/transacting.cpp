@@ -10,6 +10,7 @@
 #include "engine/active/store.hpp"
 #include "frontend/row_pattern.hpp"
 #include "session/reactor.hpp"
+#include "session/rule_change.hpp"
 
 namespace dbcall {
 namespace {
@@ -54,12 +55,12 @@ class Attempt {
   Attempt(const Attempt&) = delete;
   Attempt& operator=(const Attempt&) = delete;
 
-  void run(const SourceUse& use, const std::function<void(Transaction&)>& work) {
+  void run(const SourceUse& use, const std::function<void(Transaction&)>& work, bool changes_rules) {
     Sources& sources = workspace_.sources;
     WritableSources writable{context_.begin_transaction(use),
                              [&sources](const Catalog& source) { return sources.why_not_written(source); },
                              [&sources](std::span<Source* const> kept) { sources.end_read(kept); }};
-    Transaction::Settings settings{workspace_.options.max_firings};
+    Transaction::Settings settings{.max_firings = workspace_.options.max_firings, .may_change_rules = changes_rules};
     const bool is_dry = workspace_.options.access == Access::DryRun;
     if (is_dry) settings.in_place_of_commit = [this](const ChangeSet& changes) { print_changes(changes, workspace_); };
     reactor_ = workspace_.reactor();
@@ -67,8 +68,17 @@ class Attempt {
     Transaction& transaction = transaction_.emplace(context_, reactor_->constraints, reactor_->rules,
                                                     std::move(writable), std::move(settings));
     transaction.begin();
+    std::optional<Standing> earlier;
+    if (changes_rules) {
+      earlier.emplace(workspace_, context_);
+      workspace_.drop_reactor();
+    }
     work(transaction);
-    if (!transaction.is_finished()) transaction.commit();
+    if (!transaction.is_finished()) {
+      transaction.commit([&] {
+        if (earlier) Standing(workspace_, context_).judge_change(*earlier, workspace_);
+      });
+    }
     if (is_dry) return roll_back(false);
     if (!transaction.written().empty()) ++workspace_.commits;
     context_.end_transaction();
@@ -138,11 +148,18 @@ SourceUse source_use_of_rules(Workspace& workspace, GoalContext& context) {
 void transact(Workspace& workspace, GoalContext& context, const Transacting& how,
               const std::function<void(Transaction&)>& work) {
   if (context.is_in_transaction()) throw Failure("a transaction cannot start while another is running");
-  const Printing::Record record(workspace.printing, how.retries && workspace.options.access != Access::ReadOnly);
+  const bool may_run_again = workspace.options.access != Access::ReadOnly || has_constraints(workspace);
+  const Printing::Record record(workspace.printing, how.retries && may_run_again);
+  SourceUse use = how.use;
+  bool changes_rules = false;
   for (int number = 1;; ++number) {
     Attempt attempt(workspace, context);
     try {
-      return attempt.run(how.use, work);
+      return attempt.run(use, work, changes_rules);
+    } catch (const RuleChanged&) {
+      attempt.roll_back(how.retries);
+      if (!how.retries) throw;
+      changes_rules = use.is_unknown = true;
     } catch (const WriteConflict& conflict) {
       const bool tries_again = how.retries && number < kMostAttempts;
       attempt.roll_back(tries_again);

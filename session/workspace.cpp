@@ -8,6 +8,7 @@
 #include "session/answering.hpp"
 #include "session/passwords.hpp"
 #include "session/reactor.hpp"
+#include "session/rule_change.hpp"
 
 namespace dbcall {
 namespace {
@@ -39,14 +40,30 @@ Workspace::Workspace(Options session_options, Limits& session_limits)
 
 void Workspace::load(const RuleText& rules) {
   std::vector<Problem> outer = std::exchange(load_errors_, {});
-  answers.clear();
-  conclusions.clear();
-  drop_reactor();
+  forget_rules();
   history.record(rules,
                  [&] { rules.text ? loader_.load_text(rules.name, *rules.text) : loader_.load_file(rules.name); });
   drop_reactor();
   const std::vector<Problem> errors = std::exchange(load_errors_, std::move(outer));
   if (!errors.empty()) throw error(errors);
+}
+
+void Workspace::load_for_user(const RuleText& rules) {
+  is_in_use && !history.is_loading() ? change_rules(*this, rules) : load(rules);
+}
+
+std::function<void()> Workspace::checkpoint() {
+  return [this, put_back = loader_.checkpoint(), loads = history.entries().size(), goals = file_goals_.size()] {
+    put_back();
+    history.forget_after(loads);
+    file_goals_.resize(goals);
+  };
+}
+
+void Workspace::forget_rules() {
+  answers.clear();
+  conclusions.clear();
+  drop_reactor();
 }
 
 Query Workspace::read_goal(const Goal& goal) {
@@ -111,7 +128,7 @@ void Workspace::write_error(std::string_view text) {
 void Workspace::consult(std::string_view path) {
   // The goal goes on with the rules as they now are, which neither its call graph nor its sites know.
   running->rules_will_change();
-  load({std::string(path)});
+  load_for_user({std::string(path)});
   running->rules_changed();
 }
 

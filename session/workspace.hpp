@@ -24,6 +24,12 @@ class Workspace : private Host, private LoadListener {
 
   // Throws Error with all of the file's errors, or Failure if it cannot be read.
   void load(const RuleText& rules);
+  // The same for a user, whose constraints judge the change once the session is in use.
+  void load_for_user(const RuleText& rules);
+  // Returns what takes back the loads that follow, but for their directives.
+  std::function<void()> checkpoint();
+  // Drops all that was worked out from them.
+  void forget_rules();
   Query read_goal(const Goal& goal);
   const std::vector<Query>& file_goals() const { return file_goals_; }
 
@@ -57,6 +63,7 @@ class Workspace : private Host, private LoadListener {
 
   GoalContext* running = nullptr;  // the innermost goal
   bool refresh_requested = false;
+  bool is_in_use = false;           // its first rules are loaded
   size_t constraint_checks = 0;     // in this goal
   uint64_t commits = 0;             // that wrote to a source
   uint64_t epoch = 0;               // see Reasoner

@@ -146,7 +146,9 @@ void Interpreter::run_command(const ShellCommand& command, const std::string& ar
       load([&](Session& session) { session.consult_file(file_name(argument)); });
       return after_loading();
     case Action::Reload: load(&Session::reload); return after_loading();
-    case Action::Check: check(); return tell("The rules are checked.");
+    case Action::Check:
+      if (check()) check_constraints();
+      return tell("The rules are checked.");
     case Action::Forget: runner_.session().forget_answers(); return tell("Questions will be asked again.");
     case Action::Coupling: return set_coupling(argument);
     case Action::Format: return set_format(argument);
@@ -181,9 +183,15 @@ void Interpreter::after_loading() {
   take_snapshot();
 }
 
-void Interpreter::check() {
-  if (runner_.report(runner_.with_session([](Session& session) { return session.check({}); })))
-    status_ = Status::Failed;
+bool Interpreter::check() {
+  const bool has_error = runner_.report(runner_.with_session([](Session& session) { return session.check({}); }));
+  if (has_error) status_ = Status::Failed;
+  return !has_error;
+}
+
+void Interpreter::check_constraints() {
+  const bool is_violated = runner_.report(runner_.with_session([](Session& session) { return session.violations(); }));
+  if (is_violated && status_ == Status::Ran) status_ = Status::Refused;
 }
 
 void Interpreter::show_schema(const std::string& pattern) {

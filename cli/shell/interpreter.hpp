@@ -34,7 +34,9 @@ class Interpreter {
 
   void load(const std::function<void(Session&)>& read);
   void after_loading();
-  void check();
+  // Whether the rules have no error.
+  bool check();
+  void check_constraints();
   void show_schema(const std::string& pattern);
   void show_rules();
   void set_coupling(const std::string& word);

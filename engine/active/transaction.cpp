@@ -20,7 +20,7 @@ Transaction::State::State(Reasoner& goal, Constraints& checks, ActiveRules& acti
       rules(active),
       settings(std::move(given)),
       store(goal, std::move(sources)),
-      propagation(goal),
+      propagation(goal, settings.max_firings),
       forms(goal,
             [this](const Forms::Form& form) {
               if (form.base.table) store.require_writable(*form.base.table->catalog, form.position);
@@ -39,7 +39,7 @@ void Transaction::State::note_clause(PredicateKey key, std::optional<Row> fact, 
   is_idle = false;
   has_asserted = true;
   if (!fact) {
-    got_rule = key;
+    got_rules.insert(key);
     return;
   }
   NetRows& rows = asserted.of({.predicate = key});
@@ -54,13 +54,23 @@ void Transaction::State::add_to_net(const ChangeSet& changes) {
 }
 
 void Transaction::State::apply(Updates updates, std::span<const Value> signals) {
-  if (got_rule) {
-    throw Failure(fmt::format("only ground facts of {} can be asserted or retracted, since a named rule reads it",
-                              write_key(*got_rule, reasoner.runtime().symbols)),
-                  kNowhere, "Put its other clauses in a rule file, and consult that.");
+  for (const PredicateKey key : std::exchange(got_rules, {})) {
+    const std::string name = write_key(key, reasoner.runtime().symbols);
+    if (std::ranges::count(rules.bases(reasoner), Base{.predicate = key}) > 0) {
+      throw Failure(
+          fmt::format("only ground facts of {} can be asserted or retracted, since an active rule reads it", name),
+          kNowhere, "Put its other clauses in a rule file, and consult that.");
+    }
+    if (!settings.may_change_rules) throw RuleChanged(fmt::format("a rule of {} changed under a constraint", name));
+    reasoner.start_afresh();
   }
   ChangeSet changes;
   if (!updates.empty()) {
+    if (&reasoner.planner() != first_planner &&
+        (had_named_rules || !reasoner.resolver().program().reactions().rules.empty())) {
+      throw Failure("a goal that loads rules cannot also update, since named rules would not see it",
+                    updates[0].position, "Load the rules in a goal of their own.");
+    }
     is_idle = false;
     is_writing = true;
     Updates settled = propagation.settle(std::move(updates));

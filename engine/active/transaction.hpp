@@ -12,6 +12,13 @@ class ActiveRules;
 class Constraints;
 struct WritableSources;
 
+// A goal asserted or retracted a rule that a constraint reads, which no simplified check can follow. It may run again
+// with Settings::may_change_rules, if its caller compares all the violations before and after.
+class RuleChanged : public Failure {
+ public:
+  using Failure::Failure;
+};
+
 // All the changes of one goal, with what rules add to them. Unless it commits, it leaves no trace.
 // session/transacting.hpp makes one, and ends it.
 class Transaction {
@@ -20,6 +27,7 @@ class Transaction {
     size_t max_firings = 0;
     // Given in a dry run, which ends where it would commit. It gets the net effect on everything.
     std::function<void(const ChangeSet&)> in_place_of_commit = {};
+    bool may_change_rules = false;  // see RuleChanged
   };
 
   Transaction(Reasoner& reasoner, Constraints& constraints, ActiveRules& rules, WritableSources sources,

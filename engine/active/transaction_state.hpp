@@ -32,6 +32,8 @@ struct Transaction::State {
   Propagation propagation;
   Forms forms;
   ScratchPredicates lasting;
+  const Planner* first_planner = &reasoner.planner();
+  bool had_named_rules = !reasoner.resolver().program().reactions().rules.empty();
   uint64_t serial;
 
   std::unordered_set<PredicateKey> watched;
@@ -39,7 +41,7 @@ struct Transaction::State {
   NetEffect unseen;    // in a dry run
   NetEffect asserted;  // since the last step
   bool has_asserted = false;
-  std::optional<PredicateKey> got_rule;  // a watched predicate whose change was no ground fact
+  std::unordered_set<PredicateKey> got_rules;  // watched predicates whose change was no ground fact
   bool is_idle = true;
   bool is_writing = false;
   bool is_trying = false;  // steps run only for their answers, and no rule sees them

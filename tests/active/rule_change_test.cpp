@@ -1,0 +1,94 @@
+#include <doctest/doctest.h>
+
+#include "support/client.hpp"
+#include "support/databases.hpp"
+
+namespace dbcall::test::rule_change {
+namespace {
+
+const std::string kStaff =
+    "CREATE TABLE emp (id INTEGER PRIMARY KEY, pay INTEGER); INSERT INTO emp VALUES (1, 10), (2, 50), (3, 90);";
+const std::string kCap = ":- dynamic extra/1.\ncap @ never (overpaid(Id) ; extra(Id)).\n";
+
+std::string limit(int pay) { return "overpaid(Id) :- emp(id: Id, pay > " + std::to_string(pay) + ").\n"; }
+
+std::string refusal_of(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const Refused& refusal) {
+    return refusal.what();
+  }
+  return "no refusal";
+}
+
+struct Office {
+  explicit Office(DatabaseKind kind = DatabaseKind::Sqlite)
+      : database(make_database(kind, kStaff)),
+        client({.sources = {{"db", database->address()}}, .access = Access::Write}, kCap) {
+    client.session.consult_file(path);
+    REQUIRE(client.answers("overpaid(Id)") == "Id = 3");
+  }
+
+  TemporaryFolder folder;
+  std::string path = folder.write("limit.pl", limit(80));
+  std::unique_ptr<Database> database;
+  Client client;
+};
+
+TEST_CASE("a new constraint reports the rows that violate it, and is in force for others") {
+  Office office;
+  CHECK(office.client.warnings == "");
+  office.client.session.consult_text("more.pl", "floor @ never emp(id: Id, pay < 20).");
+  CHECK(has(office.client.warnings, "floor is already violated by Id = 1"));
+  CHECK_FALSE(has(office.client.warnings, "cap"));
+  CHECK(has(refusal_of([&] { office.client.rows("+emp(4, 5)"); }), "Id = 4"));
+  CHECK(office.client.session.violations().size() == 2);
+}
+
+TEST_CASE("a changed rule that adds a violation is refused, however it is loaded") {
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    Office office(kind);
+    Client& client = office.client;
+    client.rows("assertz(kept(1))");
+    const std::vector<std::function<void()>> ways = {[&] { client.session.consult_file(office.path); },
+                                                     [&] { client.rows("consult('" + office.path + "')"); },
+                                                     [&] { client.session.reload(); }};
+    int pay = 80;
+    for (const auto& load : ways) {
+      office.folder.write("limit.pl", limit(40) + "added(1).\n:- assertz(kept(2)).\n");
+      const std::string refusal = refusal_of(load);
+      CHECK(has(refusal, "cap would be violated by Id = 2"));
+      CHECK_FALSE(has(refusal, "Id = 3"));
+      CHECK(client.answers("overpaid(Id)") == "Id = 3");
+      CHECK(client.answers("kept(X)") == "X = 1");
+      CHECK(has(client.error("added(X)"), "unknown predicate"));
+
+      office.folder.write("limit.pl", limit(pay -= 5));
+      load();
+      CHECK(client.answers("aggregate_all(count, overpaid(_), N)") == "N = 1");
+      CHECK(has(refusal_of([&] { client.rows("+emp(9, " + std::to_string(pay + 1) + ")"); }), "cap"));
+    }
+  }
+}
+
+TEST_CASE("an asserted rule is judged by the constraints too") {
+  Office office;
+  Client& client = office.client;
+  CHECK(has(refusal_of([&] { client.rows("write(once), assertz((extra(Id) :- emp(id: Id, pay: 10)))"); }), "Id = 1"));
+  CHECK(client.output == "once");
+  CHECK(client.answers("extra(Id)") == "");
+  client.rows("assertz((extra(Id) :- emp(id: Id, pay: 11)))");
+  CHECK(has(refusal_of([&] { client.rows("+emp(4, 11)"); }), "Id = 4"));
+  CHECK(client.answers("+emp(4, 12)") == "true");
+}
+
+TEST_CASE("a goal that loads named rules does not update under the old ones") {
+  Office office;
+  const std::string path =
+      office.folder.write("more.pl", "floor @ never emp(id: Id, pay < 5).\nsame @ +emp(7, P) ==> +emp(8, P).");
+  CHECK(has(office.client.error("consult('" + path + "'), +emp(7, 1)"), "loads rules"));
+  CHECK(office.client.answers("emp(7, _)") == "");
+}
+
+}  // namespace
+}  // namespace dbcall::test::rule_change
