@@ -64,7 +64,9 @@ const Unfolded* PreparedGoal::unfolded() {
 }
 
 std::optional<Relation> PreparedGoal::from_plan(const Relation& inputs, const StateView* view) {
-  const Unfolded* whole = reasoner_.planner().is_naive() ? nullptr : unfolded();
+  // Only a whole plan shows which goals are negated.
+  const bool needs_plan = view != nullptr && view->if_negated;
+  const Unfolded* whole = reasoner_.planner().is_naive() && !needs_plan ? nullptr : unfolded();
   if (whole == nullptr) return std::nullopt;
   Plan plan = whole->plan;
   if (view != nullptr) read_as(*view, plan.root, plan);
