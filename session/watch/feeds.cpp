@@ -32,7 +32,11 @@ Feeds::Feeds(Workspace& workspace, OptionsFor options_for)
   });
 }
 
-Feeds::~Feeds() { workspace_.sources.also_interrupt({}); }
+// A feed with no name removes its place as it ends, which a cancellation would stop.
+Feeds::~Feeds() {
+  workspace_.limits.finish();
+  workspace_.sources.also_interrupt({});
+}
 
 void Feeds::want(std::span<const Base> bases) {
   const std::scoped_lock lock(mutex_);

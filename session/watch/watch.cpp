@@ -51,15 +51,22 @@ class Watch {
         tell();
       } while (wait());
     } catch (const std::runtime_error&) {
-      feeds_.close();
       output_.release();
+      close();
       if (cancelled_) return;
       throw;
     }
-    feeds_.close();
+    close();
   }
 
  private:
+  // The cancellation that ends the watch must not stop the feeds from storing their places.
+  void close() {
+    workspace_.limits.finish();
+    const GoalContext limited(workspace_, GoalContext::Purpose::Answer);
+    feeds_.close();
+  }
+
   void start() {
     if (options_.capture != Capture::Poll && workspace_.options.access != Access::Write) {
       throw Failure(fmt::format("--capture {} installs a change log in the source, so it needs --write",
