@@ -63,7 +63,8 @@ Sources::Listener GoalContext::source_listener() {
           [this] {
             workspace_.schemas_changed();
             workspace_.drop_reactor();
-          }};
+          },
+          [this](const Problem& notice) { workspace_.warn(notice); }};
 }
 
 std::vector<Source*> GoalContext::begin_transaction(const SourceUse& use) {

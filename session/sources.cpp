@@ -7,8 +7,8 @@
 
 namespace dbcall {
 
-Sources::Sources(const std::vector<SourceOption>& options, bool may_write, Symbols& symbols, Limits& limits)
-    : may_write_(may_write), symbols_(symbols), limits_(limits) {
+Sources::Sources(const std::vector<SourceOption>& options, Access access, Symbols& symbols, Limits& limits)
+    : access_(access), symbols_(symbols), limits_(limits) {
   for (const SourceOption& option : options) {
     std::string name = !option.name.empty() ? option.name
                        : entries_.empty()   ? "db"
@@ -71,7 +71,8 @@ std::vector<std::string> Sources::connect(Entry& entry) {
     entry.address = value;
   }
   auto source = open_source(
-      {declared.name, entry.address, declared.schema, declared.settings, entry.is_part, may_write_}, symbols_, limits_);
+      {declared.name, entry.address, declared.schema, declared.settings, entry.is_part, access_ != Access::ReadOnly},
+      symbols_, limits_);
   std::vector<std::string> parts = source->parts();
   const std::scoped_lock lock(mutex_);
   entry.live = std::move(source);
@@ -121,6 +122,7 @@ void Sources::begin_read(const Listener& listener, std::span<Source* const> exce
       }
       version = entry.live->begin_read();
       entry.fault.reset();
+      has_new_source_ |= !was_up;
     } catch (const Stopped&) {
       throw;
     } catch (const Failure& failure) {

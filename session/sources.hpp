@@ -14,10 +14,14 @@
 
 namespace dbcall {
 
+namespace commit {
+class Recovery;
+}
+
 // A session's sources.
 class Sources {
  public:
-  Sources(const std::vector<SourceOption>& options, bool may_write, Symbols& symbols, Limits& limits);
+  Sources(const std::vector<SourceOption>& options, Access access, Symbols& symbols, Limits& limits);
   ~Sources();
   Sources(const Sources&) = delete;
   Sources& operator=(const Sources&) = delete;
@@ -32,9 +36,11 @@ class Sources {
   struct Listener {
     std::function<void(const Source&)> rows_changed;
     std::function<void()> schemas_changed;  // or a source has come or gone
+    std::function<void(const Problem&)> warn;
   };
   // Connects where it must, and starts one consistent read of each source. One that fails is absent until the next.
-  void begin_read(const Listener& listener) { begin_read(listener, {}); }
+  // A transaction that was left unfinished in a new source is first finished, or warned of.
+  void begin_read(const Listener& listener);
   // In place of begin_read. Returns those that the work touches and that can be written, which it has begun for
   // writing.
   std::vector<Source*> begin_write(const SourceUse& use, const Listener& listener);
@@ -68,8 +74,11 @@ class Sources {
   void begin_read(const Listener& listener, std::span<Source* const> except);
   static void note_version(Entry& entry, Source::Version version, bool was_up, const Listener& listener);
   std::vector<Entry*> writing_order(const SourceUse& use);
+  std::vector<Source*> lock(const SourceUse& use, const Listener& listener);
+  commit::Recovery recovery(const Listener& listener) const;
 
-  bool may_write_;
+  Access access_;
+  bool has_new_source_ = false;  // whose journal has not been looked at
   Symbols& symbols_;
   Limits& limits_;
   std::vector<Entry> entries_;

@@ -32,7 +32,7 @@ std::vector<Sources::Entry*> Sources::writing_order(const SourceUse& use) {
   return order;
 }
 
-std::vector<Source*> Sources::begin_write(const SourceUse& use, const Listener& listener) {
+std::vector<Source*> Sources::lock(const SourceUse& use, const Listener& listener) {
   std::vector<Source*> begun;
   for (Entry* entry : writing_order(use)) {
     try {
@@ -59,7 +59,7 @@ Problem Sources::why_not_written(const Catalog& source) const {
     return {fmt::format("the source '{}' is CSV, which cannot be updated", name), kNowhere,
             "Copy it to a database with dbcall snapshot, and update that."};
   }
-  if (!may_write_) {
+  if (access_ == Access::ReadOnly) {
     return {fmt::format("the source '{}' is open only for reading", name), kNowhere,
             "Pass --write to change it, or --dry-run to see what would change."};
   }

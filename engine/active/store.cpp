@@ -30,17 +30,14 @@ void Store::observe_all() {
 
 Participant& Store::participant(Source& source) {
   const auto found = std::ranges::find(participants_, &source, &Participant::source);
-  return found != participants_.end() ? *found : participants_.emplace_back(Participant{&source});
+  return found != participants_.end() ? *found
+                                      : participants_.emplace_back(Participant{&source, participants_.empty()});
 }
 
 // They are all on one source.
 void Store::write(Updates updates, ChangeSet& changes) {
   auto& source = static_cast<Source&>(*updates[0].base.table->catalog);
-  Participant& written = participant(source);
-  std::vector<const UpdateBatch*> batches;
-  for (const UpdateBatch& batch : updates) batches.push_back(&batch);
-  std::ranges::move(source.writer()->apply(batches), std::back_inserter(changes));
-  if (sources_.begun.size() > 1) written.applied.push_back(std::move(updates));
+  std::ranges::move(participant(source).apply(std::move(updates)), std::back_inserter(changes));
   reasoner_.rows_changed(source);
 }
 
@@ -64,23 +61,21 @@ ChangeSet Store::apply(Updates updates) {
 
 void Store::execute(Source& source, Statement statement) {
   require_writable(source, kNowhere);
-  Participant& written = participant(source);
-  source.writer()->execute(statement);
-  written.executed.push_back(std::move(statement));
+  participant(source).execute(std::move(statement));
   reasoner_.rows_changed(source);
 }
 
 // After an exception the sources roll back as a whole.
 void Store::tentatively(const std::function<void()>& work) {
   std::vector<size_t> steps;
-  for (const Participant& written : participants_) steps.push_back(written.applied.size());
+  for (const Participant& written : participants_) steps.push_back(written.steps.size());
   for (Source* source : sources_.begun) source->writer()->mark();
   const TakingBack facts(reasoner_.runtime().machine);
   work();
   for (Source* source : sources_.begun) source->writer()->roll_back_to_mark();
   for (const Participant& written : participants_) reasoner_.rows_changed(*written.source);
   participants_.resize(steps.size());
-  for (size_t i = 0; i < steps.size(); ++i) participants_[i].applied.resize(steps[i]);
+  for (size_t i = 0; i < steps.size(); ++i) participants_[i].steps.resize(steps[i]);
 }
 
 std::vector<Source*> Store::written() const {
@@ -96,7 +91,7 @@ void Store::prepare() {
 void Store::commit() {
   if (participants_.empty()) return;
   sources_.release_others(written());
-  commit_together(participants_, reasoner_.runtime().symbols);
+  commit_together(participants_, reasoner_.runtime().symbols, reasoner_.runtime().limits);
 }
 
 }  // namespace dbcall

@@ -99,6 +99,13 @@ void Transaction::State::checkpoint() {
   rules.settle();
 }
 
+void Transaction::State::committed() {
+  has_mark = false;
+  machine.drop_mark();
+  constraints.committed();
+  rules.committed();
+}
+
 Transaction::Transaction(Reasoner& reasoner, Constraints& constraints, ActiveRules& rules, WritableSources sources,
                          Settings settings)
     : state_(std::make_unique<State>(reasoner, constraints, rules, std::move(sources), std::move(settings))) {}
@@ -187,11 +194,13 @@ void Transaction::commit(const std::function<void()>& last_words) {
     s.unseen.add(changes());
     s.settings.in_place_of_commit(s.unseen.sum());
   } else {
-    s.store.commit();
-    s.has_mark = false;
-    s.machine.drop_mark();
-    s.constraints.committed();
-    s.rules.committed();
+    try {
+      s.store.commit();
+    } catch (const UnfinishedCommit&) {
+      s.committed();  // It is decided, so its facts stay.
+      throw;
+    }
+    s.committed();
   }
   s.is_finished = true;
 }

@@ -20,6 +20,7 @@ struct Transaction::State {
   void apply(Updates updates, std::span<const Value> signals);
   void add_to_net(const ChangeSet& changes);
   void checkpoint();
+  void committed();
   // The steps of transaction/1 run in turn. Anything else is one step.
   bool perform(Action& action, Row inputs, const Action::OnAnswer& on_answer, bool is_later_step);
 
