@@ -81,6 +81,16 @@ void place(Node& node) {
   }
 }
 
+bool has_any_index_for(const Node& node, const VarSet& variables) {
+  return contains(node, [&](const Node& next) {
+    const auto* scan = next.as<op::Scan>();
+    return scan != nullptr && std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
+             return cell.operand.is_variable() && variables.has(cell.operand.index()) &&
+                    scan->table->columns[cell.column].indexed;
+           });
+  });
+}
+
 Catalog& source_of(const Node& statement) {
   const auto* sql = statement.as<op::Sql>();
   return sql != nullptr ? *sql->source : *statement.as<op::Scan>()->table->catalog;

@@ -27,6 +27,9 @@ Node split_statement(const Node& statement);
 // Whether all of it can be SQL in `source`. The first table that it reads fixes a source that is still null.
 bool fits_source(const Node& node, Catalog*& source);
 
+// Whether one of the variables stands in an indexed column of some dbcall in the node.
+bool has_any_index_for(const Node& node, const VarSet& variables);
+
 // Why this node, its children apart, is never SQL.
 std::optional<std::string_view> why_not_sql(const Node& node);
 

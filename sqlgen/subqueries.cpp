@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "metaeval/derivation.hpp"
+#include "metaeval/placement.hpp"
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {
@@ -12,6 +13,7 @@ namespace {
 constexpr size_t kLongestQuery = 2'000'000;
 // Each narrowing repeats the joins before it.
 constexpr size_t kMostNarrowings = 3;
+constexpr size_t kMostKeysNarrowedBy = 1000;
 
 // Whether it computes a derivation for the values that the rows before it give.
 bool takes_seeds(const Node& node) {
@@ -172,9 +174,13 @@ std::map<Var, SqlValue> Translator::attach(Block& block, const Node& node, const
   const VarSet keys = local_inputs(block, node);
   const auto generated = [&](Var v) { return generates(body, v); };
   // The body starts from the keys that occur if it cannot find them itself, or if an index makes that cheaper.
-  const bool selective = !must_stay_flat(block) && (key_number_ || block.is_search || all_hold(block.where) != kAlways);
+  const bool is_keyed = !request_.inputs.empty();
+  const bool selective = !must_stay_flat(block) && (is_keyed || block.is_search || all_hold(block.where) != kAlways);
+  // For a few keys, one index is reason enough.
+  const bool has_few_keys = is_keyed && request_.keys && request_.keys->size() <= kMostKeysNarrowedBy;
+  const bool has_index = has_few_keys ? has_any_index_for(body, keys) : has_index_for(body, keys);
   const bool narrows = may_raise(body) || takes_seeds(body) || !std::ranges::all_of(keys.list(), generated) ||
-                       (selective && has_index_for(body, keys) && narrowings_++ < kMostNarrowings);
+                       (selective && has_index && narrowings_++ < kMostNarrowings);
   Block inner = inner_block(block, mentions(node), false);
   if (narrows && !keys.empty()) {
     inner.correlated |= block.correlated;

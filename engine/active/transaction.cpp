@@ -199,6 +199,10 @@ void Transaction::commit(const std::function<void()>& last_words) {
     } catch (const UnfinishedCommit&) {
       s.committed();  // It is decided, so its facts stay.
       throw;
+    } catch (...) {
+      // If the connection was lost, it may have committed all the same.
+      for (const Source* source : s.store.written()) s.constraints.source_changed(*source);
+      throw;
     }
     s.committed();
   }

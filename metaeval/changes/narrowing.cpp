@@ -1,6 +1,7 @@
 #include "metaeval/changes/narrowing.hpp"
 
 #include "metaeval/derivation.hpp"
+#include "metaeval/placement.hpp"
 #include "metaeval/recursion/step_order.hpp"
 
 namespace dbcall {
@@ -12,11 +13,7 @@ enum class Rank : uint8_t { Immediate, ByIndex, Connected, Unconnected };
 Rank rank_of(const Node& step, const VarSet& known) {
   if (is_immediate(step)) return Rank::Immediate;
   if (inputs_of(step, known).empty()) return Rank::Unconnected;
-  const auto* scan = step.as<op::Scan>();
-  const auto leads_in = [&](const op::Scan::Cell& cell) {
-    return cell.operand.is_variable() && known.has(cell.operand.index()) && scan->table->columns[cell.column].indexed;
-  };
-  return scan != nullptr && std::ranges::any_of(scan->cells, leads_in) ? Rank::ByIndex : Rank::Connected;
+  return has_any_index_for(step, known) ? Rank::ByIndex : Rank::Connected;
 }
 
 // The two variables, if the step only says that they are equal.

@@ -2,6 +2,7 @@
 
 #include "metaeval/changes/narrowing.hpp"
 #include "metaeval/derivation.hpp"
+#include "metaeval/placement.hpp"
 
 namespace dbcall {
 namespace {
@@ -49,16 +50,7 @@ bool are_alike(const Node& left, const Node& right) {
 
 }  // namespace
 
-bool Total::has_index() const {
-  const VarSet given(keys);
-  return contains(body.root, [&](const Node& node) {
-    const auto* scan = node.as<op::Scan>();
-    return scan != nullptr && std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
-             return cell.operand.is_variable() && given.has(cell.operand.index()) &&
-                    scan->table->columns[cell.column].indexed;
-           });
-  });
-}
+bool Total::has_index() const { return has_any_index_for(body.root, VarSet(keys)); }
 
 Plan Total::over(Node part, std::vector<Var> inputs) const {
   Plan plan{true_node(), std::move(inputs), {}, {}, false, body.names, body.arena};

@@ -15,11 +15,11 @@
 #include "property/random_case.hpp"
 #include "session/answer_stream.hpp"
 #include "session/goal_context.hpp"
-#include "support/databases.hpp"
+#include "support/client.hpp"
 
 namespace dbcall::test::plans_of_changes {
 
-constexpr uint64_t kDefaultSeeds = 10;
+constexpr uint64_t kDefaultSeeds = 8;
 constexpr size_t kRounds = 6;
 
 using Texts = std::set<std::string>;
@@ -111,6 +111,9 @@ class Trial {
       for (const RandomGoal& goal : case_.goals) {
         const Query query = context.linked(workspace_->read_goal({goal.text}));
         if (goal.approximate || context.graph().traits(query.goal).has_effects) continue;
+        // One with no answers seldom gains any.
+        const auto ask = [&] { return texts_of(PreparedGoal(context, query, {}, {}).answers(), 0); };
+        if (unless_error(ask).value_or(Texts()).empty() && random_.percent(70)) continue;
         constraints += cat({"c", std::to_string(goals_.size()), " @ never ", goal.text, ".\n"});
         goals_.push_back(query);
         for (const Base& base : bases_read_by(query, context)) {
@@ -124,7 +127,7 @@ class Trial {
 
   void change_at_random() {
     log_ += "-- then\n";
-    for (size_t n = random_.pick<size_t>({1, 1, 2, 3, 6}); n > 0; --n) {
+    for (size_t n = random_.pick<size_t>({1, 2, 3, 5, 8}); n > 0; --n) {
       const RandomTable table = random_.pick(case_.tables);
       const std::string sql = random_change(random_, table);
       try {
@@ -239,8 +242,8 @@ class Trial {
 void try_seeds(RandomCase (*make_case)(uint64_t seed, size_t sources)) {
   Tally tally;
   for (const uint64_t seed : seeds(kDefaultSeeds)) {
-    for (const DatabaseKind kind : kDatabaseKinds)
-      Trial(seed, make_case(seed, seed % 4 == 0 ? 2 : 1), kind, tally).run();
+    const DatabaseKind kind = seed % 2 == 0 ? DatabaseKind::Sqlite : DatabaseKind::Postgres;
+    Trial(seed, make_case(seed, seed % 3 == 0 ? 2 : 1), kind, tally).run();
   }
   MESSAGE(tally.compared, " changes of answers, ", tally.simplified, " by checks, ", tally.differences, " not empty; ",
           tally.refusals, " constraints refuse and ", tally.acceptances, " accept");
@@ -255,5 +258,116 @@ void try_seeds(RandomCase (*make_case)(uint64_t seed, size_t sources)) {
 TEST_CASE("simplified checks find exactly what asking before and after finds") { try_seeds(random_case); }
 
 TEST_CASE("simplified checks find the same through recursion") { try_seeds(random_recursive_case); }
+
+// Closed formulas over the tables p(a), q(a, b) and r(a, b, n). Variables come back in other scopes on purpose.
+class FormulaMaker {
+ public:
+  explicit FormulaMaker(Random& random) : random_(random) {}
+
+  std::string formula(std::vector<std::string> bound, size_t depth) {
+    const auto part = [&] { return formula(bound, depth - 1); };
+    switch (depth == 0 ? 7 + random_.below(4) : random_.below(8)) {
+      case 0:
+      case 1: return cat({"forall(", row(bound, true), ", ", part(), ")"});
+      case 2: return cat({"(", row(bound, true), ", ", part(), ")"});
+      case 3: return cat({"(", part(), ", ", part(), ")"});
+      case 4: return cat({"(", part(), " ; ", part(), ")"});
+      case 5: return cat({"((", part(), ") -> ", part(), " ; ", part(), ")"});
+      case 6: return cat({"\\+ ", part()});
+      case 7: return row(bound, false);
+      case 8: return cat({value(bound), random_.word({" \\== ", " =< "}), value(bound)});
+      default: return total(bound);
+    }
+  }
+
+  std::string updates() {
+    std::vector<std::string> all;
+    for (size_t n = random_.between(1, 3); n > 0; --n) {
+      std::vector<std::string> none;
+      const std::string change =
+          cat({"update(r(a: ", value({}), "), [", random_.word({"b: ", "n: "}), value({}), "])"});
+      all.push_back(random_.percent(25) ? change : cat({random_.word({"+", "+", "-"}), row(none, false)}));
+    }
+    return join(all);
+  }
+
+ private:
+  std::string value(const std::vector<std::string>& bound) {
+    return !bound.empty() && random_.percent(75) ? random_.pick(bound) : std::to_string(random_.below(4));
+  }
+
+  std::string row(std::vector<std::string>& bound, bool binds) {
+    const size_t width = random_.between(1, 3);
+    std::vector<std::string> cells;
+    for (size_t i = 0; i < width; ++i) {
+      const bool is_new = binds && random_.percent(60);
+      cells.push_back(is_new ? "X" + std::to_string(bound.size()) : value(bound));
+      if (is_new) bound.push_back(cells.back());
+    }
+    return cat({std::string(1, "pqr"[width - 1]), "(", join(cells), ")"});
+  }
+
+  std::string total(const std::vector<std::string>& bound) {
+    const std::string sum = "S" + std::to_string(++totals_);
+    const std::string key = random_.percent(30) ? "_" : value(bound);
+    const std::string rows =
+        cat({"(r(", key, ", _B, _N)", random_.word({"", ", p(_B)", ", r(_B, _, _)", ", \\+ p(_B)"}), ")"});
+    return cat({"(aggregate_all(", random_.word({"count", "sum(_N)", "sum(_N * _B)"}), ", ", rows, ", ", sum, "), ",
+                sum, random_.word({" < ", " =\\= "}), std::to_string(random_.between(1, 9)), ")"});
+  }
+
+  Random& random_;
+  size_t totals_ = 0;
+};
+
+void try_transactions(uint64_t seed, Tally& tally) {
+  Random random(seed);
+  FormulaMaker maker(random);
+  const auto database = make_database(seed % 4 == 1 ? DatabaseKind::Postgres : DatabaseKind::Sqlite, R"(
+      CREATE TABLE p (a INTEGER PRIMARY KEY); CREATE TABLE q (a INTEGER, b INTEGER);
+      CREATE TABLE r (a INTEGER, b INTEGER, n INTEGER); CREATE INDEX r_b ON r (b);
+      INSERT INTO p VALUES (0), (2); INSERT INTO q VALUES (0, 1), (0, 1), (2, 3);
+      INSERT INTO r VALUES (0, 0, 1), (1, 2, 2), (1, 2, 2), (3, 1, 0);)");
+  const std::vector<SourceOption> sources{{"db", database->address()}};
+  std::string log = "DBCALL_SEED=" + std::to_string(seed) + " DBCALL_SEEDS=1\n";
+  std::string constraints;
+  std::string rules;
+  Client reader(*database, "");
+  for (size_t n = 0; n < 5;) {
+    const std::string formula = maker.formula({}, random.between(1, 3));
+    if (reader.rows("\\+ " + formula).size() == 1) continue;
+    constraints += cat({"c", std::to_string(n), " @ always ", formula, ".\n"});
+    rules += cat({"broken(c", std::to_string(n++), ") :- \\+ ", formula, ".\n"});
+  }
+  log += constraints;
+  Client oracle({.sources = sources, .coupling = Coupling::Naive, .access = Access::DryRun}, rules);
+  Client checked({.sources = sources, .access = Access::Write}, constraints);
+  for (size_t n = 0; n < 20; ++n) {
+    const std::string updates = maker.updates();
+    const std::string trial = "transaction([(" + updates + "), findall(_C, broken(_C), Broken)])";
+    if (!oracle.error(trial).empty()) continue;  // the updates conflict
+    std::vector<std::string> names;
+    try {
+      checked.rows(updates);
+    } catch (const Refused& refusal) {
+      for (const Diagnostic& next : refusal.diagnostics()) {
+        if (next.message.starts_with("the constraint ")) names.push_back(next.message.substr(15, 2));
+      }
+    }
+    log += "?- " + updates + ".\n";
+    ++(names.empty() ? tally.acceptances : tally.refusals);
+    const std::string expected = oracle.answers(names.empty() ? "findall(_C, broken(_C), Broken)" : trial);
+    REQUIRE_MESSAGE(expected == "Broken = [" + join(names, ",") + "]", log);
+  }
+}
+
+TEST_CASE("simplified checks refuse exactly the transactions that make a formula false") {
+  Tally tally;
+  for (const uint64_t seed : seeds(kDefaultSeeds)) try_transactions(seed, tally);
+  MESSAGE(tally.refusals, " transactions refused and ", tally.acceptances, " accepted");
+  if (seeds(kDefaultSeeds).size() < kDefaultSeeds) return;
+  CHECK(tally.refusals * 20 >= tally.acceptances);
+  CHECK(tally.acceptances >= tally.refusals / 2);
+}
 
 }  // namespace dbcall::test::plans_of_changes

@@ -238,9 +238,9 @@ void Totals::advance() { std::ranges::for_each(kept_, &Kept::advance); }
 
 void Totals::stay() { std::ranges::for_each(kept_, &Kept::stay); }
 
-void Totals::forget(const Catalog& source) {
+void Totals::forget(const Catalog* source) {
   kept_.remove_if([&](const Kept& kept) {
-    return std::ranges::count(tables_of(kept.total.body.root), &source, &Table::catalog) > 0;
+    return std::ranges::count(tables_of(kept.total.body.root), source, &Table::catalog) > 0;
   });
 }
 

@@ -27,7 +27,7 @@ class Totals {
   // The transition did not take place after all.
   void stay();
   // The source has changed in some other way.
-  void forget(const Catalog& source);
+  void forget(const Catalog* source);
 
  private:
   class Kept;

@@ -1,6 +1,7 @@
 #include "engine/active/constraints/constraints.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "engine/active/asked/totals.hpp"
 #include "engine/active/asked_answers.hpp"
@@ -40,6 +41,8 @@ void find_bases(Constraint& constraint, Reasoner& reasoner) {
 struct Constraints::State {
   std::optional<std::vector<Constraint>> known;
   Totals totals;
+  // A change that it was not told of may be the running transaction's own, and so be taken back with it.
+  std::set<const Catalog*> unsettled_sources;
 
   const std::vector<Constraint>& constraints(Reasoner& reasoner) {
     if (!known) {
@@ -63,6 +66,7 @@ Constraints& Constraints::operator=(Constraints&& other) noexcept = default;
 
 std::vector<Base> Constraints::bases(Reasoner& reasoner) {
   state_->totals.stay();
+  for (const Catalog* source : std::exchange(state_->unsettled_sources, {})) state_->totals.forget(source);
   std::vector<Base> all;
   for (const Constraint& constraint : state_->constraints(reasoner)) {
     for (const std::vector<Base>& bases : constraint.bases) {
@@ -95,8 +99,14 @@ void Constraints::check(Reasoner& reasoner, const ChangeSet& changes) {
   state_->totals.follow(transition);
 }
 
-void Constraints::committed() { state_->totals.advance(); }
+void Constraints::committed() {
+  state_->totals.advance();
+  state_->unsettled_sources.clear();
+}
 
-void Constraints::source_changed(const Catalog& source) { state_->totals.forget(source); }
+void Constraints::source_changed(const Catalog& source) {
+  state_->totals.forget(&source);
+  state_->unsettled_sources.insert(&source);
+}
 
 }  // namespace dbcall

@@ -15,7 +15,7 @@ class Constraints {
   Constraints(Constraints&& other) noexcept;
   Constraints& operator=(Constraints&& other) noexcept;
 
-  // Whose changes it must be given. Throws if a constraint is wrong.
+  // Whose changes it must be given; each transaction asks first. Throws if a constraint is wrong.
   std::vector<Base> bases(Reasoner& reasoner);
   // The changes are the net effect of the transaction, and have been applied. Throws Refusal if they add a violation.
   void check(Reasoner& reasoner, const ChangeSet& changes);
