@@ -68,6 +68,10 @@ void Runner::answer(const Goal& goal) {
   printer_ = make_printer(format_, console_);
   try {
     with_session([&](Session& session) { session.run(goal, *printer_); });
+  } catch (const Refused&) {
+    // A decoupled rule is refused after the goal has committed, and its answers stand.
+    std::exchange(printer_, nullptr)->catch_up();
+    throw;
   } catch (...) {
     printer_.reset();
     throw;

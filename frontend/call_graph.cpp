@@ -12,7 +12,7 @@
 #include "frontend/meta_parameters.hpp"
 #include "frontend/range_restriction.hpp"
 #include "frontend/stratification.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/update_faults.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -274,8 +274,9 @@ struct CallGraph::Graph {
     report_declared(result.predicates, result.errors);
     const bool is_open = std::ranges::any_of(parts, [](const auto& part) { return part.first->adds_unknown_clauses; });
     if (std::ranges::any_of(parts, [](const auto& part) { return !part.first->updates.empty(); })) {
-      for (const auto& part : parts) report_updates(*part.first, result);
-      report_tabled_updates(result);
+      const LogsUpdates logs_updates = [this](PredicateKey key) { return component(key).logs_updates; };
+      for (const auto& part : parts) report_updates(*part.first, logs_updates, resolver.symbols(), result);
+      report_recursive_updates(logs_updates, resolver.symbols(), result);
     }
     KeySet reported;
     for (const auto& [direct, is_guarded] : parts) {
@@ -299,31 +300,6 @@ struct CallGraph::Graph {
     });
     result.errors.erase(twice, result.errors.end());
     return result;
-  }
-
-  void report_updates(const DirectCalls& direct, Reach& result) {
-    for (const Base& base : direct.updated) {
-      if (std::ranges::count(result.updated, base) == 0) result.updated.push_back(base);
-    }
-    for (const DirectCalls::Update& update : direct.updates) {
-      if (!update.context.discarding.empty())
-        result.errors.push_back(misplaced_update(update.context.discarding, update.position));
-    }
-    for (const DirectCalls::Call& call : direct.calls) {
-      if (call.context.discarding.empty() || !component(call.key).logs_updates) continue;
-      Problem& problem = result.errors.emplace_back(misplaced_update(call.context.discarding, call.goal.position));
-      problem.message += ", and " + write_key(call.key, resolver.symbols()) + " has one";
-    }
-  }
-
-  void report_tabled_updates(Reach& result) {
-    for (const Predicate* predicate : result.predicates) {
-      if (!predicate->tabling || !component(predicate->key).logs_updates) continue;
-      result.errors.push_back({write_key(predicate->key, resolver.symbols()) + " is " +
-                                   (predicate->tabling->is_forward ? "forward" : "tabled") + ", so it cannot update",
-                               position_of(*predicate),
-                               "It keeps its answers, not their proofs. Update in a rule that calls it."});
-    }
   }
 
   // Looking for the nearest name reads every name, so only the first errors get one.

@@ -10,6 +10,7 @@ struct SourceUse {
   std::set<std::string> written = {};
   std::set<std::string> read = {};
   bool is_unknown = false;  // it may touch any
+  bool looks_back = false;  // it reads what it has written, as steps and named rules do
 
   bool may_write() const { return is_unknown || !written.empty(); }
   bool touches(const std::string& name) const { return is_unknown || written.contains(name) || read.contains(name); }
@@ -17,6 +18,7 @@ struct SourceUse {
     written.insert(other.written.begin(), other.written.end());
     read.insert(other.read.begin(), other.read.end());
     is_unknown |= other.is_unknown;
+    looks_back |= other.looks_back;
   }
 };
 

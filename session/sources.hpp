@@ -44,6 +44,7 @@ class Sources {
   // In place of begin_read. Returns those that the work touches and that can be written, which it has begun for
   // writing.
   std::vector<Source*> begin_write(const SourceUse& use, const Listener& listener);
+  Catalog& written_as(Catalog& source) const;
   Problem why_not_written(const Catalog& source) const;
   void end_read(std::span<Source* const> except = {}) noexcept;
   SourceSet current() const;
@@ -66,6 +67,7 @@ class Sources {
     std::optional<Problem> fault = {};
     bool is_part = false;
     std::optional<Problem> write_fault = {};
+    Source* twin = nullptr;  // the same database, which this transaction writes under that name
   };
   const Entry& entry_of(const Catalog& source) const;
   // Returns the names of its parts, if it is a snapshot of several sources.

@@ -19,16 +19,25 @@ std::vector<Sources::Entry*> Sources::writing_order(const SourceUse& use) {
       const std::string& name = entry.declared.name;
       if (use.written.contains(name) != is_written) continue;
       entry.write_fault.reset();
+      entry.twin = nullptr;
       if (!entry.live || entry.fault || entry.live->writer() == nullptr || !use.touches(name)) continue;
       const auto [first, is_new] = by_identity.emplace(entry.live->writer()->identity(), &entry);
       if (is_new) continue;
-      const std::string& other = first->second->declared.name;
-      entry.write_fault = {fmt::format("the sources '{}' and '{}' are one database", other, name), kNowhere,
-                           fmt::format("A transaction writes it under one name: use '{}'.", other)};
+      Entry& begun = *first->second;
+      if (!use.looks_back) {
+        entry.twin = begun.live.get();
+        continue;
+      }
+      entry.write_fault = {
+          fmt::format("the sources '{}' and '{}' are one database", begun.declared.name, name), kNowhere,
+          "Steps and named rules would not see under one name what is written under the other. Use only one."};
+      if (use.read.contains(name)) begun.write_fault = entry.write_fault;
     }
   }
   std::vector<Entry*> order;
-  for (const auto& item : by_identity) order.push_back(item.second);
+  for (const auto& item : by_identity) {
+    if (!item.second->write_fault) order.push_back(item.second);
+  }
   return order;
 }
 
@@ -50,6 +59,11 @@ std::vector<Source*> Sources::lock(const SourceUse& use, const Listener& listene
   }
   begin_read(listener, begun);
   return begun;
+}
+
+Catalog& Sources::written_as(Catalog& source) const {
+  const auto entry = std::ranges::find_if(entries_, [&](const Entry& next) { return next.live.get() == &source; });
+  return entry != entries_.end() && entry->twin != nullptr ? *entry->twin : source;
 }
 
 Problem Sources::why_not_written(const Catalog& source) const {

@@ -9,14 +9,17 @@
 
 #include "engine/active/store.hpp"
 #include "frontend/row_pattern.hpp"
+#include "frontend/update_form.hpp"
 #include "session/reactor.hpp"
 #include "session/rule_change.hpp"
 
 namespace dbcall {
 namespace {
 
-constexpr int kMostAttempts = 6;
-constexpr int kFirstPauseMilliseconds = 20;
+constexpr int kMostAttempts = 8;
+// An attempt may wait seconds for a lock, so time ends the retries too.
+constexpr auto kPatience = std::chrono::seconds(12);
+constexpr int kFirstPauseMilliseconds = 10;
 
 void print_changes(const ChangeSet& changes, Workspace& workspace) {
   if (!workspace.options.on_change) return;
@@ -32,6 +35,17 @@ void print_changes(const ChangeSet& changes, Workspace& workspace) {
     for (size_t row = next.modified; row < next.inserted->size(); ++row)
       workspace.options.on_change("+ " + text(Sign::Inserted, row));
   }
+}
+
+bool has_steps(Term goal, const Symbols& symbols) {
+  if (!goal.is_compound()) return false;
+  for (std::vector<Term> pending{goal}; !pending.empty();) {
+    const Term next = pending.back();
+    pending.pop_back();
+    if (is_linked_transaction(next, symbols)) return true;
+    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
+  }
+  return false;
 }
 
 // At random, so that two writers do not meet again.
@@ -60,6 +74,7 @@ class Attempt {
     WritableSources writable{context_.begin_transaction(use),
                              [&sources](const Catalog& source) { return sources.why_not_written(source); },
                              [&sources](std::span<Source* const> kept) { sources.end_read(kept); }};
+    writable.written_as = [&sources](Catalog& source) -> Catalog& { return sources.written_as(source); };
     Transaction::Settings settings{.max_firings = workspace_.options.max_firings, .may_change_rules = changes_rules};
     const bool is_dry = workspace_.options.access == Access::DryRun;
     if (is_dry) settings.in_place_of_commit = [this](const ChangeSet& changes) { print_changes(changes, workspace_); };
@@ -114,6 +129,11 @@ SourceUse source_use(GoalContext& context, Term goal) {
                    std::ranges::any_of(context.graph().traits(goal).dynamic_predicates, [&](PredicateKey key) {
                      return machine.definition(key).value_or(Machine::Definition()).has_asserted_rules;
                    });
+  use.looks_back =
+      has_steps(goal, context.runtime().symbols) || std::ranges::any_of(reach.predicates, [&](const Predicate* called) {
+        return std::ranges::any_of(
+            called->clauses, [&](const Clause& clause) { return has_steps(clause.body, context.runtime().symbols); });
+      });
   for (const TableGoal& read : reach.table_goals) use.read.insert(read.table->catalog->name());
   for (const Base& base : reach.updated) {
     if (base.table) use.written.insert(base.table->catalog->name());
@@ -128,7 +148,7 @@ SourceUse source_use_of_rules(Workspace& workspace, GoalContext& context) {
   context.planner();  // which may find new schemas
   const std::shared_ptr<Reactor> reactor = workspace.reactor();
   if (reactor->use) return *reactor->use;
-  SourceUse use;
+  SourceUse use{.looks_back = true};
   TermArena arena;
   for (const NamedRule& rule : reactions.rules) {
     SourceUse condition = source_use(context, rule.at_home(rule.condition, arena));
@@ -152,6 +172,7 @@ void transact(Workspace& workspace, GoalContext& context, const Transacting& how
   const Printing::Record record(workspace.printing, how.retries && may_run_again);
   SourceUse use = how.use;
   bool changes_rules = false;
+  const auto deadline = std::chrono::steady_clock::now() + kPatience;
   for (int number = 1;; ++number) {
     Attempt attempt(workspace, context);
     try {
@@ -161,7 +182,8 @@ void transact(Workspace& workspace, GoalContext& context, const Transacting& how
       if (!how.retries) throw;
       changes_rules = use.is_unknown = true;
     } catch (const WriteConflict& conflict) {
-      const bool tries_again = how.retries && number < kMostAttempts;
+      const bool tries_again =
+          how.retries && number < kMostAttempts && (number == 1 || std::chrono::steady_clock::now() < deadline);
       attempt.roll_back(tries_again);
       if (!how.retries) throw;
       if (!tries_again) {

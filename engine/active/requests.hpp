@@ -14,14 +14,14 @@ class Forms {
   struct Form : UpdateForm {
     Base base;
   };
-  // `check` is called on each form when it is first met.
-  Forms(Reasoner& reasoner, std::function<void(const Form&)> check) : reasoner_(reasoner), check_(std::move(check)) {}
+  // `check` is given each form when it is first met, and may change its base.
+  Forms(Reasoner& reasoner, std::function<void(Form&)> check) : reasoner_(reasoner), check_(std::move(check)) {}
 
   const Form& of(Row entry);
 
  private:
   Reasoner& reasoner_;
-  std::function<void(const Form&)> check_;
+  std::function<void(Form&)> check_;
   std::unordered_map<Value, Form> known_;
   Value last_handle_;
   const Form* last_ = nullptr;

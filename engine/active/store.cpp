@@ -14,6 +14,12 @@ void Store::require_writable(Catalog& source, Position position) const {
   throw Failure(std::move(problem));
 }
 
+TableRef Store::writable(const TableRef& table, Position position) const {
+  Catalog& source = sources_.written_as(*table->catalog);
+  require_writable(source, position);
+  return &source == table->catalog ? table : source.describe(table->name);
+}
+
 void Store::observe(std::span<const Base> bases) {
   for (Source* source : sources_.begun) {
     std::vector<TableRef> tables;

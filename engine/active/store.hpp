@@ -12,6 +12,8 @@ struct WritableSources {
   std::function<Problem(const Catalog& source)> obstacle = {};
   // Ends the transaction in all sources but these.
   std::function<void(std::span<Source* const> kept)> release_others = {};
+  // The source itself, or the one that was begun if the two are one database.
+  std::function<Catalog&(Catalog& source)> written_as = {};
 };
 
 // Where a transaction's settled updates go: to the writers of sources, and to dynamic predicates.
@@ -21,6 +23,8 @@ class Store {
 
   // Throws Failure unless it may write there.
   void require_writable(Catalog& source, Position position) const;
+  // The table to write in its place. Throws as above.
+  TableRef writable(const TableRef& table, Position position) const;
   void observe(std::span<const Base> bases);
   void observe_all();
 

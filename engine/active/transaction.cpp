@@ -22,8 +22,8 @@ Transaction::State::State(Reasoner& goal, Constraints& checks, ActiveRules& acti
       store(goal, std::move(sources)),
       propagation(goal, settings.max_firings),
       forms(goal,
-            [this](const Forms::Form& form) {
-              if (form.base.table) store.require_writable(*form.base.table->catalog, form.position);
+            [this](Forms::Form& form) {
+              if (form.base.table) form.base.table = store.writable(form.base.table, form.position);
             }),
       lasting(machine, goal.runtime().symbols, "$action"),
       serial(goal.epoch()) {}

@@ -47,6 +47,8 @@ class RequestMaker {
   Term update(UpdateGoal update, std::optional<Term> home) {
     if (scope_.variable_names.empty() && update.kind != UpdateGoal::Kind::Insert)
       once_anonymous_ = maker_.databases().wildcards().anonymous_in(update.row, maker_.databases().program());
+    if (is_control(update.row.key()))
+      throw Failure("an update takes one row", position_, "Give each row its own sign.");
     if (home && !update.row.is(":"_atom, 2))
       update.row = scope_.arena.make(":"_atom, {*home, maker_.make("call"_atom, {update.row})}, update.row.position);
     std::vector<Term> choices;

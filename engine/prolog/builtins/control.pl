@@ -40,7 +40,11 @@ interpret_or(A, B, Cut) :- ( interpret_bound(A, Cut) ; interpret_goal(B, Cut) ).
 not(Goal) :- '$updates'(Since), \+ ( call(Goal), '$no_updates'(Since, 'a negation') ).
 once(Goal) :- call(Goal), !.
 ignore(Goal) :- ( call(Goal) -> true ; true ).
-forall(Condition, Action) :-
+forall(Condition, Action) :- '$forall'(Condition, Action).
+
+%! $forall/2 meta=00
+% The library's own calls of forall/2 are compiled in place, and keep no updates.
+'$forall'(Condition, Action) :-
     '$updates'(Since),
     '$open_shelf'(Shelf),
     \+ (   call(Condition),
@@ -60,7 +64,7 @@ forall(Condition, Action) :-
 %! $select/3 meta=?00 effects protected
 % It waits for the end of the proof if the entry has unbound variables.
 '$select'(Entry, Read, Update) :-
-    (   ground(Entry) -> forall(Read, Update)
+    (   ground(Entry) -> '$forall'(Read, Update)
     ;   Entry =.. Parts, append(Parts, ['$select'(now, Read, Update)], All), Waiting =.. All, '$update'(Waiting)
     ).
 
