@@ -28,7 +28,11 @@ Transaction::State::State(Reasoner& goal, Constraints& checks, ActiveRules& acti
       lasting(machine, goal.runtime().symbols, "$action"),
       serial(goal.epoch()) {}
 
-void Transaction::State::listen() {
+void Transaction::State::watch(std::span<const Base> bases) {
+  store.observe(bases);
+  for (const Base& base : bases) {
+    if (!base.table) watched.insert(base.predicate);
+  }
   if (watched.empty()) return;
   machine.listen_to_clauses([this](PredicateKey key, std::optional<Row> fact, bool was_added) {
     if (!is_writing && !is_trying && watched.contains(key)) note_clause(key, fact, was_added);
@@ -48,8 +52,7 @@ void Transaction::State::note_clause(PredicateKey key, std::optional<Row> fact, 
 
 void Transaction::State::add_to_net(const ChangeSet& changes) {
   for (const RowChanges& next : changes) {
-    if (next.base.table || settings.in_place_of_commit || watched.contains(next.base.predicate))
-      net.of(next.base).add(next);
+    if (settings.in_place_of_commit || std::ranges::count(summed, next.base) > 0) net.of(next.base).add(next);
   }
 }
 
@@ -123,16 +126,13 @@ void Transaction::begin() {
   s.has_mark = true;
   if (s.settings.in_place_of_commit) s.store.observe_all();
   observe(s.constraints.bases(s.reasoner));
-  observe(s.rules.bases(s.reasoner));
+  s.watch(s.rules.bases(s.reasoner));  // they keep their own sums
   s.rules.begin(*this);
 }
 
 void Transaction::observe(std::span<const Base> bases) {
-  state_->store.observe(bases);
-  for (const Base& base : bases) {
-    if (!base.table) state_->watched.insert(base.predicate);
-  }
-  state_->listen();
+  state_->summed.insert(state_->summed.end(), bases.begin(), bases.end());
+  state_->watch(bases);
 }
 
 bool Transaction::perform(Action& action, Row inputs, const Action::OnAnswer& on_answer) {

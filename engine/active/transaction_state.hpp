@@ -14,7 +14,7 @@ namespace dbcall {
 struct Transaction::State {
   State(Reasoner& goal, Constraints& checks, ActiveRules& active, WritableSources sources, Settings given);
 
-  void listen();
+  void watch(std::span<const Base> bases);
   void note_clause(PredicateKey key, std::optional<Row> fact, bool was_added);
   // One step's updates and signals take effect, after its asserts.
   void apply(Updates updates, std::span<const Value> signals);
@@ -38,6 +38,7 @@ struct Transaction::State {
   uint64_t serial;
 
   std::unordered_set<PredicateKey> watched;
+  std::vector<Base> summed;  // in `net`
   NetEffect net;
   NetEffect unseen;    // in a dry run
   NetEffect asserted;  // since the last step
