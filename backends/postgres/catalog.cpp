@@ -67,7 +67,7 @@ void check_schema(Connection& connection, const std::string& schema) {
 }
 
 std::vector<std::string> list_tables(Connection& connection, const std::string& schema) {
-  const Result result = connection.run(std::string(kVisibleRelations) + kListTables, {schema});
+  const Result result = connection.run_often(std::string(kVisibleRelations) + kListTables, {schema});
   std::vector<std::string> names(result.size());
   for (size_t row = 0; row < names.size(); ++row) names[row] = result.text(row, 0);
   std::ranges::sort(names);
@@ -78,7 +78,7 @@ std::vector<Table> describe_tables(Connection& connection, const std::string& sc
                                    const std::vector<std::string>& names) {
   std::string array = "{";
   for (const std::string& name : names) append_element(array, name);
-  const Result result = connection.run(std::string(kVisibleRelations) + kDescribeTables, {schema, array + '}'});
+  const Result result = connection.run_often(std::string(kVisibleRelations) + kDescribeTables, {schema, array + '}'});
   std::vector<Table> tables;
   for (size_t row = 0; row < result.size(); ++row) {
     const Part part(result, row);

@@ -13,6 +13,7 @@ using std::chrono::milliseconds;
 
 constexpr milliseconds kBetweenCancels(100);
 constexpr milliseconds kPatienceAfterCancel(1500);
+constexpr size_t kMostPlans = 64;
 constexpr size_t kMostParameters = 65'535;
 
 constexpr std::string_view kCursorPrefix = "rows";
@@ -22,6 +23,23 @@ constexpr const char* kSettings =
     "SET TimeZone = 'UTC'; SET DateStyle = 'ISO, YMD'; SET IntervalStyle = 'postgres'; SET extra_float_digits = 3; "
     "SET bytea_output = 'hex'; SET standard_conforming_strings = on; SET array_nulls = on; "
     "SET cursor_tuple_fraction = 1; SET jit = off; SET client_min_messages = error";
+
+// Puts up to nine parameters in their places, so that the server makes one plan and keeps it.
+std::string with_constants(std::string_view sql, const std::vector<std::string>& parameters) {
+  std::string text;
+  for (size_t at = 0; at < sql.size(); ++at) {
+    const size_t number = sql[at] == '$' && at + 1 < sql.size() ? static_cast<size_t>(sql[at + 1] - '1') : SIZE_MAX;
+    if (number >= parameters.size()) {
+      text += sql[at];
+      continue;
+    }
+    text += '\'';
+    for (const char c : parameters[number]) text.append(c == '\'' ? 2 : 1, c);
+    text += '\'';
+    ++at;
+  }
+  return text;
+}
 
 bool is_refusal(const std::string& state, bool computes) {
   const bool too_complex = state.starts_with("54");
@@ -61,6 +79,7 @@ void Connection::connect() {
       cancelling_ = std::make_shared<std::atomic<bool>>(false);
     }
     ++generation_;
+    plans_.clear();
     send(kSettings);
   } catch (const ClientError& error) {
     disconnect();
@@ -241,6 +260,16 @@ Result Connection::run(const std::string& sql, const Parameters& parameters, boo
     recover();
     fail(error, computes);
   }
+}
+
+Result Connection::run_often(const std::string& sql, const std::vector<std::string>& parameters) {
+  const std::string query = keeps_plans_ && client_ ? with_constants(sql, parameters) : "";
+  if (const auto known = plans_.find(query); known != plans_.end()) return run("EXECUTE " + known->second);
+  if (query.empty() || plans_.size() >= kMostPlans) return run(sql, Parameters(parameters.begin(), parameters.end()));
+  const std::string name = "dbcall_plan" + std::to_string(++cursors_);
+  run("PREPARE " + name + " AS " + query);
+  plans_[query] = name;
+  return run("EXECUTE " + name);
 }
 
 void Connection::recover() noexcept {

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -49,6 +50,10 @@ class Connection {
 
   // With `computes`, an error that a value causes is StatementRefused.
   Result run(const std::string& sql, const Parameters& parameters = {}, bool computes = false);
+  // For a query that comes again with the same parameters, and costs more to plan than to run.
+  Result run_often(const std::string& sql, const std::vector<std::string>& parameters = {});
+  // Only from now on does run_often leave plans in the session, which a pooler may not keep.
+  void keep_plans() { keeps_plans_ = true; }
   // Returns the cursor's name.
   std::string declare_cursor(const std::string& sql, const Parameters& parameters, bool computes);
   void close_cursor(const std::string& name);
@@ -83,6 +88,8 @@ class Connection {
   uint64_t generation_ = 0;
   uint64_t cursors_ = 0;
   bool was_kept_waiting_ = false;
+  bool keeps_plans_ = false;
+  std::map<std::string, std::string> plans_;  // their names, by query
   std::set<uint64_t> open_cursors_;
   bool reading_ = false;  // or writing
   bool guarded_ = false;

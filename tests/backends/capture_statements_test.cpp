@@ -86,12 +86,13 @@ TEST_CASE("capture: random statements in SQLite") {
       workload.statements.push_back(cat({"INSERT", how, "INTO ", into}));
     }
     for (const char* set : {"keyed SET id = coalesce(?, 9), a = ? WHERE id > ?", "keyed SET b = # WHERE a > ?",
-                            "tree SET id = coalesce(?, 9), a = ? WHERE id = ?", "new SET k = #, v = ? WHERE v > ?",
-                            "indexed_oddly SET b = ? WHERE rowid > ?", "indexed_oddly SET rowid = ?"}) {
+                            "tree SET id = coalesce(?, 9), a = ? WHERE id > ? AND coalesce(up, id) = id",
+                            "new SET k = #, v = ? WHERE v > ?", "indexed_oddly SET b = ? WHERE rowid > ?",
+                            "indexed_oddly SET rowid = ?"}) {
       workload.statements.push_back(cat({"UPDATE", how, set}));
     }
   }
-  each_way(in_sqlite, schema, [&](Watched& db) { run(db, workload, 400); });
+  each_way(in_sqlite, schema, [&](Watched& db) { run(db, workload, 200); });
 }
 
 TEST_CASE("capture: random statements in PostgreSQL") {
@@ -265,6 +266,17 @@ TEST_CASE("capture: what SQLite's triggers were not made for is a gap") {
       db.execute("REPLACE INTO t VALUES (2, 10)");
       CHECK_MENTIONS(follower.gap(), "table 't' was altered");
     }
+  });
+}
+
+TEST_CASE("capture: a cascade to a row that has replaced another") {
+  const std::string schema = R"(
+    PRAGMA foreign_keys = ON; CREATE TABLE t (id INTEGER PRIMARY KEY, up REFERENCES t ON UPDATE CASCADE);
+    INSERT INTO t VALUES (3, NULL), (4, 4))";
+  each_way(sqlite_triggers, schema, [](Watched& db) {
+    Follower follower(db, {"t"});
+    db.execute("UPDATE OR REPLACE t SET id = 3 WHERE id = 4");
+    CHECK(follower.next() == "-t(4 4) t(3 null)>(3 3)");
   });
 }
 

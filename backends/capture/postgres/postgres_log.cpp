@@ -31,6 +31,7 @@ class PostgresLog final : public ChangeLog {
     const bool starts_afresh = kind_ == CaptureKind::Log && open_slot();
     if (kind_ == CaptureKind::Trigger) installation_.remove_slots(installation_.slot_name(reader_));
     installation_.transact_alone([&] { enrol(starts_afresh); });
+    in_source_.keep_plans();
     listener_.look();
   }
 
@@ -133,7 +134,8 @@ class PostgresLog final : public ChangeLog {
         tables_.push_back(tables[table]);
     }
     if (tables_.empty()) return;
-    members_ = Installation::members_in(own_.run(installation_.members_query(tables_, kind_)));
+    members_query_ = installation_.members_query(tables_, kind_);
+    members_ = Installation::members_in(own_.run(members_query_));
     std::map<std::string, int64_t> numbers;  // a partition may be watched beside its table
     for (Member& member : members_) {
       if (!numbers.contains(member.relation)) installation_.capture(member, kind_);
@@ -205,24 +207,12 @@ class PostgresLog final : public ChangeLog {
         readers_));
   }
 
-  // Planning these costs more than all else in a read of a few rows.
-  postgres::Result run_prepared(const char* purpose, const std::function<std::string()>& query) {
-    const std::string name = fmt::format("dbcall_{}_{}", purpose, digest_of(reader_.owner));
-    if (prepared_[name] != in_source_.generation()) {
-      in_source_.run("PREPARE " + name + " AS " + query());
-      prepared_[name] = in_source_.generation();
-    }
-    return in_source_.run("EXECUTE " + name);
-  }
-
   // Returns what the source's transaction sees.
   Snapshot check_place() {
-    const postgres::Result state = run_prepared("place", [&] {
-      return fmt::format(
-          "SELECT pg_current_snapshot(), owner, own FROM (SELECT FROM {} WHERE xid = '0') AS intact "
-          "LEFT JOIN {} ON name = {}",
-          installation_.name_of("dbcall_changes"), readers_, quote_text(reader_.name));
-    });
+    const postgres::Result state =
+        in_source_.run_often(fmt::format("SELECT pg_current_snapshot(), owner, own FROM (SELECT FROM {} WHERE xid = "
+                                         "'0') AS intact LEFT JOIN {} ON name = {}",
+                                         installation_.name_of("dbcall_changes"), readers_, quote_text(reader_.name)));
     if (state.size() == 0) throw FeedGap(own_.subject() + ": its change log was emptied");
     check_owner(own_.subject(), reader_, state.text(0, 1).empty() ? std::nullopt : std::optional(state.text(0, 1)));
     if (parse_xid(state.text(0, 2)) != stored_.own) throw unconfirmed_commit(own_.subject());
@@ -230,8 +220,7 @@ class PostgresLog final : public ChangeLog {
   }
 
   void check_members() {
-    const std::vector<Member> current =
-        Installation::members_in(run_prepared("members", [&] { return installation_.members_query(tables_, kind_); }));
+    const std::vector<Member> current = Installation::members_in(in_source_.run_often(members_query_));
     const auto same = [](const Member& a, const Member& b) {
       return a.table == b.table && a.number == b.number && a.can_be_captured == b.can_be_captured;
     };
@@ -289,9 +278,9 @@ class PostgresLog final : public ChangeLog {
   std::string readers_;
   std::string is_mine_;
   std::vector<std::string> missed_;
-  std::map<std::string, uint64_t> prepared_;  // on which generation of the source's connection
 
   std::vector<TableRef> tables_;
+  std::string members_query_;
   std::vector<Member> members_;
   CapturedRelations relations_;
 

@@ -25,7 +25,7 @@ BEGIN
     END IF;
   END IF;
   IF current_setting('max_prepared_transactions') = '0' THEN
-    NOTIFY dbcall_43f3f411;
+    NOTIFY dbcall_f60f5b60;
   END IF;
   RETURN NULL;
 END
@@ -83,11 +83,11 @@ CREATE TABLE public.t (
     id integer NOT NULL,
     n integer
 );
-INSERT INTO public.dbcall_captured OVERRIDING SYSTEM VALUE VALUES (1, 'public.t', 'trigger', '16421 23:-1 23:-1 740A 740A', 16421, '739 739', '740:740:', NULL, NULL);
+INSERT INTO public.dbcall_captured OVERRIDING SYSTEM VALUE VALUES (1, 'public.t', 'trigger', '32771 23:-1 23:-1 779A 779A', 32771, '778 778', '779:779:', NULL, NULL);
 INSERT INTO public.dbcall_changes OVERRIDING SYSTEM VALUE VALUES ('0', 1, 0, NULL, NULL);
-INSERT INTO public.dbcall_changes OVERRIDING SYSTEM VALUE VALUES ('742', 2, 1, '(1,10)', '(1,11)');
-INSERT INTO public.dbcall_changes OVERRIDING SYSTEM VALUE VALUES ('742', 3, 1, NULL, '(3,30)');
-INSERT INTO public.dbcall_readers VALUES ('rules', 'host/1/2/0123456789abcdef', true, '2026-12-24 19:23:23.396358+00', '{1}', '560185194392a978', '741:741:', '0', NULL);
+INSERT INTO public.dbcall_changes OVERRIDING SYSTEM VALUE VALUES ('781', 2, 1, '(1,10)', '(1,11)');
+INSERT INTO public.dbcall_changes OVERRIDING SYSTEM VALUE VALUES ('781', 3, 1, NULL, '(3,30)');
+INSERT INTO public.dbcall_readers VALUES ('rules', 'host/1/2/0123456789abcdef', true, '2026-12-24 19:40:24.272366+00', '{1}', '560185194392a978', '780:780:', '0', NULL);
 INSERT INTO public.t VALUES (2, 20);
 INSERT INTO public.t VALUES (1, 11);
 INSERT INTO public.t VALUES (3, 30);
@@ -101,7 +101,7 @@ ALTER TABLE ONLY public.dbcall_readers
     ADD CONSTRAINT dbcall_readers_pkey PRIMARY KEY (name);
 ALTER TABLE ONLY public.t
     ADD CONSTRAINT t_pkey PRIMARY KEY (id);
-CREATE TRIGGER dbcall_43f3f411_trigger_rows AFTER INSERT OR DELETE OR UPDATE ON public.t FOR EACH ROW EXECUTE FUNCTION public.dbcall_capture('1', 'trigger');
-ALTER TABLE public.t ENABLE ALWAYS TRIGGER dbcall_43f3f411_trigger_rows;
-CREATE TRIGGER dbcall_43f3f411_trigger_truncate BEFORE TRUNCATE ON public.t FOR EACH STATEMENT EXECUTE FUNCTION public.dbcall_capture('1', 'trigger');
-ALTER TABLE public.t ENABLE ALWAYS TRIGGER dbcall_43f3f411_trigger_truncate;
+CREATE TRIGGER dbcall_f60f5b60_trigger_rows AFTER INSERT OR DELETE OR UPDATE ON public.t FOR EACH ROW EXECUTE FUNCTION public.dbcall_capture('1', 'trigger');
+ALTER TABLE public.t ENABLE ALWAYS TRIGGER dbcall_f60f5b60_trigger_rows;
+CREATE TRIGGER dbcall_f60f5b60_trigger_truncate BEFORE TRUNCATE ON public.t FOR EACH STATEMENT EXECUTE FUNCTION public.dbcall_capture('1', 'trigger');
+ALTER TABLE public.t ENABLE ALWAYS TRIGGER dbcall_f60f5b60_trigger_truncate;

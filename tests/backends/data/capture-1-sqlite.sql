@@ -6,7 +6,7 @@ INSERT INTO t VALUES(1,11);
 INSERT INTO t VALUES(2,20);
 INSERT INTO t VALUES(3,30);
 CREATE TABLE dbcall_captured (/* dbcall capture, format 1 */ number INTEGER PRIMARY KEY, name TEXT, shape TEXT);
-INSERT INTO dbcall_captured VALUES(1,'t','d89024b80a5acf1b');
+INSERT INTO dbcall_captured VALUES(1,'t','708ed1107551a399');
 CREATE TABLE dbcall_changes (/* dbcall capture, format 1 */ id INTEGER PRIMARY KEY, captured INTEGER, operation INTEGER, c1, c2);
 INSERT INTO dbcall_changes VALUES(0,0,0,NULL,NULL);
 INSERT INTO dbcall_changes VALUES(1,1,3,1,10);
@@ -14,7 +14,7 @@ INSERT INTO dbcall_changes VALUES(2,1,4,1,11);
 INSERT INTO dbcall_changes VALUES(3,1,1,3,30);
 CREATE TABLE dbcall_displaced (/* dbcall capture, format 1 */ captured INTEGER, cause, victim, c1, c2);
 CREATE TABLE dbcall_readers (/* dbcall capture, format 1 */ name TEXT PRIMARY KEY, owner TEXT, lasts INTEGER, seen INTEGER, captured TEXT, place INTEGER);
-INSERT INTO dbcall_readers VALUES('rules','host/1/2/0123456789abcdef',1,1798140202,' 1 ',0);
+INSERT INTO dbcall_readers VALUES('rules','host/1/2/0123456789abcdef',1,1798141223,' 1 ',0);
 CREATE INDEX dbcall_displaced_by_cause ON dbcall_displaced (captured, cause);
 CREATE INDEX dbcall_displaced_by_victim ON dbcall_displaced (captured, victim);
 CREATE TRIGGER dbcall_1_before_insert BEFORE insert ON "t"
@@ -37,10 +37,10 @@ INSERT INTO dbcall_changes (captured, operation, c1, c2) SELECT captured, 2, c1,
 DELETE FROM dbcall_displaced WHERE captured = 1 AND cause = (SELECT old._rowid_);
 INSERT INTO dbcall_changes (captured, operation, c1, c2) SELECT 1, 3, (SELECT old."id"), (SELECT old."n") FROM (SELECT NULL AS "id", NULL AS "n") AS old;
 INSERT INTO dbcall_changes (captured, operation, c1, c2) SELECT 1, 4, (SELECT new."id"), (SELECT new."n") FROM (SELECT NULL AS "id", NULL AS "n") AS new;
-UPDATE dbcall_displaced SET victim = (SELECT new._rowid_), (c1, c2) = (SELECT c1, c2 FROM dbcall_changes ORDER BY id DESC LIMIT 1) WHERE captured = 1 AND victim = (SELECT old._rowid_);
+UPDATE dbcall_displaced SET victim = (SELECT new._rowid_), (c1, c2) = (SELECT c1, c2 FROM dbcall_changes ORDER BY id DESC LIMIT 1 OFFSET 0) WHERE captured = 1 AND victim = (SELECT old._rowid_) AND (c1, c2) IS (SELECT c1, c2 FROM dbcall_changes ORDER BY id DESC LIMIT 1 OFFSET 1);
 END;
 CREATE TRIGGER dbcall_1_delete AFTER DELETE ON "t" BEGIN
 INSERT INTO dbcall_changes (captured, operation, c1, c2) SELECT 1, 2, (SELECT old."id"), (SELECT old."n") FROM (SELECT NULL AS "id", NULL AS "n") AS old;
-DELETE FROM dbcall_displaced WHERE captured = 1 AND victim = (SELECT old._rowid_);
+DELETE FROM dbcall_displaced WHERE captured = 1 AND victim = (SELECT old._rowid_) AND (c1, c2) IS (SELECT c1, c2 FROM dbcall_changes ORDER BY id DESC LIMIT 1 OFFSET 0);
 END;
 COMMIT;
