@@ -13,6 +13,8 @@ void append_bytes(std::string& key, const T* data, size_t count) {
 std::string key_of(const Source& source, const Statement& statement) {
   // A snapshot has the name of its source, so only the address tells them apart.
   std::string key = std::to_string(reinterpret_cast<uintptr_t>(&source)) + ' ' + statement.text + '\0';
+  // `SELECT 1` may be read for its value, or only for its rows.
+  append_bytes(key, &statement.width, 1);
   for (const auto& parameter : statement.parameters) {
     if (const auto* batch = std::get_if<RowsParameter>(&parameter)) {
       const size_t shape[] = {batch->rows->size(), batch->rows->width(), batch->column};
