@@ -153,6 +153,9 @@ bool ColumnFit::holds_number(Value number) const {
     }
     case ColumnType::Real:
       if (!is_stored_exactly(number)) return false;
+      if (const double size = std::abs(to_double(number, symbols_)); !in_sqlite_ && size > kPlainReals) {
+        return bits_ == 64 || std::isinf(size) || std::isfinite(static_cast<float>(size));
+      }
       if (bits_ == 32) return is_exact_float(number, symbols_);
       return !is_finite(number, symbols_) || to_exact_double(number, symbols_);
     case ColumnType::LongNumber: return true;

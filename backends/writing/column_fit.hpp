@@ -9,6 +9,9 @@
 
 namespace dbcall::writing {
 
+// Past this, PostgreSQL may print a real with other digits than dbcall would, and only it can tell what fits.
+inline constexpr double kPlainReals = 1e7;
+
 // The values that a column holds exactly, so that they read back as themselves. Null is left to NOT NULL.
 class ColumnFit {
  public:

@@ -76,10 +76,13 @@ TEST_CASE("writer: updates match the old state as rules read it") {
       CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
       CREATE TYPE mood AS ENUM ('sad', 'glad'); CREATE DOMAIN short AS varchar(2);
       CREATE TABLE t(a text COLLATE blind, j json); INSERT INTO t VALUES ('a', '[1]'), ('A', NULL);
+      CREATE TABLE r(x float8); INSERT INTO r VALUES (1e23);
       CREATE TABLE m(m mood PRIMARY KEY, s short, b jsonb); INSERT INTO m VALUES ('sad', 'x', NULL))",
                  {{"-t a=a", "t: 'A' null"},
                   {"-t j=[1]; -t j=[", "t: 'A' null"},
                   {"-m m=sad; -m m=cross; +m m=glad", "m: glad null null"},
+                  {"-r x=9.999999999999999e22", "r: "},
+                  {"+r x=1e23", "refused: cannot hold"},
                   {"+m m=cross", "refused: invalid input value"},
                   {"+m m=glad s=abc", "refused: cannot hold abc"},
                   {"+m m=glad b=[1,2]", "refused: cannot hold '[1,2]'"}});

@@ -7,6 +7,7 @@
 #include "backends/capture/whole_rows.hpp"
 #include "backends/postgres/cursor.hpp"
 #include "backends/postgres/writing/knot_runner.hpp"
+#include "backends/writing/column_fit.hpp"
 
 namespace dbcall::postgres {
 namespace {
@@ -21,9 +22,6 @@ constexpr const char* kReadOwnId = "SELECT txid_current_if_assigned() % 42949672
 constexpr const char* kReadOwnIds =
     "SELECT transactionid FROM pg_locks WHERE pid = pg_backend_pid() AND locktype = 'transactionid' AND mode = "
     "'ExclusiveLock'";
-
-// Up to here every real prints with the digits that dbcall gives it.
-constexpr double kPlainReals = 1e7;
 
 // FNV-1a, which every release of dbcall must go on using.
 int32_t lock_of(std::string_view schema) {
@@ -166,7 +164,7 @@ class PostgresWriter final : public writing::SqlWriter {
     bool needs_server = column.type == ColumnType::Other;
     for (size_t row = 0; row < step.size() && column.type == ColumnType::Real && !needs_server; ++row) {
       const Value value = step.values[row][place];
-      needs_server = value.is_number() && std::abs(to_double(value, symbols())) > kPlainReals;
+      needs_server = value.is_number() && std::abs(to_double(value, symbols())) > writing::kPlainReals;
     }
     if (!needs_server) return;
     Statement statement{.text = {}, .parameters = {}, .width = 2, .computes = true};

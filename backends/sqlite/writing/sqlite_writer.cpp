@@ -30,9 +30,7 @@ class SqliteWriter final : public writing::SqlWriter {
   }
 
   std::vector<std::optional<Value>> defaults(const Table& table) override {
-    // Outside a write, what was kept may be of another connection.
-    if (!is_writing()) layouts_.reset();
-    return constant_defaults(connection(), layouts().of(source_.describe(table.name)), symbols());
+    return constant_defaults(connection(), layout_of(source_.describe(table.name)), symbols());
   }
 
   void mark() override {
@@ -88,7 +86,7 @@ class SqliteWriter final : public writing::SqlWriter {
     plainly([&] { source_.commit(); });
   }
 
-  const writing::TableTraits& traits(const TableRef& table) override { return layouts().of(table); }
+  const writing::TableTraits& traits(const TableRef& table) override { return layout_of(table); }
 
   writing::FoundRows find(const TableRef& table, const writing::Columns& columns, const RowSet& keys,
                           const std::vector<bool>& wanted) override {
@@ -114,6 +112,11 @@ class SqliteWriter final : public writing::SqlWriter {
 
   Connection& connection() const { return source_.connection(); }
   Layouts& layouts() { return layouts_ ? *layouts_ : layouts_.emplace(connection(), source_); }
+  const TableLayout& layout_of(const TableRef& table) {
+    // Outside a write, what was kept may be of another connection.
+    if (!source_.is_writing()) layouts_.reset();
+    return layouts().of(table);
+  }
   ForeignKeyChecks& checks() { return checks_ ? *checks_ : checks_.emplace(connection(), symbols()); }
   bool is_writing() const { return source_.is_writing() && connection().is_in_transaction(); }
 
