@@ -50,18 +50,28 @@ class FactChanges {
   }
 
   void take_out(const UpdateBatch& batch) {
-    const RowIndex by_key(batch.rows, first_columns(batch.columns.size()));
-    const Relation facts = rows_matching(base_, batch.columns, by_key.keys(), reasoner_);
+    // A rule's action mostly asks for one change, which needs no index.
+    std::optional<RowIndex> by_key;
+    Relation only_key(batch.columns.size());
+    if (batch.rows.size() == 1) {
+      only_key.add(batch.rows[0]);
+    } else {
+      by_key.emplace(batch.rows, first_columns(batch.columns.size()));
+    }
+    const Relation facts = rows_matching(base_, batch.columns, by_key ? by_key->keys() : only_key, reasoner_);
     std::vector<Value> key;
-    std::vector<Value> changed;
     for (size_t row = 0; row < facts.size(); ++row) {
       const Row values =
-          batch.rows[by_key.find(pick(facts[row], batch.columns, key))[0]].last(batch.new_columns.size());
-      changed.assign(facts[row].begin(), facts[row].end());
+          batch.rows[by_key ? by_key->find(pick(facts[row], batch.columns, key))[0] : 0].last(batch.new_columns.size());
+      Value* changed = sides_->inserted.add();
+      std::ranges::copy(facts[row], changed);
       for (size_t i = 0; i < values.size(); ++i) changed[batch.new_columns[i]] = values[i];
-      if (std::ranges::equal(changed, facts[row]) || !machine_.erase_fact(base_.predicate, facts[row])) continue;
-      sides_->deleted.add(facts[row]);
-      sides_->inserted.add(changed);
+      const bool is_same = std::ranges::equal(Row(changed, base_.width()), facts[row]);
+      if (is_same || !machine_.erase_fact(base_.predicate, facts[row])) {
+        sides_->inserted.remove_last();
+      } else {
+        sides_->deleted.add(facts[row]);
+      }
     }
   }
 

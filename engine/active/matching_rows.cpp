@@ -1,6 +1,7 @@
 #include "engine/active/matching_rows.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "metaeval/derivation.hpp"
 
@@ -10,18 +11,19 @@ namespace {
 Relation matching_facts(PredicateKey key, std::span<const size_t> columns, const Relation& keys, Runtime& runtime) {
   Relation rows(key.arity);
   if (!runtime.machine.definition(key)) return rows;
-  const std::vector<size_t> others = other_columns(key.arity, columns);
   std::vector<Value> arguments(key.arity);
-  for (uint32_t i = 0; i < others.size(); ++i) arguments[others[i]] = Value::variable(i);
+  for (uint32_t column = 0, next = 0; column < key.arity; ++column) {
+    if (std::ranges::count(columns, column) == 0) arguments[column] = Value::variable(next++);
+  }
+  const auto add = [&](Row solution) {
+    if (!std::ranges::all_of(solution, [&](Value value) { return runtime.symbols.is_ground(value); })) return true;
+    Value* cells = rows.add();
+    for (const Value argument : arguments) *cells++ = argument.is_variable() ? solution[argument.index()] : argument;
+    return true;
+  };
   for (size_t next = 0; next < keys.size(); ++next) {
     for (size_t i = 0; i < columns.size(); ++i) arguments[columns[i]] = keys[next][i];
-    runtime.machine.solve(key, arguments, [&](Row solution) {
-      if (!std::ranges::all_of(solution, [&](Value value) { return runtime.symbols.is_ground(value); })) return true;
-      Value* cells = rows.add();
-      std::ranges::copy(arguments, cells);
-      for (size_t i = 0; i < others.size(); ++i) cells[others[i]] = solution[i];
-      return true;
-    });
+    runtime.machine.solve(key, arguments, std::ref(add));
   }
   return rows;
 }

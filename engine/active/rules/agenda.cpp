@@ -27,7 +27,7 @@ void Activation::append(Row more) {
 }
 
 void Activation::withdraw() {
-  if (agenda != nullptr) agenda->take(place);
+  if (agenda != nullptr) agenda->remove(*this);
 }
 
 bool Agenda::precedes(const Node& left, const Node& right) const {
@@ -62,17 +62,21 @@ void Agenda::settle(size_t hole, Node&& node) {
 void Agenda::add(std::shared_ptr<Activation> activation) {
   const Rank& rank = activation->rule->rank;
   const uint64_t age = rank.heeds_recency ? Activation::kLastStep - activation->origin.step : 0;
-  nodes_.emplace_back();
   activation->agenda = this;
   Node node{rank.before_recency * (Activation::kLastStep + 1) + age,
             uint64_t{rank.after_recency} * 2 + (activation->is_else ? 0 : 1),
             activation->values.empty() ? Value::variable(0) : activation->values[0], std::move(activation)};
+  if (front_.activation ? precedes(node, front_) : nodes_.empty() || precedes(node, nodes_[0])) std::swap(node, front_);
+  if (!node.activation) return;
+  nodes_.emplace_back();
   settle(nodes_.size() - 1, std::move(node));
 }
 
-std::shared_ptr<Activation> Agenda::take(size_t place) {
+std::shared_ptr<Activation> Agenda::remove(Activation& activation) {
+  activation.agenda = nullptr;
+  if (&activation == front_.activation.get()) return std::exchange(front_.activation, nullptr);
+  const size_t place = activation.place;
   std::shared_ptr<Activation> taken = std::move(nodes_[place].activation);
-  taken->agenda = nullptr;
   Node last = std::move(nodes_.back());
   nodes_.pop_back();
   if (place < nodes_.size()) settle(place, std::move(last));
@@ -80,6 +84,7 @@ std::shared_ptr<Activation> Agenda::take(size_t place) {
 }
 
 void Agenda::clear() {
+  if (front_.activation) take();
   for (const Node& node : nodes_) {
     if (node.activation) node.activation->agenda = nullptr;
   }

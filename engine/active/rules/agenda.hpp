@@ -41,13 +41,17 @@ class Agenda {
   Agenda(const Agenda&) = delete;
   Agenda& operator=(const Agenda&) = delete;
 
-  bool empty() const { return nodes_.empty(); }
-  size_t size() const { return nodes_.size(); }
+  bool empty() const { return size() == 0; }
+  size_t size() const { return nodes_.size() + (front_.activation ? 1 : 0); }
   // The one at 0 is next. The others are only roughly in order.
-  Activation& operator[](size_t place) const { return *nodes_[place].activation; }
+  Activation& operator[](size_t place) const {
+    if (!front_.activation) return *nodes_[place].activation;
+    return *(place == 0 ? front_ : nodes_[place - 1]).activation;
+  }
 
   void add(std::shared_ptr<Activation> activation);
-  std::shared_ptr<Activation> take(size_t place = 0);
+  std::shared_ptr<Activation> remove(Activation& activation);
+  std::shared_ptr<Activation> take() { return remove((*this)[0]); }
   void clear();
 
  private:
@@ -64,6 +68,8 @@ class Agenda {
   void settle(size_t hole, Node&& node);
 
   const Symbols& symbols_;
+  // If there is one, it precedes the whole heap. By recency, the last to come is often the next to go.
+  Node front_{};
   std::vector<Node> nodes_;
 };
 

@@ -77,7 +77,7 @@ void ConflictSet::end(bool has_committed) {
   if (!fate_) return;
   *std::exchange(fate_, nullptr) = has_committed ? Fate::Committed : Fate::RolledBack;
   for (Agenda& staged = lane(Coupling::Decoupled).agenda; has_committed && !staged.empty();) {
-    std::shared_ptr<Activation> next = staged.take(staged.size() - 1);
+    std::shared_ptr<Activation> next = staged.take();
     committed_.add(next->rule->event ? next : std::make_shared<Candidate>(Candidate{*next}));
   }
   for (Lane& next : lanes_) {

@@ -34,7 +34,6 @@ class Instances {
   // There is none for an instance that is as it was before the transaction.
   struct Instance : Activation {
     size_t hash = 0;
-    bool holds = true;
     bool has_fired = false;
     bool is_owed = false;  // fire_rules asked for it
   };
@@ -51,14 +50,21 @@ class Instances {
     bool operator()(const InstanceRef& left, const InstanceRef& right) const { return left == right; }
   };
 
-  // And whether it is new.
-  std::pair<InstanceRef, bool> instance_for(Row answer);
-  void activate(InstanceRef instance, const Cause& cause);
+  using InstanceSet = boost::unordered_flat_set<InstanceRef, Hash, Equal>;
+
+  InstanceRef make(Row answer) const;
+  // Null if it is not there.
+  static InstanceRef extract(InstanceSet& set, Row answer);
+  InstanceRef extract_true(Row answer);
+  void keep_true(InstanceRef instance);
+  void activate(InstanceRef instance, bool is_else, const Cause& cause);
 
   const Rule& rule_;
   Agenda& agenda_;
-  boost::unordered_flat_set<InstanceRef, Hash, Equal> instances_;
-  std::vector<InstanceRef> lapsed_;                 // since the last checkpoint, if the rule has no `else`
+  // The newest often fires and ends before another comes, and then never enters the large set.
+  InstanceRef newest_true_;
+  InstanceSet true_;
+  InstanceSet false_;  // their `else` waits; or there is none, and no checkpoint has come since
   boost::unordered_flat_set<Instance*> unhurried_;  // those whose `else` waits in its own place
 };
 
