@@ -23,7 +23,7 @@ lint:
 
 bench: all
 	@scripts/install-packages bench
-	@bench/run $(BUILD)/dbcall
+	@status=0; for name in run insert constraint production watch; do bench/$$name $(BUILD)/dbcall || status=1; done; exit $$status
 
 clean:
 	rm -rf $(BUILD)
