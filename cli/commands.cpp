@@ -61,7 +61,12 @@ class Execution {
     const std::vector<Goal> all = required_goals();
     runner_.session().expect(all);
     for (const Goal& goal : all) {
-      (runner_.*work)(goal);
+      try {
+        (runner_.*work)(goal);
+      } catch (const Refused&) {
+        runner_.print_stats(true);  // what the checks cost is worth knowing either way
+        throw;
+      }
       runner_.print_stats();
     }
     Runner::stop_if_interrupted();

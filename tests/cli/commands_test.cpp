@@ -29,6 +29,9 @@ TEST_CASE_FIXTURE(Shop, "--stats prints one line after each goal") {
       result.out.starts_with("P\nscales\n{\"statements\":1,\"rows_fetched\":1,\"cache_hits\":0,"
                              "\"constraint_checks\":0,\"answers\":1,\"ms\":"));
   CHECK(contains(result.out, "}\nX\n1\n{\"statements\":0,"));
+  const Result refused = dbcall({"run", "--stats", "-q", "reject(no)"});
+  CHECK(refused.status == 3);
+  CHECK(contains(refused.err, ",\"error\":true}\n"));
 }
 
 TEST_CASE_FIXTURE(Shop, "sql prints statements that the database accepts") {
