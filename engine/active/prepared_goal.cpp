@@ -4,9 +4,16 @@
 
 #include "engine/active/matching_rows.hpp"
 #include "engine/active/viewing.hpp"
+#include "engine/prolog/update_sink.hpp"
 
 namespace dbcall {
 namespace {
+
+class DroppedUpdates : public UpdateSink {
+ public:
+  void take(Row /*entry*/) override {}
+  Value perform(Row /*entry*/) override { throw Failure("a condition cannot call transaction/1 or reject/1"); }
+};
 
 void add_once(std::vector<Base>& bases, Base base) {
   if (std::ranges::count(bases, base) == 0) bases.push_back(std::move(base));
@@ -113,14 +120,18 @@ Relation PreparedGoal::top_down(const Relation& inputs) {
     std::vector<Value> arguments = free_arguments(variables.size() - inputs_.size());
     arguments.insert(arguments.begin(), inputs[number].begin(), inputs[number].end());
     answer.back() = Value::small_integer(static_cast<int64_t>(number));
-    reasoner_.runtime().machine.solve(predicate_->second, arguments, [&](Row solution) {
+    const auto add = [&](Row solution) {
       for (size_t i = 0; i < outputs_.size(); ++i) {
         const size_t place = std::ranges::find(variables, outputs_[i]) - variables.begin();
         answer[i] = place < inputs_.size() ? arguments[place] : solution[place - inputs_.size()];
         if (answer[i].is_variable()) answer[i] = Value::variable(0);
       }
       return rows.insert(answer), true;
-    });
+    };
+    Machine& machine = reasoner_.runtime().machine;
+    DroppedUpdates dropped;
+    is_purified_ ? machine.solve_updating(predicate_->second, arguments, dropped, add)
+                 : machine.solve(predicate_->second, arguments, add);
   }
   return std::move(rows).release();
 }

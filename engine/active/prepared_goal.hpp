@@ -12,6 +12,9 @@ class PreparedGoal {
   // The query is linked. An output that the goal leaves unbound is a Value::variable.
   PreparedGoal(Reasoner& reasoner, Query query, std::vector<uint32_t> inputs, std::vector<uint32_t> outputs);
 
+  // Lets it call rules that have updates, which are then dropped.
+  void purify() { is_purified_ = true; }
+
   // The distinct answers for each row of inputs: its outputs, and then that row's number. In no order.
   // With a view, they are those of that state.
   Relation answers(const Relation& inputs, const StateView* view = nullptr);
@@ -29,6 +32,7 @@ class PreparedGoal {
   Query query_;
   std::vector<uint32_t> inputs_;
   std::vector<uint32_t> outputs_;
+  bool is_purified_ = false;
   std::optional<std::variant<Unfolded, Obstacle>> unfolded_;
   std::vector<uint64_t> versions_;                              // of the dynamic predicates whose facts it holds
   std::optional<std::pair<uint64_t, PredicateKey>> predicate_;  // with its epoch

@@ -96,10 +96,11 @@ void Ledger::modify(uint32_t number, const GroundUpdate& update, Claimant claima
   }
 }
 
-std::vector<Value> Ledger::modified_row(uint32_t number) const {
+std::vector<Value> Ledger::modified_row(uint32_t number, const ClaimantTest& is_left_out) const {
   std::vector<Value> row = claims_[number].new_values;
   for (size_t column = 0; column < row.size(); ++column) {
-    if (row[column] == kLeftOut) row[column] = facts_.rows()[number][column];
+    if (row[column] == kLeftOut || (is_left_out && is_left_out(claims_[number].assigners[column])))
+      row[column] = facts_.rows()[number][column];
   }
   return row;
 }
@@ -122,7 +123,7 @@ void Ledger::close_round(std::vector<Conflict>& conflicts) {
   }
 }
 
-Amendment Ledger::widened() const {
+Amendment Ledger::widened(const ClaimantTest& is_left_out) const {
   auto added = std::make_shared<Relation>(base_.width());
   for (const GroundUpdate& update : new_rows_) {
     if (update.copies == 0) std::ranges::replace_copy(update.result, added->add(), kLeftOut, Value::null());
@@ -130,22 +131,22 @@ Amendment Ledger::widened() const {
   *added = without_repeats(*added);
   for (uint32_t number = 0; number < claims_.size(); ++number) {
     if (claims_[number].new_values.empty()) continue;
-    const std::vector<Value> row = modified_row(number);
+    const std::vector<Value> row = modified_row(number, is_left_out);
     for (size_t copy = 0; copy < claims_[number].copies && !std::ranges::equal(row, facts_.rows()[number]); ++copy)
       added->add(row);
   }
   return {base_, std::make_shared<Relation>(base_.width()), added};
 }
 
-Amendment Ledger::applied() const {
+Amendment Ledger::applied(const ClaimantTest& is_left_out) const {
   auto hidden = std::make_shared<Relation>(base_.width());
   for (uint32_t number = 0; number < claims_.size(); ++number) {
     const Fact& fact = claims_[number];
     const Row row = facts_.rows()[number];
-    const bool changes = !fact.new_values.empty() && !std::ranges::equal(modified_row(number), row);
+    const bool changes = !fact.new_values.empty() && !std::ranges::equal(modified_row(number, is_left_out), row);
     if (fact.copies > 0 && (changes || !fact.deleting.empty())) hidden->add(row);
   }
-  return {base_, hidden, widened().added};
+  return {base_, hidden, widened(is_left_out).added};
 }
 
 void Ledger::add_updates_to(Updates& updates) const {

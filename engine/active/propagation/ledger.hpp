@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "engine/active/propagation/ground_update.hpp"
 #include "metaeval/changes/state_view.hpp"
 
@@ -7,6 +9,7 @@ namespace dbcall::propagation {
 
 // The number of a rule instance, or of an update that the goal asked for.
 using Claimant = uint32_t;
+using ClaimantTest = std::function<bool(Claimant)>;
 
 // A fact that is both inserted and deleted. To change a row in place is to keep it, and counts as inserting it.
 struct Conflict {
@@ -48,10 +51,10 @@ class Ledger {
   // These grow whenever the two states below may have changed.
   size_t additions() const { return additions_; }
   size_t removals() const { return removals_; }
-  // The old rows and the new ones.
-  Amendment widened() const;
+  // The old rows and the new ones. Both states leave out the new values that `is_left_out` claimants gave to cells.
+  Amendment widened(const ClaimantTest& is_left_out) const;
   // The rows that there will be.
-  Amendment applied() const;
+  Amendment applied(const ClaimantTest& is_left_out) const;
 
   void add_updates_to(Updates& updates) const;
 
@@ -67,7 +70,7 @@ class Ledger {
 
   uint32_t fact_for(Row row, const GroundUpdate& update);
   void modify(uint32_t number, const GroundUpdate& update, Claimant claimant);
-  std::vector<Value> modified_row(uint32_t number) const;
+  std::vector<Value> modified_row(uint32_t number, const ClaimantTest& is_left_out = {}) const;
 
   Base base_;
   RowSet facts_;

@@ -54,7 +54,8 @@ bool Park::fire_rules(size_t round) {
   const Symbols& symbols = reasoner_.runtime().symbols;
   std::vector<std::pair<Trigger*, RelationRef>> firings;
   for (Trigger& trigger : triggers_) {
-    Relation instances = trigger.fire(ledgers_);
+    Relation instances =
+        trigger.fire(ledgers_, [&](Claimant claimant) { return parties_[claimant].rule == &trigger.rule(); });
     if (!instances.empty()) firings.emplace_back(&trigger, std::make_shared<Relation>(std::move(instances)));
   }
   for (const auto& [trigger, instances] : firings) {

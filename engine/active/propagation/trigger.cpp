@@ -29,6 +29,17 @@ void add_negated_bases(const Node& node, Polarity polarity, std::vector<Base>& b
     add_negated_bases(node.children[child], polarity_of(node, child, polarity), bases);
 }
 
+size_t uses_of(Term variable, const NamedRule& rule) {
+  size_t uses = 0;
+  for (std::vector<Term> pending{rule.condition, rule.action}; !pending.empty();) {
+    const Term next = pending.back();
+    pending.pop_back();
+    if (next.head == variable.head) ++uses;
+    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
+  }
+  return uses;
+}
+
 }  // namespace
 
 Trigger::Trigger(std::shared_ptr<RuleScope> scope, std::vector<EventPattern> events, std::vector<Term> conditions,
@@ -42,8 +53,8 @@ Trigger::Trigger(std::shared_ptr<RuleScope> scope, std::vector<EventPattern> eve
     // A column that nothing looks at is not part of the event.
     const std::vector<uint32_t> tested = variables_of(event.row.guard);
     std::erase_if(event.row.cells, [&](const RowPattern::Cell& cell) {
-      return cell.value.is_variable() && scope_->names[cell.value.head.index()] == "_" &&
-             std::ranges::count(tested, cell.value.head.index()) == 0;
+      return cell.value.is_variable() && scope_->names[cell.value.head.index()].starts_with('_') &&
+             uses_of(cell.value, rule()) <= 1 && std::ranges::count(tested, cell.value.head.index()) == 0;
     });
     std::vector<uint32_t>& own = event_variables_.emplace_back();
     for (const RowPattern::Cell& cell : event.row.cells) {
@@ -67,6 +78,7 @@ Trigger::Condition& Trigger::condition() {
   }
   Condition made{PreparedGoal(reasoner_, query, seed_variables_, variables), variables.size(),
                  bases_read_by(query, reasoner_)};
+  if (reasoner_.graph().traits(query.goal).updates) made.goal.purify();
   const Unfolded* unfolded = made.goal.unfolded();
   unfolded != nullptr ? add_negated_bases(unfolded->plan.root, Polarity::Positive, made.negated)
                       : void(made.negated = made.bases);
@@ -158,7 +170,7 @@ Relation Trigger::new_seeds(const std::deque<Ledger>& ledgers, Progress& progres
   return seeds;
 }
 
-Relation Trigger::fire(const std::deque<Ledger>& ledgers) {
+Relation Trigger::fire(const std::deque<Ledger>& ledgers, const ClaimantTest& is_own) {
   if (!progress_) {
     progress_ = {std::vector<size_t>(events_.size()), {}, RowSet(seed_variables_.size())};
     for (const std::vector<uint32_t>& variables : event_variables_) progress_->matches.emplace_back(variables.size());
@@ -182,8 +194,8 @@ Relation Trigger::fire(const std::deque<Ledger>& ledgers) {
 
   StateView view{{}, std::vector<Amendment>()};
   for (const Ledger* ledger : read) {
-    if (ledger->additions() > 0) view.amendments.push_back(ledger->widened());
-    if (is_negated(*ledger)) view.if_negated->push_back(ledger->applied());
+    if (ledger->additions() > 0) view.amendments.push_back(ledger->widened(is_own));
+    if (is_negated(*ledger)) view.if_negated->push_back(ledger->applied(is_own));
   }
   const Relation answers = known.goal.answers(seeds, state > 0 ? &view : nullptr);
   RowSet& fired = progress.fired ? *progress.fired : progress.fired.emplace(known.width);

@@ -25,7 +25,8 @@ class Trigger {
   std::vector<Effect>& effects();
 
   // The instances that hold on the ledgers, and have neither fired since the last restart nor been blocked.
-  Relation fire(const std::deque<Ledger>& ledgers);
+  // The condition does not see the values that its own rule assigns, or a rule that counts down would count again.
+  Relation fire(const std::deque<Ledger>& ledgers, const ClaimantTest& is_own);
   void block(Row instance);
   void restart() { progress_.reset(); }
   void unblock_all() { blocked_.reset(); }
