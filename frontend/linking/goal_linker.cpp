@@ -58,10 +58,11 @@ bool GoalLinker::asks_transaction(const Goal& goal) {
   return std::ranges::none_of(databases_.all(), [&](const Database& next) { return takes(next, inner); });
 }
 
-// Whether it has a predicate or a table that the goal fits.
+// Whether it has a predicate or a table that the goal fits. No column of a table holds a list.
 bool GoalLinker::takes(const Database& database, Term goal) {
   const std::optional<Target> target =
       database.absence != nullptr ? databases_.rule(&database, goal) : databases_.target(database, goal);
+  if (target && !target->rule && goal.is_compound() && goal[goal.arity - 1].is(kListCell, 2)) return false;
   return target &&
          (has_only_column_forms(goal) ? databases_.columns(*target) != nullptr : databases_.fits(*target, goal));
 }
