@@ -75,6 +75,11 @@ void read_body(Term body, NamedRule& rule) {
 
 }  // namespace
 
+bool is_named_rule_body(PredicateKey functor) {
+  return functor.arity == 1 ? functor.name == "never"_atom || functor.name == "always"_atom
+                            : functor.arity == 2 && (functor.name == "==>"_atom || functor.name == "then"_atom);
+}
+
 Term NamedRule::at_home(Term goal, TermArena& arena) const {
   if (!home) return goal;
   return arena.make(":"_atom, {Term::leaf(*home, goal.position), arena.make("call"_atom, {goal}, goal.position)},

@@ -4,6 +4,9 @@
 
 namespace dbcall {
 
+// Whether a term with this functor makes a constraint or a rule when it follows `Name @`.
+bool is_named_rule_body(PredicateKey functor);
+
 // These throw Failure at the term that is wrong.
 
 // `Name @ Rule`, perhaps with a label before it. Its goals are as they were read.

@@ -8,10 +8,11 @@
 
 namespace dbcall {
 
-// A program that declares its own operator @ means its own predicate by it.
+// A program that declares its own operator @ means its own predicate by it, and so does '@'(a, b).
 bool Loader::FileLoader::is_named_rule(Term term) const {
   if (term.is(":"_atom, 2)) term = term[1];
   if (!term.is("@"_atom, 2) || loader_.program_.find(term.key()) != nullptr) return false;
+  if (term.position < term[0].position && !is_named_rule_body(term[1].key())) return false;
   const std::optional<Operator> op = loader_.operators_.infix(term.head);
   return op && op->is_keyword;
 }

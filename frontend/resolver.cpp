@@ -11,6 +11,7 @@
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/materialized.hpp"
+#include "frontend/named_rule_syntax.hpp"
 #include "frontend/writer.hpp"
 
 namespace dbcall {
@@ -131,6 +132,8 @@ std::optional<TableGoal> Resolver::labelled_goal(Term label, Term goal) const {
 Problem Resolver::unknown(Term goal) const {
   while (goal.is(":"_atom, 2)) goal = goal[1];
   if (!goal.is_callable()) return {"this is not a goal", goal.position};
+  if (goal.is("@"_atom, 2) && is_named_rule_body(goal[1].key()))
+    return {"a named rule is not a goal", goal.position, "Write it in a rule file, and consult that."};
   const std::string_view name = symbols_.text(goal.head);
   if (!sources_.absent.empty()) {
     Problem down = sources_.absent[0].problem;

@@ -7,7 +7,9 @@
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/propagation/propagation.hpp"
 #include "engine/active/rules/rule_check.hpp"
+#include "frontend/linking/linker.hpp"
 #include "frontend/lint.hpp"
+#include "frontend/writer.hpp"
 #include "session/watch/sync.hpp"
 
 namespace dbcall {
@@ -33,6 +35,31 @@ class FaultFinder {
     }
     for (const Term part : {rule.condition, rule.action, rule.otherwise.value_or(rule.action)})
       add(context_.graph().reach(rule.at_home(part, arena), rule.variable_names).errors);
+  }
+
+  void check(const ConflictPolicy& policy) {
+    for (const Value label : policy.sources) {
+      if (context_.resolver().linker().databases().find(label) != nullptr) continue;
+      problems_.push_back(
+          {"the source order names " + write_constant(label, workspace_.symbols) + ", which is no source or label",
+           policy.position,
+           {},
+           Problem::Severity::Warning});
+    }
+    if (policy.kind != ConflictPolicy::Kind::Call) return;
+    TermArena arena;
+    const Term any = Term::variable(0, policy.position);
+    add(context_.graph().reach(arena.make("call"_atom, {policy.judge, any, any, any, any}, policy.position)).errors);
+  }
+
+  void check_updatable(const std::vector<Base>& updated) {
+    std::optional<Propagation> propagation;
+    attempt([&] { propagation.emplace(context_, 0); });
+    for (const Base& base : updated) {
+      attempt([&] {
+        if (propagation) propagation->check_updatable(base);
+      });
+    }
   }
 
   std::vector<Diagnostic> in_order() {
@@ -75,7 +102,10 @@ class FaultFinder {
 
 std::vector<Diagnostic> find_faults(Workspace& workspace, GoalContext& context, const std::vector<Goal>& goals) {
   FaultFinder finder(workspace, context);
-  finder.add(context.graph().reach_of_all_rules().errors);
+  const Reach rules = context.graph().reach_of_all_rules();
+  finder.add(rules.errors);
+  finder.check_updatable(rules.updated);
+  finder.check(workspace.program.reactions().conflict_policy);
   for (const AbsentSource& source : context.resolver().absent_sources()) finder.add({source.problem});
   finder.add(lint(context.resolver(), context.graph()));
   for (const NamedRule& rule : workspace.program.reactions().rules) finder.check(rule);

@@ -113,11 +113,11 @@ void change_rules(Workspace& workspace, const RuleText& rules) {
     put_back_rules = workspace.checkpoint();
     clauses.emplace(workspace.machine);
   }
-  // The clauses that have no error are loaded all the same.
+  // The clauses that have no error are loaded all the same, and so are those before a directive that is refused.
   std::exception_ptr errors;
   try {
     workspace.load(rules);
-  } catch (const Error&) {
+  } catch (...) {
     errors = std::current_exception();
   }
   try {

@@ -167,7 +167,9 @@ SourceUse source_use_of_rules(Workspace& workspace, GoalContext& context) {
 
 void transact(Workspace& workspace, GoalContext& context, const Transacting& how,
               const std::function<void(Transaction&)>& work) {
-  if (context.is_in_transaction()) throw Failure("a transaction cannot start while another is running");
+  if (context.is_in_transaction())
+    throw Failure("a transaction cannot start while another is running", kNowhere,
+                  "Load a file whose directives update in a goal of its own.");
   const bool may_run_again = workspace.options.access != Access::ReadOnly || has_constraints(workspace);
   const Printing::Record record(workspace.printing, how.retries && may_run_again);
   SourceUse use = how.use;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "frontend/directive_parts.hpp"
 #include "frontend/update_form.hpp"
 #include "session/answer_stream.hpp"
 #include "session/answering.hpp"
@@ -11,6 +12,15 @@ namespace dbcall {
 namespace {
 
 bool has_named_rules(const Workspace& workspace) { return !workspace.program.reactions().rules.empty(); }
+
+// Such a goal needs no transaction: change_rules judges each load, and its directives are transactions of their own.
+bool only_loads(const Workspace& workspace, Term goal) {
+  return std::ranges::all_of(conjuncts_of(goal), [&](Term part) {
+    return workspace.program.find(part.key()) == nullptr &&
+           (part.is(kListCell, 2) || is_named(part, "consult", 1, workspace.symbols) ||
+            is_named(part, "ensure_loaded", 1, workspace.symbols));
+  });
+}
 
 // The work gets the goal linked against the schemas that the transaction sees.
 void transact_goal(Workspace& workspace, GoalContext& context, const Query& query,
@@ -34,6 +44,7 @@ bool perform_steps(Transaction& transaction, GoalContext& context, const Query& 
 Updating updating_of(Workspace& workspace, GoalContext& context, const Query& query, bool asserts_count) {
   const Traits traits = context.graph().traits(query.goal);
   if (traits.updates) return Updating::Plainly;
+  if (only_loads(workspace, query.goal)) return Updating::Never;
   const bool runs_asserted_rules = std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
     return workspace.machine.definition(key).value_or(Machine::Definition()).has_asserted_rules;
   });

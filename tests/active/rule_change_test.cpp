@@ -90,5 +90,46 @@ TEST_CASE("a goal that loads named rules does not update under the old ones") {
   CHECK(office.client.answers("emp(7, _)") == "");
 }
 
+TEST_CASE("the directives of a file that a goal loads update under the constraints") {
+  Office office;
+  Client& client = office.client;
+  CHECK(client.answers("consult('" + office.folder.write("hire.pl", ":- +emp(4, 20).").string() + "')") == "true");
+  CHECK(client.answers("emp(4, Pay)") == "Pay = 20");
+  const std::string path = office.folder.write("star.pl", ":- +emp(5, 99).");
+  CHECK(has(refusal_of([&] { client.rows("['" + path + "']"); }), "Id = 5"));
+  CHECK(client.answers("emp(5, _)") == "");
+
+  const std::string both = office.folder.write("both.pl", "extra(1).\n:- reject(no).");
+  CHECK(has(refusal_of([&] { client.session.consult_file(both); }), "Id = 1"));
+  CHECK(client.answers("extra(Id)") == "");
+}
+
+TEST_CASE("a named rule is neither asserted nor called") {
+  Office office;
+  CHECK(has(office.client.error("assertz((floor @ never emp(_, 0)))"), "a named rule cannot be asserted"));
+  CHECK(has(office.client.error("floor @ never emp(_, 0)"), "a named rule is not a goal"));
+
+  Client older(Options(), "'@'(ann, home).");
+  CHECK(older.answers("'@'(Who, Where)") == "Who = ann, Where = home");
+  Client own_operator(Options(), ":- op(200, xfy, @).");
+  CHECK(own_operator.answers("assertz(a @ never(b)), a @ never(X)") == "X = b");
+}
+
+TEST_CASE("check finds a wrong policy, and an update that can have no meaning") {
+  const auto problems_of = [](const std::string& rules) {
+    Client client(Options(), rules);
+    std::string text;
+    for (const Diagnostic& problem : client.session.check({})) text += problem.message + "\n";
+    return text;
+  };
+  CHECK(has(problems_of(":- conflict_policy(call(judge))."), "unknown predicate judge/4"));
+  CHECK(problems_of(":- conflict_policy(call(judge(insert))). judge(Side, _, _, _, Side).") == "");
+  CHECK(problems_of(":- conflict_policy(source_order([north, suoth])). north:p. south:p.") ==
+        "the source order names suoth, which is no source or label\n");
+  const std::string view = ":- dynamic fact/1. view(X) :- fact(X). add(X) :- +view(X). ";
+  CHECK(has(problems_of(view), "view/1 is defined by rules"));
+  CHECK(problems_of(view + "into @ +view(X) ==> +fact(X).") == "");
+}
+
 }  // namespace
 }  // namespace dbcall::test::rule_change

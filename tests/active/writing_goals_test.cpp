@@ -72,7 +72,7 @@ TEST_CASE("answers wait for the commit, unless the goal has asked for nothing") 
 }
 
 TEST_CASE("a log of updates outlives the collection of garbage, and is handed over once") {
-  Client client({},
+  Client client(Options(),
                 ":- dynamic p/2.\nfill(0).\nfill(N) :- N > 0, atom_concat(a, N, A), +p(A, _L), numlist(1, 9, Ns), "
                 "last(Ns, _L), M is N - 1, fill(M).");
   CHECK(client.answers("fill(20000)") == "true");

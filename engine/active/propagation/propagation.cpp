@@ -35,11 +35,15 @@ struct Propagation::State {
     if (batch.base.table) return batch.base.table->is_view && is_event(batch);
     if (!propagation::is_rule_defined(batch.base, reasoner)) return false;
     if (is_event(batch)) return true;
-    const std::string name = base_text(batch.base, reasoner.runtime().symbols);
-    throw Failure(fmt::format("{} is defined by rules, so it cannot be updated", name), batch.position,
-                  fmt::format("Say what the update means, as in `name @ {}Row ==> Updates`. If it is a set of facts, "
-                              "declare :- dynamic {}.",
-                              batch.kind == UpdateBatch::Kind::Delete ? '-' : '+', name));
+    throw not_updatable(batch.base, batch.kind == UpdateBatch::Kind::Delete ? '-' : '+', batch.position);
+  }
+
+  Failure not_updatable(const Base& base, char sign, Position position) const {
+    const std::string name = base_text(base, reasoner.runtime().symbols);
+    return Failure(fmt::format("{} is defined by rules, so it cannot be updated", name), position,
+                   fmt::format("Say what the update means, as in `name @ {}Row ==> Updates`. If it is a set of facts, "
+                               "declare :- dynamic {}.",
+                               sign, name));
   }
 
   Reasoner& reasoner;
@@ -77,6 +81,15 @@ void Propagation::check(const NamedRule& rule, Reasoner& reasoner) {
   std::deque<Trigger> triggers;
   add_triggers(rule, reasoner, triggers);
   for (Trigger& trigger : triggers) trigger.effects();
+}
+
+void Propagation::check_updatable(const Base& base) const {
+  const State& state = *state_;
+  if (!propagation::is_rule_defined(base, state.reasoner) || state.is_event(base, Sign::Inserted) ||
+      state.is_event(base, Sign::Deleted))
+    return;
+  if (const Predicate* predicate = state.reasoner.resolver().program().find(base.predicate))
+    throw state.not_updatable(base, '+', position_of(*predicate));
 }
 
 }  // namespace dbcall

@@ -20,6 +20,8 @@ class Propagation {
 
   // Throws if the propagation rule is wrong.
   static void check(const NamedRule& rule, Reasoner& reasoner);
+  // Throws if rules define the base, and no propagation rule says what any update of it means.
+  void check_updatable(const Base& base) const;
 
  private:
   struct State;

@@ -3,12 +3,25 @@
 #include "engine/prolog/builtins/tables.hpp"
 #include "engine/prolog/engine.hpp"
 #include "engine/prolog/temporaries.hpp"
+#include "frontend/named_rule_syntax.hpp"
+#include "frontend/operators.hpp"
 
 namespace dbcall::prolog {
 namespace {
 
+// As a fact of @/2 it would look accepted, and never act. A program with its own operator @ means such a fact.
+void refuse_named_rule(Context& c, Cell clause) {
+  if (clause.is(":"_atom, 2)) clause = clause[1];
+  if (!clause.is("@"_atom, 2) || !clause[1].is_callable() || !is_named_rule_body(clause[1].key())) return;
+  if (const std::optional<Operator> op = c.operators().infix("@"_atom); op && op->is_keyword) {
+    throw Failure("a named rule cannot be asserted", Engine::of(c).position(),
+                  "Write it in a rule file, and consult that.");
+  }
+}
+
 bool assert_clause(Context& c, Arguments a, bool first) {
   Engine& engine = Engine::of(c);
+  refuse_named_rule(c, a[0]);
   const Cell clause = engine.with_label_in_name(a[0]);
   const bool is_rule = clause.is(":-"_atom, 2);
   const Cell head = engine.callable_of(is_rule ? engine.with_label_in_name(clause[0]) : clause);
