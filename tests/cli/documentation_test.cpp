@@ -116,7 +116,9 @@ TEST_CASE("the example databases load into PostgreSQL, and their rules check cle
     const Result result = shop.dbcall(arguments);
     INFO(stem);
     CHECK(result.status == 0);
-    CHECK(result.err == "");
+    // The planner's rules are meant to call on each other until the plan is made.
+    CHECK(
+        (stem.ends_with("planner") ? result.err.find("trigger each other") != std::string::npos : result.err.empty()));
   }
 }
 
