@@ -84,11 +84,11 @@ bool Parser::acts_as_prefix(const Operator& op) const {
   if (op.is_keyword && (is_postfix || (infix && next.kind == Kind::QuotedName))) return false;
   if (!infix || next.kind == Kind::QuotedName) return !is_postfix || starts_term(index_ + 2);
   if (token().kind == Kind::QuotedName) return false;
-  if (infix->is_keyword && !op.is_keyword) return true;
+  const bool is_word = op.priority > kArgumentPriority && starts_atom(first_character(token().text).code);
+  if (infix->is_keyword && !op.is_keyword) return !is_word || !joins_named_rule(index_ + 1);
 
   // Words such as `table` and `on` are common names, as in the pair on-1. Before a sign they are operators only
   // where a declaration or a named rule could stand, as in `review @ on +orders(O)`.
-  const bool is_word = op.priority > kArgumentPriority && starts_atom(first_character(token().text).code);
   const Pending* outer = innermost_pending();
   const bool in_named_rule = outer != nullptr && outer->token->text == "@";
   if (is_word && !in_named_rule && (!next.after_layout || op.priority > priority_limit())) return false;
@@ -102,6 +102,12 @@ bool Parser::acts_as_prefix(const Operator& op) const {
   size_t end = index_ + 2;
   while (bare_infix(end)) ++end;
   return (end - index_) % 2 == (starts_term(end) ? 1 : 0);
+}
+
+// Whether the keyword at `index` stands between two parts of a named rule, as in `r @ if X \= table then -on(X)`.
+bool Parser::joins_named_rule(size_t index) const {
+  if (brackets_.size() > 1 || !starts_term(index + 1) || bare_infix(index + 1)) return false;
+  return sentence_.tokens[index].text == "@" || (!pending_.empty() && pending_[0].token->text == "@");
 }
 
 // The operator at `index`, if that token can hardly be anything but infix.

@@ -60,6 +60,7 @@ class Parser {
 
   bool reduce(int limit);
   bool acts_as_prefix(const Operator& op) const;
+  bool joins_named_rule(size_t index) const;
   bool starts_term(size_t index) const;
   bool opens_arguments(size_t index) const;
   std::optional<Operator> bare_infix(size_t index) const;

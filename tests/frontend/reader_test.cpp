@@ -65,6 +65,9 @@ TEST_CASE("words that are operators are also plain atoms") {
                   {"X = on, X = table", "','(=(_G0,on),=(_G0,table))"},
                   {"[on, off, if|else]", "[on,off,if|else]"},
                   {"if(a, b, c)", "if(a,b,c)"},
+                  {"public @ if a then b", "@(public,then(if(a),b))"},
+                  {"r @ if X = table then Y = table else -b", "@(r,then(if(=(_G0,table)),else(=(_G1,table),-(b))))"},
+                  {":- dynamic @ / 2", ":-(dynamic(/(@,2)))"},
                   {"[on - 1, on-1, on -1, table-a, always/0]", "[-(on,1),-(on,1),-(on,1),-(table,a),/(always,0)]"},
                   {"on :- forward, never", ":-(on,','(forward,never))"},
                   {"(X == on -> always = mod ; \\+ if)", ";(->(==(_G0,on),=(always,mod)),\\+(if))"}});
