@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "engine/active/rules/rule.hpp"
+#include "engine/active/rules/trace.hpp"
 #include "frontend/writer.hpp"
 #include "session/reactor.hpp"
 #include "session/transacting.hpp"
@@ -15,6 +17,26 @@ namespace {
 
 // Rolls back a transaction that was only a trial.
 struct TrialPassed : std::exception {};
+
+// A change in place counts once.
+size_t count_rows(const ChangeSet& changes) {
+  size_t count = 0;
+  for (const RowChanges& next : changes) count += next.deleted->size() + next.inserted->size() - next.modified;
+  return count;
+}
+
+std::array<ChangeSet, 2> halves_of(const ChangeSet& changes) {
+  const size_t middle = count_rows(changes) / 2;
+  std::array<NetEffect, 2> halves;
+  size_t count = 0;
+  for (const RowChanges& next : changes) {
+    const auto half = [&]() -> NetRows& { return halves[count++ < middle ? 0 : 1].of(next.base); };
+    for (size_t row = 0; row < next.modified; ++row) half().modify((*next.deleted)[row], (*next.inserted)[row]);
+    for (size_t row = next.modified; row < next.deleted->size(); ++row) half().erase((*next.deleted)[row]);
+    for (size_t row = next.modified; row < next.inserted->size(); ++row) half().insert((*next.inserted)[row]);
+  }
+  return {halves[0].sum(), halves[1].sum()};
+}
 
 }  // namespace
 
@@ -93,8 +115,8 @@ void RuleRunner::react() {
         },
         Ending::Commit);
     std::vector<ChangeSet> kept;
-    if (!verdict.empty()) sift(std::span(waiting_).first(count), verdict, kept);
-    if (!kept.empty()) most = kept.size() < count ? kept.size() : count / 2;
+    const bool has_culprit = !verdict.empty() && sift(std::span(waiting_).first(count), verdict, kept);
+    if (!kept.empty()) most = has_culprit ? kept.size() : count / 2;
     kept.insert(kept.end(), waiting_.begin() + static_cast<ptrdiff_t>(count), waiting_.end());
     waiting_ = std::move(kept);
   } while (!waiting_.empty());
@@ -102,12 +124,48 @@ void RuleRunner::react() {
   has_changes_ = false;
 }
 
-void RuleRunner::sift(std::span<const ChangeSet> transactions, const Verdict& verdict, std::vector<ChangeSet>& kept) {
-  if (verdict.empty()) return void(kept.insert(kept.end(), transactions.begin(), transactions.end()));
-  if (transactions.size() <= 1) return give_up(verdict);
-  const size_t middle = transactions.size() / 2;
-  for (const std::span<const ChangeSet> half : {transactions.first(middle), transactions.subspan(middle)})
-    sift(half, judge([&](Transaction& transaction) { transaction.notice(half); }, Ending::RollBack), kept);
+bool RuleRunner::sift(std::span<const ChangeSet> transactions, const Verdict& verdict, std::vector<ChangeSet>& kept) {
+  if (verdict.empty()) {
+    kept.insert(kept.end(), transactions.begin(), transactions.end());
+    return false;
+  }
+  if (transactions.size() > 1) {
+    const size_t middle = transactions.size() / 2;
+    bool has_culprit = false;
+    for (const std::span<const ChangeSet> half : {transactions.first(middle), transactions.subspan(middle)})
+      has_culprit |= sift(half, trial(half), kept);
+    return has_culprit;
+  }
+  // It has committed whatever the rules say, and from polling or SQLite it may be the sum of many.
+  ChangeSet changes = sum_of(transactions);
+  std::erase_if(changes, [&](const RowChanges& next) { return std::ranges::count(bases_, next.base) == 0; });
+  NetEffect rest;
+  Patience patience;
+  if (!sift_rows(changes, verdict, rest, patience)) {
+    give_up(verdict, changes);
+  } else if (ChangeSet innocent = rest.sum(); !innocent.empty()) {
+    kept.push_back(std::move(innocent));
+  }
+  return true;
+}
+
+bool RuleRunner::sift_rows(const ChangeSet& changes, const Verdict& verdict, NetEffect& kept, Patience& patience) {
+  if (verdict.empty()) {
+    kept.add(changes);
+    return false;
+  }
+  if (count_rows(changes) <= 1 || patience.culprits == 0 || std::chrono::steady_clock::now() >= patience.end) {
+    if (patience.culprits > 0) --patience.culprits;
+    give_up(verdict, changes);
+    return true;
+  }
+  bool has_culprit = false;
+  for (const ChangeSet& half : halves_of(changes)) has_culprit |= sift_rows(half, trial({&half, 1}), kept, patience);
+  return has_culprit;
+}
+
+RuleRunner::Verdict RuleRunner::trial(std::span<const ChangeSet> transactions) {
+  return judge([&](Transaction& transaction) { transaction.notice(transactions); }, Ending::RollBack);
 }
 
 // Its own changes can only be acknowledged along with what others have committed just before, so that comes first.
@@ -213,9 +271,11 @@ void RuleRunner::gather() {
   gathered_ = std::move(all);
 }
 
-void RuleRunner::give_up(const Verdict& verdict) const {
+void RuleRunner::give_up(const Verdict& verdict, const ChangeSet& cause) const {
   for (const Diagnostic& diagnostic : verdict) announce(diagnostic, workspace_);
-  announce({Diagnostic::Severity::Note, "what the rules did here is rolled back, and the watch goes on"}, workspace_);
+  const std::string where = cause.empty() ? "here" : "for " + firing::changes_text(cause, bases_, workspace_.symbols);
+  announce({Diagnostic::Severity::Note, "what the rules did " + where + " is rolled back, and the watch goes on"},
+           workspace_);
 }
 
 }  // namespace dbcall::watching

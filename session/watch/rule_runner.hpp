@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/net_effect.hpp"
 #include "session/goal_context.hpp"
 #include "session/watch/feeds.hpp"
 #include "session/watch/held_output.hpp"
@@ -9,7 +10,7 @@
 namespace dbcall::watching {
 
 // Runs the active rules under a watch: on what other clients commit, on timers, and decoupled. What the rules fail on
-// is reported and given up, without the transactions that are not to blame.
+// is reported and given up, without the changes that are not to blame.
 class RuleRunner {
  public:
   // Throws Outage if a source is away.
@@ -39,17 +40,24 @@ class RuleRunner {
   using Errand = std::function<void(Transaction&)>;
   enum class Ending : uint8_t { Commit, RollBack };
   enum class Stage : uint8_t { Beginning, Firing, Committing };
+  // Bounds the search among rows, since a rule may fail on all of them, and slowly.
+  struct Patience {
+    size_t culprits = 50;
+    Instant end = std::chrono::steady_clock::now() + std::chrono::seconds(10);
+  };
 
   void leave_out_writers(GoalContext& context);
   void react();
-  // Adds those that the rules do not fail on to `kept`, and reports the others. Together they had this verdict.
-  void sift(std::span<const ChangeSet> transactions, const Verdict& verdict, std::vector<ChangeSet>& kept);
+  // Each adds what the rules do not fail on to `kept`, and returns whether it gave up the rest. All had this verdict.
+  bool sift(std::span<const ChangeSet> transactions, const Verdict& verdict, std::vector<ChangeSet>& kept);
+  bool sift_rows(const ChangeSet& changes, const Verdict& verdict, NetEffect& kept, Patience& patience);
+  Verdict trial(std::span<const ChangeSet> transactions);
   void run_alone(const std::function<void()>& firing);
   void fire_decoupled();
   Verdict judge(const Errand& errand, Ending ending);
   void attempt(const Errand& errand, Ending ending);
   void gather();
-  void give_up(const Verdict& verdict) const;
+  void give_up(const Verdict& verdict, const ChangeSet& cause = {}) const;
 
   Workspace& workspace_;
   Feeds& feeds_;

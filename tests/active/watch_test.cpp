@@ -136,6 +136,26 @@ TEST_CASE("watch: event rules see each transaction, and one that they refuse doe
   }
 }
 
+TEST_CASE("watch: a row that the rules refuse does not take those that came with it") {
+  for (const Way& way : {kSqlitePoll, kPostgresLog}) {
+    INFO(way.name);
+    Shop shop(way);
+    const std::string rules = R"(
+      placed @ on +orders(id: O) then +log(O, placed).
+      large @ on +orders(total > 99) then reject('too large').
+      clash @ on +orders(total: 7), +orders(total: 8) then reject('not both').)";
+    Watcher watcher = shop.watch(rules, {"log(O, placed)"});
+    shop.sql("INSERT INTO orders VALUES (1, 1), (2, 100), (3, 1), (4, 1), (5, 100)");
+    REQUIRE(watcher.reaches("O = 1; O = 3; O = 4"));
+    CHECK(count_of("too large", watcher.said()) == 2);
+    CHECK(has(watcher.said(), "orders(5, 100) is rolled back"));
+    shop.sql("INSERT INTO orders VALUES (6, 7), (7, 8)");
+    REQUIRE(watcher.says("not both"));
+    shop.sql("INSERT INTO orders VALUES (8, 1)");
+    CHECK(watcher.reaches("O = 1; O = 3; O = 4; O = 8"));
+  }
+}
+
 TEST_CASE("watch: a rule that fails or a new violation is reported once, and the answers go on") {
   const std::string rules = R"(
     ping @ on +orders(id: N, total: 1) then +log(N, seen).
