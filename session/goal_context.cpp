@@ -5,6 +5,7 @@
 #include "frontend/linking/updates.hpp"
 #include "metaeval/null_joins.hpp"
 #include "session/answering.hpp"
+#include "session/reactor.hpp"
 
 namespace dbcall {
 namespace {
@@ -62,7 +63,9 @@ Sources::Listener GoalContext::source_listener() {
   return {[this](const Source& source) { workspace_.source_changed(source); },
           [this] {
             workspace_.schemas_changed();
+            const std::shared_ptr<Reactor> earlier = workspace_.reactor();
             workspace_.drop_reactor();
+            workspace_.reactor()->rules.take_over_from(earlier->rules);
           },
           [this](const Problem& notice) { workspace_.warn(notice); }};
 }

@@ -75,6 +75,8 @@ std::vector<Base> RuleRunner::survey(GoalContext& context) {
 }
 
 void RuleRunner::forget() {
+  // A new feed may tell again what these were made of.
+  if (std::exchange(has_noticed_, false)) workspace_.reactor()->rules.forget_partial_matches();
   waiting_.clear();
   gathered_.reset();
 }
@@ -259,6 +261,7 @@ void RuleRunner::attempt(const Errand& errand, Ending ending) {
 }
 
 void RuleRunner::gather() {
+  has_noticed_ = true;
   const std::vector<ChangeSet>& told = feeds_.read();
   if (!gathered_) {
     waiting_.insert(waiting_.end(), told.begin(), told.end());

@@ -70,6 +70,7 @@ class RuleRunner {
   SourceUse use_;
   Instant next_timer_ = Instant::max();
   bool has_changes_ = false;
+  bool has_noticed_ = false;           // anything that the present feeds have told
   std::shared_ptr<Reactor> deferrer_;  // has chosen a decoupled firing, which is yet to commit
   std::vector<ChangeSet> waiting_;     // captured transactions that the rules have yet to act on
   std::optional<ChangeSet> gathered_;  // the sum of what went into `waiting_`, while the feeds would tell it again

@@ -283,6 +283,20 @@ TEST_CASE("watch: a changed schema is picked up, or named until it is mended") {
   }
 }
 
+TEST_CASE("watch: partial matches outlast a change to another table") {
+  for (const Way& way : {kSqlitePoll, kPostgresTrigger}) {
+    INFO(way.name);
+    const Shop shop(way);
+    Watcher watcher =
+        shop.watch(kNote + "undone @ on seq(+orders(id: O), -orders(id: O)) then note(undone).", {"orders(O, _)"});
+    shop.sql("INSERT INTO orders VALUES (1, 1)");
+    REQUIRE(watcher.reaches("O = 1"));
+    shop.sql("CREATE TABLE other (x INTEGER); DELETE FROM orders");
+    REQUIRE(watcher.reaches(""));
+    CHECK(shop.log() == "L = [undone]");
+  }
+}
+
 TEST_CASE("watch: a goal that fails on a value waits for the value to go, and one that passes a limit ends it") {
   Shop shop(kSqliteTrigger);
   {

@@ -49,12 +49,18 @@ class ActiveRules {
   std::optional<std::chrono::steady_clock::time_point> next_timer(Reasoner& reasoner);
   void tick();
 
+  // For the same rules under other schemas, before any other call: their timers and partial matches go on here.
+  void take_over_from(ActiveRules& earlier);
+  void forget_partial_matches();
+
  private:
   class State;
+  struct Legacy;
   State& state(Reasoner& reasoner);
 
   Settings settings_;
-  std::unique_ptr<State> state_;  // made when the rules are first needed
+  std::unique_ptr<State> state_;    // made when the rules are first needed
+  std::unique_ptr<Legacy> legacy_;  // until then
 };
 
 }  // namespace dbcall

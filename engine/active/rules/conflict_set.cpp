@@ -15,6 +15,12 @@ PureGoal all_answers_of(PredicateKey key, Position position, TermArena& arena, R
   return pure_goal(query, {}, variables_of(query.goal), reasoner);
 }
 
+std::vector<PartialMatches*> places_of(std::optional<Detector>& detector) {
+  std::vector<PartialMatches*> places;
+  if (detector) detector->list_waiting(places);
+  return places;
+}
+
 }  // namespace
 
 ConflictSet::ConflictSet(const std::vector<Rule>& rules, Reasoner& reasoner, bool describes)
@@ -222,6 +228,29 @@ std::shared_ptr<Activation> ConflictSet::next(Coupling coupling) {
 const Activation* ConflictSet::rival(Coupling coupling) const {
   const Agenda& agenda = coupling == Coupling::Decoupled ? committed_ : lanes_[static_cast<size_t>(coupling)].agenda;
   return agenda.empty() ? nullptr : &agenda[0];
+}
+
+WaitingEvents ConflictSet::take_waiting() {
+  WaitingEvents events{origin_.step};
+  if (fate_) return events;
+  for (RuleState& state : states_) {
+    WaitingEvents::OfRule own{state.rule.variable_names.size()};
+    for (PartialMatches* place : places_of(state.detector)) own.places.push_back(place->take_all());
+    events.rules.push_back(std::move(own));
+  }
+  return events;
+}
+
+void ConflictSet::restore(WaitingEvents events) {
+  if (events.rules.size() != states_.size()) return;
+  origin_.step = events.last_step;
+  for (RuleState& state : states_) {
+    WaitingEvents::OfRule& own = events.rules[state.rule.number];
+    const std::vector<PartialMatches*> places = places_of(state.detector);
+    // An event may have other variables once its table has other columns.
+    if (own.variables != state.rule.variable_names.size() || own.places.size() != places.size()) continue;
+    for (size_t i = 0; i < places.size(); ++i) places[i]->restore(std::move(own.places[i]));
+  }
 }
 
 }  // namespace dbcall::firing

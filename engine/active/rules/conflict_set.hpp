@@ -10,6 +10,16 @@
 
 namespace dbcall::firing {
 
+// The partial matches of a conflict set, on their way to one of the same rules.
+struct WaitingEvents {
+  struct OfRule {
+    size_t variables = 0;
+    std::vector<std::vector<Match>> places = {};
+  };
+  uint64_t last_step = 0;
+  std::vector<OfRule> rules = {};
+};
+
 // Turns the steps of transactions into the instances that should fire, and gives them out in order.
 class ConflictSet {
  public:
@@ -43,6 +53,11 @@ class ConflictSet {
   Agenda& committed() { return committed_; }
   // Whether one that has left an agenda fires.
   bool admits(Candidate& candidate, Agenda& agenda);
+
+  // It gives none during a transaction.
+  WaitingEvents take_waiting();
+  // Before the first step.
+  void restore(WaitingEvents events);
 
  private:
   struct RuleState {

@@ -60,4 +60,9 @@ void Detector::close_ledgers() {
   for (Detector& part : parts_) part.close_ledgers();
 }
 
+void Detector::list_waiting(std::vector<PartialMatches*>& places) {
+  for (PartialMatches& side : waiting_) places.push_back(&side);
+  for (Detector& part : parts_) part.list_waiting(places);
+}
+
 }  // namespace dbcall::firing

@@ -12,6 +12,8 @@ class Detector {
 
   std::vector<Match> detect(Search& search);
   void close_ledgers();
+  // Adds every place where matches wait, in an order that depends only on how the event is written.
+  void list_waiting(std::vector<PartialMatches*>& places);
 
  private:
   std::vector<Match> join(Search& search);

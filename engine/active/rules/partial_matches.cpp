@@ -35,10 +35,9 @@ void PartialMatches::drop_oldest(Reasoner& reasoner) {
   const auto newest_dropped = steps.end() - kLeft - 1;
   std::ranges::nth_element(steps, newest_dropped);
   drop_if([step = *newest_dropped](const Match& match) { return match.last.step <= step; });
-  reasoner.warn({fmt::format("{} has dropped its oldest partial matches, since about {} were waiting", rule_.name,
-                             kMostKept),
-                 rule_.position, "Say how long they should wait, with within(Seconds, Event).",
-                 Problem::Severity::Warning});
+  reasoner.warn(
+      {fmt::format("{} has dropped its oldest partial matches, since about {} were waiting", rule_.name, kMostKept),
+       rule_.position, "Say how long they should wait, with within(Seconds, Event).", Problem::Severity::Warning});
 }
 
 void PartialMatches::add(Match match, const Search& search) {
@@ -55,12 +54,34 @@ void PartialMatches::add(Match match, const Search& search) {
   ++size_;
 }
 
-void PartialMatches::each_partner(const Match& match, const Search& search, const std::function<void(const Match&)>& use) {
+void PartialMatches::each_partner(const Match& match, const Search& search,
+                                  const std::function<void(const Match&)>& use) {
   const auto entry = by_key_.find(key_of(match));
   if (entry == by_key_.end()) return;
   size_ -= std::erase_if(entry->second, [&](const Match& waiting) { return is_over(waiting, search.began); });
   for (const Match& waiting : entry->second) use(waiting);
   if (entry->second.empty()) by_key_.erase(entry);
+}
+
+std::vector<Match> PartialMatches::take_all() {
+  std::vector<Match> matches;
+  for (auto& entry : std::exchange(by_key_, {})) {
+    for (Match& match : entry.second) {
+      match.first.rule = match.last.rule = nullptr;
+      for (const std::shared_ptr<Occurrence>& part : match.parts) part->stamp.rule = nullptr;
+      matches.push_back(std::move(match));
+    }
+  }
+  size_ = 0;
+  return matches;
+}
+
+void PartialMatches::restore(std::vector<Match> matches) {
+  size_ += matches.size();
+  for (Match& match : matches) {
+    key_of(match);
+    by_key_[key_].push_back(std::move(match));
+  }
 }
 
 }  // namespace dbcall::firing

@@ -25,6 +25,10 @@ class PartialMatches {
   void add(Match match, const Search& search);
   void each_partner(const Match& match, const Search& search, const std::function<void(const Match&)>& use);
 
+  // Between transactions. What is taken out no longer refers to any rule, so it can outlast them.
+  std::vector<Match> take_all();
+  void restore(std::vector<Match> matches);
+
  private:
   Row key_of(const Match& match);
   bool is_over(const Match& match, Clock::time_point now) const;
