@@ -1,5 +1,7 @@
 #include "follower.hpp"
 
+#include <algorithm>
+
 #include "backends/cached_source.hpp"
 #include "core/net_effect.hpp"
 #include "property/random.hpp"
