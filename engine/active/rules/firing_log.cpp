@@ -47,7 +47,8 @@ Refusal FiringLog::refusal(size_t start, const std::string& limit) const {
   for (const size_t rule : looping) names.push_back(rules_[rule].name);
   return Refusal(fmt::format("more than {}: {} {}", limit, listing(names),
                              names.size() == 1 ? "triggers itself in a loop" : "trigger each other in a loop"),
-                 rules_[looping[0]].position, "Add a condition that ends the loop. If it does end, raise --max-firings.");
+                 rules_[looping[0]].position,
+                 "Add a condition that ends the loop. If it does end, raise --max-firings.");
 }
 
 }  // namespace dbcall::firing

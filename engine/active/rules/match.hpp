@@ -18,7 +18,7 @@ struct Occurrence {
   FateRef made_in = {};
   FateRef used_in = {};  // the last transaction in which the rule fired on it
   bool is_undone = false;
-  Value old_value = {};  // of a column that changed
+  Value old_value = {};   // of a column that changed
   std::string text = {};  // for the trace
   std::vector<std::weak_ptr<Activation>> activations = {};
   Ledger* ledger = nullptr;
@@ -44,7 +44,7 @@ struct Search {
   Asker& asker;
   const FateRef& fate;
   Clock::time_point began;  // none of its events is earlier
-  bool describes;  // occurrences get a text
+  bool describes;           // occurrences get a text
 };
 
 }  // namespace dbcall::firing

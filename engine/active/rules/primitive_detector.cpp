@@ -16,7 +16,8 @@ RowChanges paired_by(const RowChanges& changes, std::span<const size_t> columns)
   auto inserted = std::make_shared<Relation>(width);
   Relation gone(width);
   Relation come(width);
-  for (size_t i = 0; i < changes.deleted->size(); ++i) (i < changes.modified ? *deleted : gone).add((*changes.deleted)[i]);
+  for (size_t i = 0; i < changes.deleted->size(); ++i)
+    (i < changes.modified ? *deleted : gone).add((*changes.deleted)[i]);
   for (size_t i = 0; i < changes.inserted->size(); ++i)
     (i < changes.modified ? *inserted : come).add((*changes.inserted)[i]);
   const RowIndex gone_by_key(gone, columns);
@@ -148,7 +149,7 @@ std::vector<Match> PrimitiveDetector::on_rows(Search& search) {
   RowMatcher matcher(variables_, symbols);
   std::vector<Match> matches;
   std::vector<Value> cells;
-  for (const Change& change : is_in_place                             ? modifications(changes, search.period)
+  for (const Change& change : is_in_place                            ? modifications(changes, search.period)
                               : event_.kind == Event::Kind::Inserted ? insertions(changes, search.period)
                                                                      : deletions(changes, search.period)) {
     const Row row = event_.kind == Event::Kind::Deleted ? change.before : change.after;
@@ -164,7 +165,8 @@ std::vector<Match> PrimitiveDetector::on_rows(Search& search) {
   apply_guard(event_, matches, search.asker);
   if (rule_.coupling != Coupling::Deferred) return matches;
   for (const Match& match : matches) {
-    if (std::exchange(match.parts[0]->ledger, &ledger_) == nullptr) ledger_.emplace(match.parts[0]->row, match.parts[0]);
+    if (std::exchange(match.parts[0]->ledger, &ledger_) == nullptr)
+      ledger_.emplace(match.parts[0]->row, match.parts[0]);
   }
   return matches;
 }

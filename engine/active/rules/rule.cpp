@@ -62,7 +62,8 @@ class RuleCompiler {
 
  private:
   Query linked(Term goal) {
-    return reasoner_.linked({goal.is("true"_atom, 0) ? goal : written_.at_home(goal, *rule_.arena), rule_.variable_names});
+    return reasoner_.linked(
+        {goal.is("true"_atom, 0) ? goal : written_.at_home(goal, *rule_.arena), rule_.variable_names});
   }
 
   VarSet shown_or_used_by(std::initializer_list<Term> goals) const {
@@ -143,9 +144,10 @@ class RuleCompiler {
       std::vector<std::string> others;
       for (const uint32_t v : bound.list()) others.emplace_back(rule_.variable_names[v]);
       const std::string nearest = is_shown(name) ? nearest_name(name, others) : "";
-      throw Failure(fmt::format("{} is unbound in this action: nothing in the rule {} gives it a value", name, rule_.name),
-                    variable.position,
-                    nearest.empty() ? "Bind it outside any negation or aggregate." : "Did you mean " + nearest + "?");
+      throw Failure(
+          fmt::format("{} is unbound in this action: nothing in the rule {} gives it a value", name, rule_.name),
+          variable.position,
+          nearest.empty() ? "Bind it outside any negation or aggregate." : "Did you mean " + nearest + "?");
     }
   }
 

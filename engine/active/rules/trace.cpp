@@ -54,8 +54,9 @@ std::string changes_text(const ChangeSet& changes, std::span<const Base> bases, 
       if (sign == Sign::Inserted) order.erase(order.begin(), order.begin() + static_cast<ptrdiff_t>(own->modified));
       count += order.size();
       const size_t room = std::min(kMostShown - shown.size(), order.size());
-      std::ranges::partial_sort(order, order.begin() + static_cast<ptrdiff_t>(room),
-                                [&](size_t left, size_t right) { return row_precedes(rows[left], rows[right], symbols); });
+      std::ranges::partial_sort(order, order.begin() + static_cast<ptrdiff_t>(room), [&](size_t left, size_t right) {
+        return row_precedes(rows[left], rows[right], symbols);
+      });
       for (const size_t row : std::span(order).first(room)) {
         const std::string text = row_text(base, rows[row], symbols);
         shown.push_back(row < own->modified ? text + " -> " + row_text(base, (*own->inserted)[row], symbols)
