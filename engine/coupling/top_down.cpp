@@ -87,6 +87,11 @@ void TopDown::couple(const std::vector<const Predicate*>& predicates) {
   }
 }
 
+void TopDown::recouple(const Predicate& predicate) {
+  coupled_.erase(predicate.key);
+  couple({&predicate});
+}
+
 // Nothing if it can run as it is.
 std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
   CallGraph& graph = planner_.rules().graph;

@@ -21,6 +21,8 @@ class TopDown {
 
   // Has the predicates run with sites and tables, for as long as this lives.
   void couple(const std::vector<const Predicate*>& predicates);
+  // The same for other clauses of a predicate, which take the place of any that it was coupled with.
+  void recouple(const Predicate& predicate);
   void uncouple();
   // Between these two, another may couple the same predicates.
   void suspend();

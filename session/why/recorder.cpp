@@ -35,7 +35,7 @@ class Recording {
       runtime_.scratch.add_clause(plain, body->head.arguments(), goal, body->names);
     }
     runtime_.machine.redirect(key, plain);
-    context_.top_down(true).couple({&copy});
+    context_.top_down(true).recouple(copy);
   }
 
  private:
