@@ -44,7 +44,8 @@ class File final : public Database {
   std::string path_;
 };
 
-int steps_left = 0;
+// A replacement for a system call has no argument that could carry this.
+int steps_left = 0;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
 void step() {
   if (--steps_left == 0) raise(SIGKILL);
 }
