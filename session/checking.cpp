@@ -117,11 +117,7 @@ std::vector<Diagnostic> find_faults(Workspace& workspace, GoalContext& context, 
 
 std::vector<Diagnostic> find_violations(Workspace& workspace, GoalContext& context) {
   std::vector<Diagnostic> found;
-  for (const NamedRule& rule : workspace.program.reactions().rules) {
-    if (!rule.is_constraint()) continue;
-    const Violations violations = violations_of(rule, context);
-    if (!violations.rows.empty()) found.push_back(workspace.diagnostic(violations.problem()));
-  }
+  for (const Problem& problem : violations(context)) found.push_back(workspace.diagnostic(problem));
   return found;
 }
 
