@@ -3,9 +3,9 @@
 #include <unordered_set>
 
 #include "core/labels.hpp"
-#include "frontend/directive_parts.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
+#include "frontend/loading/directive_parts.hpp"
 #include "sqlgen/translate.hpp"
 
 namespace dbcall {

@@ -6,7 +6,7 @@
 
 #include "backends/snapshot_writer.hpp"
 #include "cache/fetcher.hpp"
-#include "frontend/call_graph.hpp"
+#include "frontend/analysis/call_graph.hpp"
 
 namespace dbcall {
 

@@ -4,8 +4,8 @@
 #include <type_traits>
 
 #include "core/comparison.hpp"
-#include "core/decimal.hpp"
 #include "core/diagnostics.hpp"
+#include "core/numbers/decimal.hpp"
 
 namespace dbcall {
 

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/number.hpp"
-#include "core/number_word.hpp"
+#include "core/numbers/number.hpp"
+#include "core/numbers/number_word.hpp"
 #include "core/value.hpp"
 
 namespace dbcall {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/known_atoms.hpp"
-#include "core/number.hpp"
+#include "core/numbers/number.hpp"
 #include "core/value.hpp"
 
 namespace dbcall {
@@ -23,7 +23,7 @@ class Symbols {
   Value atom(std::string_view text);
   std::string_view text(Value atom) const;
 
-  // For core/number.cpp, which decides which numbers are long.
+  // For core/numbers/number.cpp, which decides which numbers are long.
   Value long_number(const Number& number);
   const Number& long_number(Value value) const;
 

@@ -14,7 +14,7 @@ class Value {
   static constexpr uint64_t kTagMask = 7;
   static constexpr uint64_t kIntegerTag = 1;
   static constexpr uint64_t kIndexedTag = 4;
-  static constexpr uint64_t kPositiveFractionTag = 6;  // core/number.hpp packs the other 61 bits
+  static constexpr uint64_t kPositiveFractionTag = 6;  // core/numbers/number.hpp packs the other 61 bits
   static constexpr uint64_t kNegativeFractionTag = 7;
 
   static constexpr int64_t kMaxSmallInteger = (int64_t{1} << 60) - 1;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/arithmetic.hpp"
 #include "core/labels.hpp"
+#include "core/numbers/arithmetic.hpp"
 
 namespace dbcall {
 namespace {

@@ -6,7 +6,7 @@
 #include <variant>
 #include <vector>
 
-#include "frontend/call_graph.hpp"
+#include "frontend/analysis/call_graph.hpp"
 #include "metaeval/plan.hpp"
 
 namespace dbcall {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/aggregation.hpp"
-#include "core/arithmetic.hpp"
 #include "core/comparison.hpp"
+#include "core/numbers/arithmetic.hpp"
 #include "core/relation.hpp"
 #include "core/schema.hpp"
 #include "core/term.hpp"

@@ -5,8 +5,8 @@
 #include <map>
 #include <unordered_map>
 
-#include "frontend/resolver.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/resolver.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

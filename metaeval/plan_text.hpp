@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "frontend/operators.hpp"
+#include "frontend/syntax/operators.hpp"
 #include "metaeval/derivation.hpp"
 
 namespace dbcall {

@@ -1,7 +1,7 @@
 add_library(dbcall_api INTERFACE)
 target_include_directories(dbcall_api INTERFACE ${PROJECT_SOURCE_DIR}/include)
 
-dbcall_layer(session SMALL EXCEPT answer_stream.cpp answering.cpp cell.cpp USES dbcall_active dbcall_api)
+dbcall_layer(session SMALL EXCEPT answering/answer*.cpp cell.cpp USES dbcall_active dbcall_api)
 
 # What a client links: the public headers, and the code without its internal headers.
 add_library(dbcall_library INTERFACE)

@@ -1,4 +1,4 @@
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "session/cell_context.hpp"
 
 namespace dbcall {

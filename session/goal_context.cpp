@@ -4,7 +4,7 @@
 #include "frontend/linking/linker.hpp"
 #include "frontend/linking/updates.hpp"
 #include "metaeval/null_joins.hpp"
-#include "session/answering.hpp"
+#include "session/answering/answering.hpp"
 #include "session/reactor.hpp"
 
 namespace dbcall {

@@ -2,7 +2,7 @@
 
 #include "engine/active/constraints/constraints.hpp"
 #include "engine/active/rules/active_rules.hpp"
-#include "session/source_use.hpp"
+#include "session/sources/source_use.hpp"
 
 namespace dbcall {
 

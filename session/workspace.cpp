@@ -5,10 +5,10 @@
 #include "core/labels.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/linking/linker.hpp"
-#include "session/answering.hpp"
-#include "session/passwords.hpp"
+#include "session/answering/answering.hpp"
+#include "session/loading/rule_change.hpp"
 #include "session/reactor.hpp"
-#include "session/rule_change.hpp"
+#include "session/sources/passwords.hpp"
 
 namespace dbcall {
 namespace {

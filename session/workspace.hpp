@@ -7,10 +7,10 @@
 #include "dbcall/session.hpp"
 #include "engine/coupling/top_down.hpp"
 #include "session/cell_context.hpp"
-#include "session/load_history.hpp"
+#include "session/loading/load_history.hpp"
 #include "session/printing.hpp"
-#include "session/questions.hpp"
-#include "session/sources.hpp"
+#include "session/questions/questions.hpp"
+#include "session/sources/sources.hpp"
 
 namespace dbcall {
 

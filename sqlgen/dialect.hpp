@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/aggregation.hpp"
-#include "core/arithmetic.hpp"
+#include "core/numbers/arithmetic.hpp"
 #include "core/statement.hpp"
 #include "core/symbols.hpp"
 #include "sqlgen/sql_value.hpp"

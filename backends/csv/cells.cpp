@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "core/number_word.hpp"
+#include "core/numbers/number_word.hpp"
 
 namespace dbcall::csv {
 

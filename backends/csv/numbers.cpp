@@ -5,7 +5,7 @@
 #include <cstdlib>
 
 #include "backends/csv/records.hpp"
-#include "core/number.hpp"
+#include "core/numbers/number.hpp"
 
 namespace dbcall::csv {
 namespace {

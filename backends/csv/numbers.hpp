@@ -27,7 +27,7 @@ struct Numeral {
   bool is_integer() const { return places == 0 && exponent == 0 && digits <= kMostDigitsInUnits; }
   // Whether it may be that neither an INTEGER nor a REAL holds it exactly.
   bool may_be_long() const;
-  // As core/number.hpp reads it.
+  // As core/numbers/number.hpp reads it.
   std::string plain_text() const;
 };
 

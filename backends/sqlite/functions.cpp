@@ -6,9 +6,9 @@
 #include "backends/sqlite/aggregates.hpp"
 #include "backends/sqlite/connection.hpp"
 #include "backends/sqlite/values.hpp"
-#include "core/arithmetic.hpp"
 #include "core/comparison.hpp"
 #include "core/dates.hpp"
+#include "core/numbers/arithmetic.hpp"
 
 namespace dbcall::sqlite {
 namespace {

@@ -10,7 +10,7 @@
 
 #include "backends/sqlite/sql_text.hpp"
 #include "core/dates.hpp"
-#include "core/decimal.hpp"
+#include "core/numbers/decimal.hpp"
 
 namespace dbcall::writing {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/coupling/planner.hpp"
-#include "frontend/loader.hpp"
+#include "frontend/loading/loader.hpp"
 
 namespace dbcall {
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "frontend/goal_shapes.hpp"
-#include "frontend/row_pattern.hpp"
-#include "frontend/schema_index.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/resolving/schema_index.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

@@ -6,7 +6,7 @@
 #include "engine/active/rules/active_rules.hpp"
 #include "engine/active/transaction_state.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

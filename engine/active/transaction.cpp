@@ -7,8 +7,8 @@
 #include "engine/active/constraints/constraints.hpp"
 #include "engine/active/rules/active_rules.hpp"
 #include "engine/active/transaction_state.hpp"
-#include "frontend/materialized.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/materialized.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 

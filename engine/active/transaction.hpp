@@ -20,7 +20,7 @@ class RuleChanged : public Failure {
 };
 
 // All the changes of one goal, with what rules add to them. Unless it commits, it leaves no trace.
-// session/transacting.hpp makes one, and ends it.
+// session/answering/transacting.hpp makes one, and ends it.
 class Transaction {
  public:
   struct Settings {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "frontend/asking.hpp"
+#include "frontend/analysis/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall {

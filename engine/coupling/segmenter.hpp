@@ -4,7 +4,7 @@
 #include <optional>
 #include <unordered_map>
 
-#include "frontend/call_graph.hpp"
+#include "frontend/analysis/call_graph.hpp"
 
 namespace dbcall {
 

@@ -5,7 +5,7 @@
 
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

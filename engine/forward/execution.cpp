@@ -1,6 +1,6 @@
 #include "engine/forward/execution.hpp"
 
-#include "engine/forward/projection.hpp"
+#include "engine/forward/stages/projection.hpp"
 #include "metaeval/placement.hpp"
 
 namespace dbcall {

@@ -6,10 +6,10 @@
 #include <string_view>
 #include <vector>
 
-#include "core/arithmetic.hpp"
 #include "core/comparison.hpp"
-#include "engine/prolog/heap.hpp"
+#include "core/numbers/arithmetic.hpp"
 #include "engine/prolog/machine.hpp"
+#include "engine/prolog/terms/heap.hpp"
 
 namespace dbcall::prolog {
 

@@ -3,7 +3,7 @@
 
 #include "core/labels.hpp"
 #include "engine/prolog/engine.hpp"
-#include "engine/prolog/temporaries.hpp"
+#include "engine/prolog/terms/temporaries.hpp"
 
 namespace dbcall::prolog {
 namespace {

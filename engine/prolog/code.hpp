@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/prolog/cell.hpp"
+#include "engine/prolog/terms/cell.hpp"
 
 namespace dbcall::prolog {
 

@@ -1,6 +1,6 @@
 // The errors and the output of built-ins.
 #include "engine/prolog/builtin.hpp"
-#include "engine/prolog/temporaries.hpp"
+#include "engine/prolog/terms/temporaries.hpp"
 
 namespace dbcall::prolog {
 

@@ -1,7 +1,7 @@
 // Starts and ends runs, which nest when a foreign predicate solves a goal or a cut cleans up.
 #include "engine/prolog/engine.hpp"
 
-#include "engine/prolog/temporaries.hpp"
+#include "engine/prolog/terms/temporaries.hpp"
 
 namespace dbcall::prolog {
 namespace {

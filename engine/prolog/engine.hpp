@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/prolog/builtin.hpp"
-#include "engine/prolog/database.hpp"
+#include "engine/prolog/clauses/database.hpp"
 #include "engine/prolog/proof_log.hpp"
 
 namespace dbcall::prolog {

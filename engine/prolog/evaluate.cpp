@@ -5,8 +5,8 @@
 
 #include "engine/prolog/builtin.hpp"
 #include "engine/prolog/small_integers.hpp"
-#include "engine/prolog/walk.hpp"
-#include "frontend/characters.hpp"
+#include "engine/prolog/terms/walk.hpp"
+#include "frontend/syntax/characters.hpp"
 
 namespace dbcall::prolog {
 

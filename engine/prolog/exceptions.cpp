@@ -4,8 +4,8 @@
 #include "core/comparison.hpp"
 #include "engine/prolog/engine.hpp"
 #include "engine/prolog/messages.hpp"
-#include "engine/prolog/temporaries.hpp"
-#include "frontend/writer.hpp"
+#include "engine/prolog/terms/temporaries.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::prolog {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/prolog/engine.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 

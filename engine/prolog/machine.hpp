@@ -9,8 +9,8 @@
 #include "core/limits.hpp"
 #include "core/relation.hpp"
 #include "frontend/library.hpp"
-#include "frontend/operators.hpp"
 #include "frontend/program.hpp"
+#include "frontend/syntax/operators.hpp"
 
 namespace dbcall {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/arithmetic.hpp"
-#include "frontend/writer.hpp"
+#include "core/numbers/arithmetic.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/term.hpp"
-#include "frontend/operators.hpp"
+#include "frontend/syntax/operators.hpp"
 
 namespace dbcall::prolog {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "engine/prolog/heap.hpp"
+#include "engine/prolog/terms/heap.hpp"
 #include "engine/prolog/update_sink.hpp"
 
 namespace dbcall::prolog {

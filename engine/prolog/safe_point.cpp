@@ -1,7 +1,7 @@
 // At a call the machine knows where every term is, so that is where it frees memory.
 #include <algorithm>
 
-#include "engine/prolog/collector.hpp"
+#include "engine/prolog/terms/collector.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "frontend/directive_parts.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/built_in_forms.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/loading/directive_parts.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

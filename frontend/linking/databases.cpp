@@ -4,8 +4,8 @@
 
 #include "core/labels.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/resolver.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/resolver.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "frontend/linking/wildcards.hpp"
 #include "frontend/program.hpp"
-#include "frontend/schema_index.hpp"
-#include "frontend/source_set.hpp"
+#include "frontend/resolving/schema_index.hpp"
+#include "frontend/resolving/source_set.hpp"
 
 namespace dbcall {
 

@@ -5,13 +5,13 @@
 #include <algorithm>
 
 #include "core/labels.hpp"
-#include "frontend/directive_parts.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/built_in_forms.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/linking/updates.hpp"
-#include "frontend/named_arguments.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/loading/directive_parts.hpp"
+#include "frontend/resolving/named_arguments.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

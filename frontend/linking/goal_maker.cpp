@@ -6,9 +6,9 @@
 
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
-#include "frontend/materialized.hpp"
-#include "frontend/named_arguments.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/materialized.hpp"
+#include "frontend/resolving/named_arguments.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

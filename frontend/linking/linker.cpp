@@ -5,10 +5,10 @@
 
 #include "core/labels.hpp"
 #include "core/limits.hpp"
-#include "frontend/directive_parts.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/updates.hpp"
-#include "frontend/resolver.hpp"
+#include "frontend/loading/directive_parts.hpp"
+#include "frontend/resolving/resolver.hpp"
 #include "frontend/update_form.hpp"
 
 namespace dbcall {

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "frontend/directive_parts.hpp"
 #include "frontend/linking/built_in_forms.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/loading/directive_parts.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "frontend/directive_parts.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/row_pattern.hpp"
+#include "frontend/loading/directive_parts.hpp"
+#include "frontend/resolving/row_pattern.hpp"
 #include "frontend/update_form.hpp"
 
 namespace dbcall {

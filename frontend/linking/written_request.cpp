@@ -1,5 +1,5 @@
 #include "frontend/linking/updates.hpp"
-#include "frontend/resolver.hpp"
+#include "frontend/resolving/resolver.hpp"
 #include "frontend/update_form.hpp"
 
 namespace dbcall {

@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "core/row_matcher.hpp"
-#include "frontend/resolver.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/resolver.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "metaeval/unfold/unfolder.hpp"
 
 namespace dbcall {

@@ -1,6 +1,6 @@
 // Rules that are computed once and shared, where copying them to each call would grow without bound.
 
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/rule_forms.hpp"
 #include "metaeval/unfold/unfolder.hpp"

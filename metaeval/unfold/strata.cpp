@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/rule_forms.hpp"
 #include "metaeval/unfold/unfolder.hpp"

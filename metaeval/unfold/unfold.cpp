@@ -6,8 +6,8 @@
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/linking/linker.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "frontend/update_form.hpp"
-#include "frontend/writer.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/unfolder.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/prepared_goal.hpp"
-#include "session/answer_stream.hpp"
+#include "session/answering/answer_stream.hpp"
 
 namespace dbcall::watching {
 namespace {

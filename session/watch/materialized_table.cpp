@@ -10,8 +10,8 @@
 #include "core/labels.hpp"
 #include "engine/active/matching_rows.hpp"
 #include "frontend/linking/linker.hpp"
-#include "frontend/materialized.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/materialized.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "session/watch/table_differences.hpp"
 
 namespace dbcall::watching {

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <set>
 
-#include "session/passwords.hpp"
+#include "session/sources/passwords.hpp"
 
 namespace dbcall::watching {
 namespace {

@@ -7,9 +7,9 @@
 
 #include "engine/active/rules/rule.hpp"
 #include "engine/active/rules/trace.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
+#include "session/answering/transacting.hpp"
 #include "session/reactor.hpp"
-#include "session/transacting.hpp"
 #include "session/watch/follower.hpp"
 
 namespace dbcall::watching {

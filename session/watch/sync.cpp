@@ -1,7 +1,7 @@
 #include "session/watch/sync.hpp"
 
 #include "engine/active/prepared_goal.hpp"
-#include "session/transacting.hpp"
+#include "session/answering/transacting.hpp"
 #include "session/watch/follower.hpp"
 #include "session/watch/materialized_table.hpp"
 #include "session/watch/rules_left_out.hpp"

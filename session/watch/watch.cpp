@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "frontend/linking/linker.hpp"
-#include "session/transacting.hpp"
+#include "session/answering/transacting.hpp"
 #include "session/watch/followers.hpp"
 #include "session/watch/reader_name.hpp"
 #include "session/watch/rule_runner.hpp"

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "frontend/resolver.hpp"
+#include "frontend/resolving/resolver.hpp"
 
 namespace dbcall::why {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "frontend/characters.hpp"
+#include "frontend/syntax/characters.hpp"
 
 namespace dbcall::why::dot {
 namespace {

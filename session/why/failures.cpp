@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "frontend/asking.hpp"
+#include "frontend/analysis/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "session/why/explainer.hpp"
 #include "session/why/meta_calls.hpp"

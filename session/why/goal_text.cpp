@@ -7,11 +7,11 @@
 #include <utility>
 
 #include "core/labels.hpp"
-#include "frontend/characters.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/linking/updates.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/characters.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "metaeval/plan_text.hpp"
 
 namespace dbcall::why {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "frontend/resolver.hpp"
+#include "frontend/resolving/resolver.hpp"
 
 namespace dbcall::why {
 

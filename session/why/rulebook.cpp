@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "frontend/asking.hpp"
+#include "frontend/analysis/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/linking/updates.hpp"

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "session/answer_stream.hpp"
-#include "session/answering.hpp"
+#include "session/answering/answer_stream.hpp"
+#include "session/answering/answering.hpp"
 #include "session/why/explainer.hpp"
 #include "session/why/recorder.hpp"
 

@@ -1,4 +1,4 @@
-#include "core/arithmetic.hpp"
+#include "core/numbers/arithmetic.hpp"
 #include "fixture.hpp"
 
 namespace dbcall::test {

@@ -1,11 +1,11 @@
-#include "core/arithmetic.hpp"
+#include "core/numbers/arithmetic.hpp"
 
 #include <random>
 #include <vector>
 
 #include "core/aggregation.hpp"
-#include "core/decimal.hpp"
 #include "core/diagnostics.hpp"
+#include "core/numbers/decimal.hpp"
 #include "values.hpp"
 
 namespace dbcall::testing {

@@ -1,11 +1,11 @@
-#include "core/number.hpp"
+#include "core/numbers/number.hpp"
 
 #include <bit>
 #include <cmath>
 #include <random>
 
-#include "core/decimal.hpp"
 #include "core/diagnostics.hpp"
+#include "core/numbers/decimal.hpp"
 #include "values.hpp"
 
 namespace dbcall::testing {

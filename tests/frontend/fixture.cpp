@@ -1,6 +1,6 @@
 #include "fixture.hpp"
 
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::test {
 

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "frontend/call_graph.hpp"
-#include "frontend/loader.hpp"
+#include "frontend/analysis/call_graph.hpp"
+#include "frontend/loading/loader.hpp"
 
 namespace dbcall::test {
 

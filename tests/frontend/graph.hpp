@@ -1,8 +1,8 @@
 #pragma once
 
 #include "fixture.hpp"
-#include "frontend/lint.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/analysis/lint.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::test {
 

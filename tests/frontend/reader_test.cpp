@@ -1,9 +1,9 @@
-#include "frontend/reader.hpp"
+#include "frontend/syntax/reader.hpp"
 
 #include <random>
 
 #include "fixture.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::test {
 namespace {

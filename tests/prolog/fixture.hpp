@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "engine/prolog/machine.hpp"
-#include "frontend/loader.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/loading/loader.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 

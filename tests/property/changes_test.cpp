@@ -5,15 +5,15 @@
 #include <set>
 
 #include "core/net_effect.hpp"
-#include "engine/active/asked_answers.hpp"
+#include "engine/active/asked/asked_answers.hpp"
 #include "engine/active/constraints/constraints.hpp"
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/matching_rows.hpp"
 #include "engine/active/prepared_goal.hpp"
-#include "frontend/row_pattern.hpp"
+#include "frontend/resolving/row_pattern.hpp"
 #include "metaeval/changes/checks.hpp"
 #include "property/random_case.hpp"
-#include "session/answer_stream.hpp"
+#include "session/answering/answer_stream.hpp"
 #include "session/goal_context.hpp"
 #include "support/client.hpp"
 

@@ -12,10 +12,10 @@
 #include "core/net_effect.hpp"
 #include "engine/active/matching_rows.hpp"
 #include "engine/active/prepared_goal.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "property/changing_case.hpp"
-#include "session/answer_stream.hpp"
-#include "session/answering.hpp"
+#include "session/answering/answer_stream.hpp"
+#include "session/answering/answering.hpp"
 #include "support/databases.hpp"
 
 namespace dbcall::kept_test {

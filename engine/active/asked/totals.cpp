@@ -1,6 +1,6 @@
 #include "engine/active/asked/totals.hpp"
 
-#include "engine/forward/whole_reads.hpp"
+#include "engine/forward/stages/whole_reads.hpp"
 #include "metaeval/changes/leaves.hpp"
 #include "metaeval/changes/narrowing.hpp"
 #include "metaeval/changes/total.hpp"

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "engine/active/asked/asked_answers.hpp"
 #include "engine/active/asked/totals.hpp"
-#include "engine/active/asked_answers.hpp"
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/prepared_goal.hpp"
 

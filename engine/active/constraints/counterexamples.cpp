@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/arithmetic.hpp"
+#include "core/numbers/arithmetic.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "metaeval/var_set.hpp"
 

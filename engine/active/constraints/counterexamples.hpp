@@ -1,6 +1,6 @@
 #pragma once
 
-#include "frontend/call_graph.hpp"
+#include "frontend/analysis/call_graph.hpp"
 #include "frontend/named_rule.hpp"
 
 namespace dbcall {

@@ -6,8 +6,8 @@
 
 #include "engine/active/constraints/counterexamples.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/row_pattern.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

@@ -6,7 +6,7 @@
 #include <unordered_set>
 
 #include "engine/active/prepared_goal.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

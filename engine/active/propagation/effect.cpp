@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "engine/active/propagation/ground_update.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::propagation {
 namespace {

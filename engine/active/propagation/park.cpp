@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "core/comparison.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::propagation {
 

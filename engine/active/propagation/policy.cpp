@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "core/labels.hpp"
-#include "frontend/row_pattern.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::propagation {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/row_matcher.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "metaeval/changes/polarity.hpp"
 
 namespace dbcall::propagation {

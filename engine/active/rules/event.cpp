@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "core/number.hpp"
-#include "frontend/directive_parts.hpp"
+#include "core/numbers/number.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/row_pattern.hpp"
+#include "frontend/loading/directive_parts.hpp"
+#include "frontend/resolving/row_pattern.hpp"
 #include "metaeval/var_set.hpp"
 
 namespace dbcall::firing {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/active/asked_answers.hpp"
+#include "engine/active/asked/asked_answers.hpp"
 #include "engine/active/kept_answers.hpp"
 #include "engine/active/rules/pure_goal.hpp"
 

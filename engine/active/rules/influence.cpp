@@ -5,7 +5,7 @@
 
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
-#include "frontend/row_pattern.hpp"
+#include "frontend/resolving/row_pattern.hpp"
 #include "frontend/update_form.hpp"
 
 namespace dbcall::firing {

@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "engine/active/rules/ranking.hpp"
-#include "frontend/body_flow.hpp"
+#include "frontend/analysis/body_flow.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/row_pattern.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/syntax/writer.hpp"
 #include "metaeval/var_set.hpp"
 
 namespace dbcall::firing {

@@ -6,7 +6,7 @@
 
 #include "engine/active/rules/cycles.hpp"
 #include "engine/active/rules/influence.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "frontend/row_pattern.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::firing {
 namespace {

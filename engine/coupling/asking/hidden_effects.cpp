@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "frontend/asking.hpp"
+#include "frontend/analysis/asking.hpp"
 
 namespace dbcall::asking {
 

@@ -3,7 +3,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "frontend/call_graph.hpp"
+#include "frontend/analysis/call_graph.hpp"
 
 namespace dbcall::asking {
 

@@ -5,7 +5,7 @@
 
 #include "engine/coupling/segmenter.hpp"
 #include "engine/coupling/tables/bound_first.hpp"
-#include "frontend/asking.hpp"
+#include "frontend/analysis/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::asking {
@@ -319,7 +319,7 @@ class Inquiry::Rewriter {
   }
   Term variable_list(std::span<const uint32_t> variables) { return arena_.list(variable_terms(variables)); }
 
-  // frame(Origin, Kind, Position, Head, Given, Goal, Names), which session/rule_chain.cpp reads.
+  // frame(Origin, Kind, Position, Head, Given, Goal, Names), which session/questions/rule_chain.cpp reads.
   Term frame(Term goal, std::span<const Term> given) {
     const Term proved = arena_.substitute(arena_.list(given), [&](Term variable) {
       return name_of(variable.head.index()) == "_" && occurrences_[variable.head.index()] == 1 ? new_variable()

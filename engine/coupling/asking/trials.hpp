@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "frontend/call_graph.hpp"
+#include "frontend/analysis/call_graph.hpp"
 
 namespace dbcall::asking {
 

@@ -4,7 +4,7 @@
 
 #include "core/progress_tally.hpp"
 #include "engine/coupling/planner.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::tabling {
 namespace {

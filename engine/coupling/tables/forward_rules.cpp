@@ -3,7 +3,7 @@
 
 #include "engine/coupling/planner.hpp"
 #include "engine/coupling/tables/fixpoint.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::tabling {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/prolog/machine.hpp"
-#include "frontend/call_graph.hpp"
+#include "frontend/analysis/call_graph.hpp"
 
 namespace dbcall::tabling {
 

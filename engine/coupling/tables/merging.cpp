@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::tabling {
 namespace {

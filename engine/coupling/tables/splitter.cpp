@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "frontend/asking.hpp"
-#include "frontend/call_scanner.hpp"
+#include "frontend/analysis/asking.hpp"
+#include "frontend/analysis/call_scanner.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::tabling {

@@ -5,7 +5,7 @@
 #include "engine/coupling/tables/bound_first.hpp"
 #include "engine/coupling/tables/splitter.hpp"
 #include "frontend/linking/linker.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::tabling {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "engine/coupling/tables/hidden_reads.hpp"
 #include "engine/coupling/tables/merging.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::tabling {
 namespace {

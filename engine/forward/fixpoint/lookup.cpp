@@ -1,6 +1,6 @@
 #include "engine/forward/fixpoint/lookup.hpp"
 
-#include "engine/forward/whole_reads.hpp"
+#include "engine/forward/stages/whole_reads.hpp"
 #include "metaeval/recursion/site.hpp"
 #include "metaeval/recursion/step_order.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <boost/multiprecision/cpp_int.hpp>
 
-#include "core/decimal.hpp"
+#include "core/numbers/decimal.hpp"
 #include "engine/forward/execution.hpp"
 
 namespace dbcall::maintained {

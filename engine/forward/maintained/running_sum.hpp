@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "core/number_word.hpp"
+#include "core/numbers/number_word.hpp"
 
 namespace dbcall::maintained {
 

@@ -2,9 +2,9 @@
 #include "core/labels.hpp"
 #include "engine/prolog/builtins/tables.hpp"
 #include "engine/prolog/engine.hpp"
-#include "engine/prolog/temporaries.hpp"
-#include "frontend/named_rule_syntax.hpp"
-#include "frontend/operators.hpp"
+#include "engine/prolog/terms/temporaries.hpp"
+#include "frontend/loading/named_rule_syntax.hpp"
+#include "frontend/syntax/operators.hpp"
 
 namespace dbcall::prolog {
 namespace {

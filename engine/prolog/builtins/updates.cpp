@@ -1,7 +1,7 @@
 // How a proof gathers its updates, and keeps them out of goals whose proofs are thrown away.
 #include "engine/prolog/builtins/tables.hpp"
 #include "engine/prolog/engine.hpp"
-#include "engine/prolog/temporaries.hpp"
+#include "engine/prolog/terms/temporaries.hpp"
 #include "frontend/update_form.hpp"
 
 namespace dbcall::prolog {

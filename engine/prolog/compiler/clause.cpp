@@ -1,5 +1,5 @@
-#include "core/arithmetic.hpp"
 #include "core/comparison.hpp"
+#include "core/numbers/arithmetic.hpp"
 #include "engine/prolog/compiler/compiler.hpp"
 #include "engine/prolog/compiler/term_writer.hpp"
 

@@ -3,7 +3,7 @@
 #include <memory>
 #include <span>
 
-#include "engine/prolog/database.hpp"
+#include "engine/prolog/clauses/database.hpp"
 
 namespace dbcall::prolog {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "engine/prolog/clauses/database.hpp"
 #include "engine/prolog/compiler/assembler.hpp"
-#include "engine/prolog/database.hpp"
 
 namespace dbcall::prolog {
 

@@ -5,9 +5,9 @@
 #include <ctime>
 #include <thread>
 
-#include "core/arithmetic.hpp"
 #include "core/dates.hpp"
-#include "core/number_word.hpp"
+#include "core/numbers/arithmetic.hpp"
+#include "core/numbers/number_word.hpp"
 #include "engine/prolog/library/tables.hpp"
 
 namespace dbcall::prolog {

@@ -3,7 +3,7 @@
 #include "engine/prolog/library/tables.hpp"
 #include "engine/prolog/library/term_text.hpp"
 #include "engine/prolog/library/text.hpp"
-#include "frontend/reader.hpp"
+#include "frontend/syntax/reader.hpp"
 
 namespace dbcall::prolog {
 namespace {

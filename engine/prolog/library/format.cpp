@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <charconv>
 
-#include "core/decimal.hpp"
+#include "core/numbers/decimal.hpp"
 #include "engine/prolog/engine.hpp"
 #include "engine/prolog/library/term_text.hpp"
 #include "engine/prolog/library/text.hpp"
-#include "frontend/characters.hpp"
+#include "frontend/syntax/characters.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "engine/prolog/library/tables.hpp"
 #include "engine/prolog/library/text.hpp"
-#include "frontend/characters.hpp"
+#include "frontend/syntax/characters.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -4,7 +4,7 @@
 #include <unordered_map>
 
 #include "engine/prolog/library/text.hpp"
-#include "frontend/writer.hpp"
+#include "frontend/syntax/writer.hpp"
 
 namespace dbcall::prolog {
 namespace {

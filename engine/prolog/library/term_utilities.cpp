@@ -1,9 +1,9 @@
 // Small predicates on terms, and helpers of the libraries in Prolog.
 
-#include "core/arithmetic.hpp"
 #include "core/comparison.hpp"
+#include "core/numbers/arithmetic.hpp"
 #include "engine/prolog/library/tables.hpp"
-#include "frontend/grammar_rules.hpp"
+#include "frontend/loading/grammar_rules.hpp"
 
 namespace dbcall::prolog {
 namespace {

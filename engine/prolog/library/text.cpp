@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/arithmetic.hpp"
-#include "frontend/characters.hpp"
-#include "frontend/lexer.hpp"
+#include "core/numbers/arithmetic.hpp"
+#include "frontend/syntax/characters.hpp"
+#include "frontend/syntax/lexer.hpp"
 
 namespace dbcall::prolog {
 namespace {

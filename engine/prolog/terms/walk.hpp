@@ -1,0 +1,70 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "engine/prolog/terms/heap.hpp"
+
+namespace dbcall::prolog {
+
+// Keeps a walk over terms from running for ever. One that visits more cells than the heap holds has met shared or
+// cyclic terms, and only then pays for finding out which.
+class Heap::Walk {
+ public:
+  Walk(Heap& heap, std::span<const Cell> roots) : heap_(heap), roots_(roots) {}
+
+  void visit(size_t cells) {
+    visited_ += cells;
+    if (visited_ >= next_check_) check();
+  }
+
+ private:
+  static constexpr size_t kInterval = 8192;
+
+  void check() {
+    next_check_ = visited_ + kInterval;
+    heap_.poll();
+    if (is_finite_ || visited_ <= heap_.cells_in_use()) return;
+    if (std::ranges::any_of(roots_, [&](Cell root) { return heap_.is_cyclic(root); })) throw CyclicTerm();
+    is_finite_ = true;
+  }
+
+  Heap& heap_;
+  std::span<const Cell> roots_;
+  size_t visited_ = 0;
+  size_t next_check_ = kInterval;
+  bool is_finite_ = false;
+};
+
+// While it lives, variables resolve to the numbers that a walk gave them.
+class Heap::Numbering {
+ public:
+  explicit Numbering(std::vector<Cell>& variables) : variables_(variables) {
+    for (size_t i = 0; i < variables.size(); ++i) *variables[i].target() = mark(i);
+  }
+  ~Numbering() {
+    for (const Cell variable : variables_) *variable.target() = variable;
+  }
+  Numbering(const Numbering&) = delete;
+  Numbering& operator=(const Numbering&) = delete;
+
+  void add(Cell variable, size_t number) {
+    variables_.push_back(variable);
+    *variable.target() = mark(number);
+  }
+  static bool is_numbered(Cell cell) { return cell.tag() == Cell::kFunctor; }
+  static size_t number(Cell cell) { return cell.bits() >> 3; }
+  // A constant as it is, and a variable as its place among the variables.
+  Value leaf(Cell cell) {
+    if (cell.is_variable()) add(cell, variables_.size());
+    cell = cell.resolved();
+    return is_numbered(cell) ? Value::variable(static_cast<uint32_t>(number(cell))) : cell.value();
+  }
+
+ private:
+  static Cell mark(size_t number) { return Cell::from_bits(number << 3 | Cell::kFunctor); }
+
+  std::vector<Cell>& variables_;
+};
+
+}  // namespace dbcall::prolog

@@ -1,0 +1,133 @@
+#include "frontend/loading/loader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdio>
+#include <memory>
+#include <utility>
+
+#include "frontend/loading/file_loader.hpp"
+#include "frontend/syntax/characters.hpp"
+
+namespace dbcall {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_readable_kind(const fs::path& path) {
+  std::error_code ignored;
+  return fs::exists(path, ignored) && !fs::is_directory(path, ignored);
+}
+
+fs::path identity_of(const fs::path& path) {
+  std::error_code error;
+  fs::path canonical = fs::canonical(path, error);
+  return error ? path : canonical;
+}
+
+struct FileCloser {
+  void operator()(std::FILE* file) const { std::fclose(file); }
+};
+
+// Raises a flag for as long as it lives.
+class Raised {
+ public:
+  explicit Raised(bool& flag) : flag_(flag) { flag = true; }
+  ~Raised() { flag_ = false; }
+  Raised(const Raised&) = delete;
+  Raised& operator=(const Raised&) = delete;
+
+ private:
+  bool& flag_;
+};
+
+}  // namespace
+
+RuleFile read_rule_file(const fs::path& folder, const fs::path& name, Position position) {
+  RuleFile result{folder / name, {}};
+  if (const fs::path longer = result.path.string() + ".pl";
+      !is_readable_kind(result.path) && is_readable_kind(longer)) {
+    result.path = longer;
+  }
+  const std::unique_ptr<std::FILE, FileCloser> file(std::fopen(result.path.c_str(), "rb"));
+  std::array<char, 1 << 14> block{};
+  while (file && std::feof(file.get()) == 0 && std::ferror(file.get()) == 0) {
+    result.text.append(block.data(), std::fread(block.data(), 1, block.size(), file.get()));
+  }
+  if (!file || std::ferror(file.get()) != 0) {
+    const std::string cause = std::generic_category().message(errno);
+    throw Failure(fmt::format("cannot read the rule file {}: {}", result.path.string(), cause), position);
+  }
+  if (result.text.starts_with("SQLite format 3")) {
+    throw Failure(result.path.string() + " is an SQLite database, not a rule file", position, "Give it with --db.");
+  }
+  return result;
+}
+
+Loader::Loader(Program& program, SourceMap& texts, Symbols& symbols, Operators& operators, const Library& library,
+               LoadListener& listener)
+    : program_(program),
+      texts_(texts),
+      symbols_(symbols),
+      operators_(operators),
+      library_(library),
+      listener_(listener) {}
+
+void Loader::load_file(const fs::path& path) {
+  RuleFile file = read_rule_file(current_ == nullptr ? fs::path() : current_->folder(), path, kNowhere);
+  load(file.path, std::move(file.text), Mode::Consult, kNowhere);
+}
+
+void Loader::load_text(std::string name, std::string text) {
+  Contribution contribution;
+  FileLoader(*this, texts_.add(std::move(name), std::move(text)), {}, contribution, Mode::Consult).run();
+}
+
+void Loader::load(const fs::path& path, std::string text, Mode mode, Position position) {
+  Contribution& own = files_[identity_of(path)];
+  if (own.in_progress) {
+    if (mode == Mode::Include) listener_.problem({path.string() + " includes itself", position});
+    return;
+  }
+  if (mode == Mode::Once && !own.texts.empty()) return;
+  const Raised reading(own.in_progress);
+  if (mode != Mode::Include) withdraw(own);
+  Contribution& owner = mode == Mode::Include ? current_->contribution() : own;
+  FileLoader(*this, texts_.add(path.string(), std::move(text)), path.parent_path(), owner, mode).run();
+}
+
+void Loader::withdraw(Contribution& contribution) {
+  const std::vector<const SourceMap::File*> texts = std::exchange(contribution.texts, {});
+  const auto is_withdrawn = [&](const auto& item) {
+    return std::ranges::any_of(texts, [position = item.position](const SourceMap::File* file) {
+      return position >= file->start && position < file->start + file->text.size();
+    });
+  };
+  Reactions& reactions = program_.reactions();
+  std::erase_if(reactions.rules, is_withdrawn);
+  std::erase_if(reactions.materializations, is_withdrawn);
+  if (is_withdrawn(reactions.conflict_policy)) reactions.conflict_policy = {};
+  if (is_withdrawn(reactions.strategy)) reactions.strategy = {};
+  for (const PredicateKey key : std::exchange(contribution.tabled, {})) program_.at(key).tabling.reset();
+  for (const Value name : std::exchange(contribution.with_columns, {})) program_.drop_columns(name);
+  for (const PredicateKey key : std::exchange(contribution.predicates, {})) {
+    Predicate& predicate = program_.at(key);
+    std::vector<Clause> kept = std::exchange(predicate.clauses, {});
+    std::erase_if(kept, [&](const Clause& clause) { return is_withdrawn(clause.head); });
+    listener_.cleared(key);
+    if (predicate.is_dynamic) listener_.declared_dynamic(key);
+    for (Clause& clause : kept) listener_.added(predicate.clauses.emplace_back(std::move(clause)));
+  }
+}
+
+Query Loader::read_query(std::string name, std::string text) {
+  const SourceMap::File& file = texts_.add(std::move(name), std::move(text));
+  ReadTerm read = Reader(file.text, file.start, symbols_, operators_, program_.arena()).only();
+  GoalRewriter rewriter(program_, library_, texts_, symbols_, [](PredicateKey) { return false; });
+  const Term goal = rewriter.goal(read.term.is("?-"_atom, 1) ? read.term[0] : read.term);
+  return {goal, std::move(read.variable_names), trimmed(file.text)};
+}
+
+}  // namespace dbcall
