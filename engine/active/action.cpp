@@ -48,11 +48,8 @@ std::vector<std::optional<Action>>* Action::steps(Reasoner& reasoner) {
 
 bool Action::needs_no_sites(Reasoner& reasoner) const {
   const Traits traits = reasoner.graph().traits(query_.goal);
-  const auto has_rules = [&](PredicateKey key) {
-    return reasoner.runtime().machine.definition(key).value_or(Machine::Definition()).has_asserted_rules;
-  };
   return !traits.reads_tables && !traits.reaches_fixpoint && !traits.calls_unknown &&
-         std::ranges::none_of(traits.dynamic_predicates, has_rules) &&
+         !reasoner.runtime().machine.any_has_asserted_rules(traits.dynamic_predicates) &&
          std::ranges::none_of(reasoner.graph().reach(query_.goal).predicates, &Predicate::is_linked);
 }
 

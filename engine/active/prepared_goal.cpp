@@ -140,10 +140,7 @@ std::vector<Base> bases_read_by(const Query& query, Reasoner& reasoner) {
   std::vector<Base> bases;
   const Traits traits = reasoner.graph().traits(query.goal);
   const Machine& machine = reasoner.runtime().machine;
-  const bool may_call_any =
-      traits.calls_unknown || std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
-        return machine.definition(key).value_or(Machine::Definition()).has_asserted_rules;
-      });
+  const bool may_call_any = traits.calls_unknown || machine.any_has_asserted_rules(traits.dynamic_predicates);
   for (const TableGoal& goal : reasoner.checked_reach(query).table_goals) add_tables(goal, bases);
   for (const PredicateKey key : may_call_any ? machine.dynamic_predicates() : traits.dynamic_predicates)
     add_once(bases, {.predicate = key});

@@ -148,8 +148,16 @@ void Machine::forget(PredicateKey key) {
 std::optional<Machine::Definition> Machine::definition(PredicateKey key) const {
   const Procedure* procedure = state_->database.find_user(key);
   if (procedure == nullptr || !(procedure->is_dynamic || procedure->clauses)) return std::nullopt;
-  return Definition{procedure->is_dynamic, procedure->rule_count > 0, procedure->version, procedure->rules_version,
-                    procedure->has_asserted_rules};
+  return Definition{procedure->is_dynamic, procedure->rule_count > 0, procedure->version, procedure->rules_version};
+}
+
+bool Machine::has_asserted_rules(PredicateKey key) const {
+  const Procedure* procedure = state_->database.find_user(key);
+  return procedure != nullptr && procedure->has_asserted_rules;
+}
+
+bool Machine::any_has_asserted_rules(std::span<const PredicateKey> keys) const {
+  return std::ranges::any_of(keys, [&](PredicateKey key) { return has_asserted_rules(key); });
 }
 
 std::vector<PredicateKey> Machine::dynamic_predicates() const {

@@ -86,13 +86,15 @@ class Machine : public Library {
 
   struct Definition {
     bool is_dynamic = false;
-    bool has_rules = false;           // some clause has a body
-    uint64_t version = 0;             // changes with each added or removed clause
-    uint64_t rules_version = 0;       // the same, but not for facts
-    bool has_asserted_rules = false;  // some clause with a body was added that is in no rule file
+    bool has_rules = false;      // some clause has a body
+    uint64_t version = 0;        // changes with each added or removed clause
+    uint64_t rules_version = 0;  // the same, but not for facts
   };
   // Nothing for what is not a user's predicate.
   std::optional<Definition> definition(PredicateKey key) const;
+  // Whether a clause with a body was added that is in no rule file. The call graph does not know what such a one calls.
+  bool has_asserted_rules(PredicateKey key) const;
+  bool any_has_asserted_rules(std::span<const PredicateKey> keys) const;
   // Declared or asserted.
   std::vector<PredicateKey> dynamic_predicates() const;
   // A predicate's clauses in order, if they are all ground facts; otherwise null. The same object until they change.

@@ -118,10 +118,8 @@ PredicateKey top_down_goal(GoalContext& context, const Query& query, const Reach
 }
 
 bool may_run_asserted_rules(const Machine& machine, const Traits& traits) {
-  return std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
-    const auto definition = machine.definition(key);
-    return traits.has_effects || (definition && definition->has_asserted_rules);
-  });
+  return traits.has_effects ? !traits.dynamic_predicates.empty()
+                            : machine.any_has_asserted_rules(traits.dynamic_predicates);
 }
 
 Request request_for(const Query& query) {

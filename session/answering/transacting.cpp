@@ -125,10 +125,8 @@ SourceUse source_use(GoalContext& context, Term goal) {
   const Reach reach = context.graph().reach(goal);
   const Machine& machine = context.runtime().machine;
   SourceUse use;
-  use.is_unknown = reach.calls_unknown ||
-                   std::ranges::any_of(context.graph().traits(goal).dynamic_predicates, [&](PredicateKey key) {
-                     return machine.definition(key).value_or(Machine::Definition()).has_asserted_rules;
-                   });
+  use.is_unknown =
+      reach.calls_unknown || machine.any_has_asserted_rules(context.graph().traits(goal).dynamic_predicates);
   use.looks_back =
       has_steps(goal, context.runtime().symbols) || std::ranges::any_of(reach.predicates, [&](const Predicate* called) {
         return std::ranges::any_of(

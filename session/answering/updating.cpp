@@ -45,9 +45,7 @@ Updating updating_of(Workspace& workspace, GoalContext& context, const Query& qu
   const Traits traits = context.graph().traits(query.goal);
   if (traits.updates) return Updating::Plainly;
   if (only_loads(workspace, query.goal)) return Updating::Never;
-  const bool runs_asserted_rules = std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
-    return workspace.machine.definition(key).value_or(Machine::Definition()).has_asserted_rules;
-  });
+  const bool runs_asserted_rules = workspace.machine.any_has_asserted_rules(traits.dynamic_predicates);
   const bool may_update = traits.calls_unknown || runs_asserted_rules;
   // A goal inside another is no transaction unless it has to be.
   return !context.is_nested() && (may_update || (asserts_count && traits.changes_clauses && has_named_rules(workspace)))

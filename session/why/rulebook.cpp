@@ -144,11 +144,7 @@ bool Rulebook::is_repeatable(Term goal) {
   CallGraph& graph = context_.graph();
   Machine& machine = context_.runtime().machine;
   const Traits traits = graph.traits(goal);
-  const bool may_call_anything =
-      traits.calls_unknown || std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey key) {
-        const auto definition = machine.definition(key);
-        return definition && definition->has_asserted_rules;
-      });
+  const bool may_call_anything = traits.calls_unknown || machine.any_has_asserted_rules(traits.dynamic_predicates);
   if (traits.updates) return entry->second = false;
   if (!traits.has_other_effects && !may_call_anything) return true;
   std::vector<Term> terms{goal};

@@ -21,7 +21,7 @@ struct Constraint {
 // Whether it may have come to read more than it did.
 bool is_unsettled(const Constraint& constraint, const Machine& machine) {
   const auto has_asserted_rules = [&](const Base& base) {
-    return !base.table && machine.definition(base.predicate).value_or(Machine::Definition()).has_asserted_rules;
+    return !base.table && machine.has_asserted_rules(base.predicate);
   };
   return constraint.may_call_any || std::ranges::any_of(constraint.bases, [&](const std::vector<Base>& bases) {
            return std::ranges::any_of(bases, has_asserted_rules);

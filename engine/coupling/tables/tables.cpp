@@ -153,10 +153,7 @@ std::vector<uint64_t> Tables::code_versions(const StratumCode& code) const {
 void Tables::find_reads(StratumTables& tables) {
   TermArena arena;
   const Traits traits = splitting_.graph.traits(open_call(tables.code.members.front().key, arena));
-  tables.calls_unknown = traits.calls_unknown || std::ranges::any_of(traits.dynamic_predicates, [&](PredicateKey read) {
-                           const auto definition = runtime_.machine.definition(read);
-                           return definition && definition->has_asserted_rules;
-                         });
+  tables.calls_unknown = traits.calls_unknown || runtime_.machine.any_has_asserted_rules(traits.dynamic_predicates);
   tables.dynamic_reads = tables.calls_unknown ? runtime_.machine.dynamic_predicates() : traits.dynamic_predicates;
   if (traits.has_other_effects || traits.calls_unknown) {
     const Reach reach = splitting_.graph.reach(open_call(tables.code.members.front().key, arena));
