@@ -1,11 +1,19 @@
 BUILD ?= build
+PREFIX ?= /usr/local
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all demo test lint bench clean
+.PHONY: all install package demo test lint bench clean
 
 all:
 	@scripts/install-packages build
 	@scripts/build $(BUILD) $(JOBS) dbcall
+
+install: all
+	cmake --install $(BUILD) --prefix $(PREFIX)
+
+package: all
+	@scripts/install-packages package
+	cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)
 
 demo:
 	@scripts/install-packages build demo
