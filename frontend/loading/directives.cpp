@@ -193,9 +193,12 @@ void Loader::FileLoader::load_files(Term directive, const ReadTerm& /*read*/) {
   for (const Term name : listed(is_list ? directive : directive[0], symbols)) {
     if (is_named(name, "library", 1, symbols)) continue;  // the libraries are always there
     RuleFile file;
-    if (attempt([&] { file = read_rule_file(folder_, path_of(name, symbols), name.position); })) {
-      loader_.load(file.path, std::move(file.text), mode, name.position);
-    }
+    const bool is_read = attempt([&] {
+      const std::filesystem::path path = path_of(name, symbols);
+      loader_.listener_.asked_for_file(name.position);
+      file = read_rule_file(folder_, path, name.position);
+    });
+    if (is_read) loader_.load(file.path, std::move(file.text), mode, name.position);
   }
 }
 

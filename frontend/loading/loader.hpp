@@ -42,6 +42,8 @@ class LoadListener {
   // and the clauses that other files gave it are then announced again.
   virtual void cleared(PredicateKey key) = 0;
   virtual void declared_source(const SourceDirective& source) = 0;
+  // A directive is about to read another rule file. A Failure refuses that, and is told as a problem.
+  virtual void asked_for_file(Position /*position*/) {}
   // `:- Goal.` that is no declaration; and initialization(Goal), once its file is read.
   virtual void directive(const Query& goal) = 0;
   // `?- Goal.`

@@ -1,0 +1,3 @@
+a(X) :- b(X, "text"), \+ c.
+:- consult(other).
+d(.
