@@ -10,6 +10,8 @@ namespace {
 
 // Each try unfolds the goal again.
 constexpr size_t kMostTries = 64;
+// Each goal looks through all the entries, so even the smallest takes its share of the room.
+constexpr size_t kMostEntries = 512;
 
 int64_t today() {
   return std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now()).time_since_epoch().count();
@@ -21,12 +23,14 @@ AnswerCache::AnswerCache(const Limits& limits, VersionOf version_of)
     : capacity_(cache_capacity(limits)), version_of_(std::move(version_of)), entries_(capacity_) {}
 
 void AnswerCache::keep(Term goal, const Unfolded& unfolded, RelationRef rows) {
-  Entry entry{{goal, unfolded.outcomes, std::move(rows)}, tables_of(unfolded.plan.root), {}, today()};
+  auto arena = std::make_unique<TermArena>();
+  goal = arena->copy(goal);
+  Entry entry{std::move(arena), {goal, unfolded.outcomes, std::move(rows)}, tables_of(unfolded.plan.root), {}, today()};
   if (entry.tables.empty() || std::ranges::any_of(entry.tables, &Table::is_volatile)) return;
   entry.answers.ordered = !unfolded.plan.order.empty();
   entry.answers.one_proof_each = is_decided_by(unfolded.plan.root, VarSet(unfolded.plan.outputs));
   for (const PredicateKey key : unfolded.dynamic_reads) entry.versions.emplace_back(key, version_of_(key));
-  const size_t bytes = entry.answers.rows->bytes();
+  const size_t bytes = std::max(entry.answers.rows->bytes(), capacity_ / kMostEntries);
   entries_.put(std::to_string(++kept_), std::move(entry), bytes);
 }
 

@@ -17,7 +17,7 @@ class AnswerCache {
 
   AnswerCache(const Limits& limits, VersionOf version_of);
 
-  // `rows` are all the answers of `unfolded`, which is the plan of `goal`. The goal must outlive the cache.
+  // `rows` are all the answers of `unfolded`, which is the plan of `goal`.
   void keep(Term goal, const Unfolded& unfolded, RelationRef rows);
   // A plan for the request that reads no table, if earlier answers allow one.
   std::optional<Unfolded> rewrite(Request request, const Unfolded& fresh, const Rules& rules);
@@ -28,6 +28,7 @@ class AnswerCache {
 
  private:
   struct Entry {
+    std::unique_ptr<TermArena> arena;  // of the goal
     KnownAnswers answers;
     std::vector<TableRef> tables;
     std::vector<std::pair<PredicateKey, uint64_t>> versions;

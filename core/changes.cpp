@@ -4,12 +4,6 @@
 
 namespace dbcall {
 
-bool operator==(const Base& left, const Base& right) {
-  if (!left.table || !right.table) return left.table == right.table && left.predicate == right.predicate;
-  return left.table == right.table ||
-         (left.table->catalog == right.table->catalog && left.table->name == right.table->name);
-}
-
 const RowChanges* changes_to(const ChangeSet& changes, const Base& base) {
   const auto found = std::ranges::find(changes, base, &RowChanges::base);
   return found == changes.end() ? nullptr : &*found;

@@ -20,7 +20,11 @@ struct Base {
   size_t width() const { return table ? table->columns.size() : predicate.arity; }
   // The columns that tell its rows apart. Empty if it has no primary key.
   std::span<const size_t> key() const { return table ? std::span(table->primary_key) : std::span<const size_t>(); }
-  friend bool operator==(const Base& left, const Base& right);
+  friend bool operator==(const Base& left, const Base& right) {
+    if (!left.table || !right.table) return left.table == right.table && left.predicate == right.predicate;
+    return left.table == right.table ||
+           (left.table->catalog == right.table->catalog && left.table->name == right.table->name);
+  }
 };
 
 // How the rows of one base differ between two states. Both relations are bags of whole rows, as a rule would read

@@ -92,6 +92,12 @@ const SourceMap::File& SourceMap::add(std::string name, std::string text) {
   return files_.emplace_back(File{std::move(name), std::move(text), static_cast<Position>(start)});
 }
 
+void SourceMap::drop_if_last(Position start) {
+  if (files_.empty() || files_.back().start != start) return;
+  files_.pop_back();
+  line_starts_.pop_back();
+}
+
 size_t SourceMap::file_index(Position position) const {
   return std::ranges::upper_bound(files_, position, {}, &File::start) - files_.begin() - 1;
 }

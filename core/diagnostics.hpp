@@ -34,6 +34,8 @@ class SourceMap {
   // Drops a byte-order mark, decodes the UTF-16 that one announces, and turns every kind of line end into \n.
   // The file never moves.
   const File& add(std::string name, std::string text);
+  // Forgets the last text, if it starts there. The next takes its positions.
+  void drop_if_last(Position start);
   Place place(Position position) const;
   // The text from a position to the end of its file.
   std::string_view text_at(Position position) const;

@@ -157,12 +157,11 @@ std::optional<PredicateKey> GoalContext::stand_in(Term goal) {
 
 Problem GoalContext::unknown(Term goal) { return live_analysis().resolver.unknown(goal); }
 
-Query GoalContext::linked(Query query) {
+Query GoalContext::linked(Query query, TermArena& arena) {
   resolver().linker().databases().wildcards().note(query.goal, query.variable_names);
   Clause clause{Term::leaf("true"_atom), query.goal, static_cast<uint32_t>(query.variable_names.size()),
                 std::move(query.variable_names)};
-  // The cache of answers keeps the goal.
-  resolver().linker().link(clause, workspace_.program.arena());
+  resolver().linker().link(clause, arena);
   return {clause.body, std::move(clause.variable_names), query.text};
 }
 

@@ -27,7 +27,9 @@ class GoalContext final : public Reasoner {
   // Only the first call says whether side effects are possible.
   TopDown& top_down(bool effects_possible) { return analysis().coupled(effects_possible); }
 
-  Query linked(Query query) override;
+  Query linked(Query query, TermArena& arena) override;
+  // The same, for as long as this goal lasts.
+  Query linked(Query query) { return linked(std::move(query), arena_); }
   PredicateKey top_down_predicate(const Query& query, std::span<const uint32_t> variables) override;
   void rows_changed(const Source& source) override;
   void facts_changed() override;
@@ -89,6 +91,7 @@ class GoalContext final : public Reasoner {
   Purpose purpose_;
   GoalContext* outer_;
   size_t depth_;
+  TermArena arena_;
   ScratchPredicates scratch_;
   Runtime runtime_;
   size_t scratch_in_use_ = 0;  // by the goal that has stepped aside

@@ -26,14 +26,18 @@ namespace {
 // Brackets one method of a Session.
 class Call {
  public:
-  Call(Workspace& workspace, std::atomic<bool>& is_cancelled)
-      : limits_(workspace.running == nullptr ? &workspace.limits : nullptr), is_cancelled_(is_cancelled) {
+  Call(const std::unique_ptr<Workspace>& workspace, std::atomic<bool>& is_cancelled)
+      : workspace_(workspace),
+        goals_read_(workspace->goals_read()),
+        limits_(workspace->running == nullptr ? &workspace->limits : nullptr),
+        is_cancelled_(is_cancelled) {
     if (limits_ == nullptr) return;
     ProgressCounts& progress = limits_->progress();
     progress.rows_read = progress.round = progress.facts_derived = 0;
   }
   // A cancellation that came too late for this call must not stop the next.
   ~Call() {
+    workspace_->forget_goals_after(goals_read_);
     if (limits_ == nullptr) return;
     limits_->finish();
     is_cancelled_ = false;
@@ -42,6 +46,8 @@ class Call {
   Call& operator=(const Call&) = delete;
 
  private:
+  const std::unique_ptr<Workspace>& workspace_;  // a reload replaces it
+  size_t goals_read_;
   Limits* limits_;  // null if a callback of another call made this one
   std::atomic<bool>& is_cancelled_;
 };
@@ -105,7 +111,7 @@ struct Session::State {
 
   template <typename Work>
   auto guarded(Work work) {
-    const Call call(*workspace, is_cancelled);
+    const Call call(workspace, is_cancelled);
     try {
       return work();
     } catch (...) {

@@ -67,7 +67,21 @@ void Workspace::forget_rules() {
 }
 
 Query Workspace::read_goal(const Goal& goal) {
-  return goal.file_goal > 0 ? file_goals_.at(goal.file_goal - 1) : loader_.read_query(goal.origin, goal.text);
+  if (goal.file_goal > 0) return file_goals_.at(goal.file_goal - 1);
+  const SourceMap::File& text = texts.add(goal.origin, goal.text);
+  ReadGoal& read = goals_read_.emplace_back();
+  read.start = text.start;
+  read.end = text.start + static_cast<Position>(text.text.size()) + 1;
+  return loader_.read_query(text, read.arena);
+}
+
+// The text of a goal that loaded a file stays, as that file's does.
+void Workspace::forget_goals_after(size_t count) {
+  for (; goals_read_.size() > count; goals_read_.pop_back()) {
+    const ReadGoal& read = goals_read_.back();
+    warned_.erase(warned_.lower_bound({read.start, {}}), warned_.lower_bound({read.end, {}}));
+    texts.drop_if_last(read.start);
+  }
 }
 
 Diagnostic Workspace::diagnostic(const Problem& problem) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <set>
 
 #include "cache/answer_cache.hpp"
@@ -30,7 +31,10 @@ class Workspace : private Host, private LoadListener {
   std::function<void()> checkpoint();
   // Drops all that was worked out from them.
   void forget_rules();
+  // Its terms and its text last until it is forgotten, which each method of a Session does with those that it has read.
   Query read_goal(const Goal& goal);
+  size_t goals_read() const { return goals_read_.size(); }
+  void forget_goals_after(size_t count);
   const std::vector<Query>& file_goals() const { return file_goals_; }
 
   Diagnostic diagnostic(const Problem& problem) const;
@@ -89,8 +93,15 @@ class Workspace : private Host, private LoadListener {
   void query(const Query& goal) override { file_goals_.push_back(goal); }
   void problem(const Problem& problem) override;
 
+  struct ReadGoal {
+    Position start = kNowhere;
+    Position end = kNowhere;
+    TermArena arena;
+  };
+
   Loader loader_{program, texts, symbols, operators, machine, *this};
   std::vector<Query> file_goals_;
+  std::deque<ReadGoal> goals_read_;
   std::vector<Problem> load_errors_;
   std::set<std::pair<Position, std::string>> warned_;
   bool defines_refresh_ = true;

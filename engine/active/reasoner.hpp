@@ -12,8 +12,8 @@ class Reasoner {
 
   // The same object until the rules change.
   virtual Planner& planner() = 0;
-  // The query with plain goals; see Linker. New variables come after the others.
-  virtual Query linked(Query query) = 0;
+  // The query with plain goals; see Linker. New variables come after the others, and new terms go into the arena.
+  virtual Query linked(Query query, TermArena& arena) = 0;
   // What a linked goal reaches. Throws if any of it is wrong.
   virtual Reach checked_reach(const Query& query) = 0;
   // A predicate that runs a linked goal top-down, with these of its variables as arguments.

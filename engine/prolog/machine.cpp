@@ -90,9 +90,37 @@ struct Machine::State {
     return nullptr;
   }
 
+  // Nothing unless it is a ground fact. The row lasts until the next call.
+  std::optional<Row> values_of(const prolog::StoredClause& clause, size_t arity) {
+    if (!clause.is_fact) return std::nullopt;
+    fact_values.clear();
+    if (clause.is_flat) {
+      for (const Cell cell : clause.cells().first(arity)) fact_values.push_back(cell.value());
+      return fact_values;
+    }
+    const prolog::Heap::Scratch scratch(engine);
+    std::vector<Cell> variables;
+    engine.to_values({engine.restore(clause.cells()), arity}, fact_values, variables);
+    return variables.empty() ? std::optional<Row>(fact_values) : std::nullopt;
+  }
+
+  void erase_facts(Procedure& procedure, Row pattern, const std::function<bool(Row)>& accepts) {
+    const prolog::Heap::Scratch scratch(engine);
+    std::vector<Cell> variables;
+    Cell* roots = engine.allocate(pattern.size());
+    for (size_t i = 0; i < pattern.size(); ++i)
+      roots[i] = pattern[i].is_variable() ? Cell::reference(roots + i) : engine.from_value(pattern[i], variables);
+    const auto matches = [](Value wanted, Value held) { return wanted.is_variable() || wanted == held; };
+    for (auto at = database.find_clauses(procedure, roots); at.current != nullptr; at.advance(roots)) {
+      const std::optional<Row> fact = values_of(*at.current, pattern.size());
+      if (fact && std::ranges::equal(pattern, *fact, matches) && accepts(*fact)) database.erase(procedure, *at.current);
+    }
+  }
+
   prolog::Engine engine;
   prolog::Database& database = engine.database();
   std::vector<std::unordered_map<Value, prolog::Engine::Global>> marked_globals;
+  std::vector<Value> fact_values;
 };
 
 Machine::Machine(Symbols& symbols, Operators& operators, Limits& limits, Host& host)
@@ -212,6 +240,13 @@ bool Machine::erase_fact(PredicateKey key, Row arguments) {
   });
   state_->engine.tidy_if_idle();
   return was_held;
+}
+
+void Machine::erase_facts(PredicateKey key, Row pattern, const std::function<bool(Row)>& accepts) {
+  Procedure* procedure = state_->database.find_user(key);
+  if (procedure == nullptr || !procedure->clauses) return;
+  state_->on_behalf_of(key, [&] { state_->erase_facts(*procedure, pattern, accepts); });
+  state_->engine.tidy_if_idle();
 }
 
 void Machine::listen_to_clauses(ClauseListener listener) { state_->database.listen(std::move(listener)); }

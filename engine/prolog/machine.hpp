@@ -107,6 +107,9 @@ class Machine : public Library {
   bool holds_fact(PredicateKey key, Row arguments);
   void add_fact(PredicateKey key, Row arguments);
   bool erase_fact(PredicateKey key, Row arguments);
+  // Offers each ground fact that has the pattern's values, in order, and erases those that are accepted. A variable in
+  // the pattern matches anything. `accepts` must not call the machine.
+  void erase_facts(PredicateKey key, Row pattern, const std::function<bool(Row fact)>& accepts);
   // Told of each ground fact that comes or goes, by assert and retract too; and, with no row, of any other clause.
   // It must not call the machine. An empty one ends the telling.
   using ClauseListener = std::function<void(PredicateKey key, std::optional<Row> fact, bool was_added)>;

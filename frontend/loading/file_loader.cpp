@@ -21,7 +21,7 @@ Loader::FileLoader::FileLoader(Loader& loader, const SourceMap::File& file, std:
       contribution_(contribution),
       mode_(mode),
       reader_(file.text, file.start, loader.symbols_, loader.operators_, loader.program_.arena()),
-      rewriter_(loader.program_, loader.library_, loader.texts_, loader.symbols_,
+      rewriter_(loader.program_, loader.program_.arena(), loader.library_, loader.texts_, loader.symbols_,
                 [this](PredicateKey key) { return defines(key); }) {
   contribution.texts.push_back(&file);
   loader.current_ = this;

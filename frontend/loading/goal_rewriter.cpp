@@ -11,9 +11,10 @@
 
 namespace dbcall {
 
-GoalRewriter::GoalRewriter(Program& program, const Library& library, const SourceMap& texts, Symbols& symbols,
-                           std::function<bool(PredicateKey)> is_defined_later)
+GoalRewriter::GoalRewriter(Program& program, TermArena& arena, const Library& library, const SourceMap& texts,
+                           Symbols& symbols, std::function<bool(PredicateKey)> is_defined_later)
     : program_(program),
+      arena_(arena),
       library_(library),
       texts_(texts),
       symbols_(symbols),
@@ -118,7 +119,7 @@ void GoalRewriter::visit_grammar(Term& body) {
       codes.push_back(Term::leaf(Value::small_integer(next.code), body.position));
       rest.remove_prefix(next.size);
     }
-    body = program_.arena().list(codes, Term::leaf(Value::empty_list(), body.position));
+    body = arena_.list(codes, Term::leaf(Value::empty_list(), body.position));
   }
 }
 
@@ -126,7 +127,7 @@ std::optional<Term> GoalRewriter::constant_value(Term term) {
   if (!term.is_callable() || term.is_compound()) return std::nullopt;
   const std::string_view name = symbols_.text(term.head);
   if (name == "random" || name == "random_float" || name == "cputime" || name == "realtime") {
-    return program_.arena().make("$eval"_atom, {term}, term.position);
+    return arena_.make("$eval"_atom, {term}, term.position);
   }
   const std::optional<Value> number = find_constant(name, symbols_);
   if (!number) return std::nullopt;
@@ -154,11 +155,10 @@ void GoalRewriter::rewrite_comparison(Term& goal) {
     if (!number) continue;
     if (other.is_callable() && !other.is_compound() && !constant_value(other)) return;
     if (!other.is_variable()) break;
-    TermArena& arena = program_.arena();
     const Term numeric =
-        arena.make(goal.head, {side == 0 ? *number : other, side == 0 ? other : *number}, goal.position);
-    const Term is_text = arena.make("atom"_atom, {other}, goal.position);
-    goal = arena.make(";"_atom, {arena.make("->"_atom, {is_text, goal}, goal.position), numeric}, goal.position);
+        arena_.make(goal.head, {side == 0 ? *number : other, side == 0 ? other : *number}, goal.position);
+    const Term is_text = arena_.make("atom"_atom, {other}, goal.position);
+    goal = arena_.make(";"_atom, {arena_.make("->"_atom, {is_text, goal}, goal.position), numeric}, goal.position);
     return;
   }
   rewrite_expression(goal[0]);
@@ -182,12 +182,12 @@ std::vector<Term*> GoalRewriter::rewrite_tests(Term& root) {
       } else if (const std::optional<Term> number = constant_value(test[1]); !number) {
         rewrite_expression(test[1]);
       } else if (test.head == "=\\="_atom) {
-        tests.push_back(program_.arena().make(test.head, {test[0], *number}, test.position));
+        tests.push_back(arena_.make(test.head, {test[0], *number}, test.position));
       } else {
         ambiguous.push_back(&writable(test[1]));
       }
     }
-    if (tests.size() > written) table = program_.arena().make(table.head, tests, table.position);
+    if (tests.size() > written) table = arena_.make(table.head, tests, table.position);
   }
   return ambiguous;
 }
@@ -207,14 +207,13 @@ void GoalRewriter::rewrite_table_goal(Term& goal) {
   readings.reserve(ambiguous.size());
   for (const Term* constant : ambiguous)
     readings.emplace_back(*constant, constant_value(*constant).value_or(*constant));
-  TermArena& arena = program_.arena();
   Term alternatives;
   for (size_t choice = 0; choice < size_t{1} << ambiguous.size(); ++choice) {
     for (size_t i = 0; i < ambiguous.size(); ++i) {
       *ambiguous[i] = (choice >> i & 1) == 0 ? readings[i].first : readings[i].second;
     }
-    const Term copy = arena.substitute(goal, [](Term variable) { return variable; });
-    alternatives = choice == 0 ? copy : arena.make(";"_atom, {copy, alternatives}, goal.position);
+    const Term copy = arena_.substitute(goal, [](Term variable) { return variable; });
+    alternatives = choice == 0 ? copy : arena_.make(";"_atom, {copy, alternatives}, goal.position);
   }
   goal = alternatives;
 }

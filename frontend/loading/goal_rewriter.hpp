@@ -14,7 +14,7 @@ namespace dbcall {
 class GoalRewriter {
  public:
   // `is_defined_later` tells of rules that the program does not hold yet.
-  GoalRewriter(Program& program, const Library& library, const SourceMap& texts, Symbols& symbols,
+  GoalRewriter(Program& program, TermArena& arena, const Library& library, const SourceMap& texts, Symbols& symbols,
                std::function<bool(PredicateKey)> is_defined_later);
 
   Term goal(Term goal);
@@ -48,6 +48,7 @@ class GoalRewriter {
   std::optional<Term> constant_value(Term term);
 
   Program& program_;
+  TermArena& arena_;
   const Library& library_;
   const SourceMap& texts_;
   Symbols& symbols_;

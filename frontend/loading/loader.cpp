@@ -122,12 +122,15 @@ void Loader::withdraw(Contribution& contribution) {
   }
 }
 
-Query Loader::read_query(std::string name, std::string text) {
-  const SourceMap::File& file = texts_.add(std::move(name), std::move(text));
-  ReadTerm read = Reader(file.text, file.start, symbols_, operators_, program_.arena()).only();
-  GoalRewriter rewriter(program_, library_, texts_, symbols_, [](PredicateKey) { return false; });
+Query Loader::read_query(const SourceMap::File& text, TermArena& arena) {
+  ReadTerm read = Reader(text.text, text.start, symbols_, operators_, arena).only();
+  GoalRewriter rewriter(program_, arena, library_, texts_, symbols_, [](PredicateKey) { return false; });
   const Term goal = rewriter.goal(read.term.is("?-"_atom, 1) ? read.term[0] : read.term);
-  return {goal, std::move(read.variable_names), trimmed(file.text)};
+  return {goal, std::move(read.variable_names), trimmed(text.text)};
+}
+
+Query Loader::read_query(std::string name, std::string text) {
+  return read_query(texts_.add(std::move(name), std::move(text)), program_.arena());
 }
 
 }  // namespace dbcall

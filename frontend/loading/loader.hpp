@@ -63,6 +63,8 @@ class Loader {
   void load_file(const std::filesystem::path& path);
   void load_text(std::string name, std::string text);
   // Throws Failure on a syntax error.
+  Query read_query(const SourceMap::File& text, TermArena& arena);
+  // The same for a goal that lasts as long as the program.
   Query read_query(std::string name, std::string text);
 
   // Returns what puts the Program back as it is now, and tells the listener of each predicate that this changes.

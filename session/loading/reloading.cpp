@@ -70,8 +70,11 @@ void Reloading::assert_again(const Asserted& asserted, Workspace& fresh) {
   if (held != written_clauses(key, fresh.program).size()) return;  // a directive fills it
   if (!fresh.machine.definition(key) && fresh.program.find(key) == nullptr) fresh.machine.declare_dynamic(key);
   try {
-    for (const std::string& clause : asserted.clauses)
+    const size_t goals = fresh.goals_read();
+    for (const std::string& clause : asserted.clauses) {
       run_directive(fresh, fresh.read_goal({"assertz((" + clause + "))", "asserted clause"}));
+      fresh.forget_goals_after(goals);
+    }
   } catch (const UncaughtBall&) {
     fresh.warn({"the files now define " + write_key(key, fresh.symbols) + ", so its asserted clauses are dropped",
                 kNowhere,

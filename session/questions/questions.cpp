@@ -70,7 +70,7 @@ class Questions::Dialogue {
   struct Answer {
     Value value;
     Value type;
-    Position position;
+    std::string place;  // in words, since it may be in a goal whose text is gone
   };
 
   Reply outcome(std::string_view name, std::initializer_list<Value> arguments) {
@@ -98,9 +98,9 @@ class Questions::Dialogue {
     if (found != answers_.end()) {
       const Answer& earlier = found->second;
       if (type->also_offers(checked(earlier.type), earlier.value)) return outcome("answer", {earlier.value});
-      return type_error(type_term, fmt::format("the question {} has the type {} here, but was asked with {}{}",
-                                               phrasing_.quoted(key), phrasing_.quoted(type_term),
-                                               phrasing_.quoted(earlier.type), place_text(earlier.position)));
+      return type_error(
+          type_term, fmt::format("the question {} has the type {} here, but was asked with {}{}", phrasing_.quoted(key),
+                                 phrasing_.quoted(type_term), phrasing_.quoted(earlier.type), earlier.place));
     }
     const PresetAnswer* preset = take_preset(key);
     if (preset == nullptr) return binding(0, {phrasing_.symbols.atom("unknown")});
@@ -110,7 +110,7 @@ class Questions::Dialogue {
                                 phrasing_.quoted(key), phrasing_.quoted(type_term)),
                     position, refusal->reason);
     }
-    answers_[key] = {std::get<Value>(judged), type_term, position};
+    answers_[key] = {std::get<Value>(judged), type_term, place_text(position)};
     return outcome("answer", {std::get<Value>(judged)});
   }
 
@@ -162,7 +162,7 @@ class Questions::Dialogue {
       }
       const auto judged = type.judge(typed);
       if (const Value* value = std::get_if<Value>(&judged)) {
-        answers_[key] = {*value, call[2], position};
+        answers_[key] = {*value, call[2], place_text(position)};
         return binding(tabling::variable_count(call.first(5), phrasing_.symbols), {*value});
       }
       question.remarks = {std::get<AnswerType::Refusal>(judged).reason + " Type why to see the rules that ask."};

@@ -16,11 +16,11 @@ bool touches(const ChangeSet& changes, std::span<const Base> bases) {
   return std::ranges::any_of(bases, [&](const Base& base) { return changes_to(changes, base) != nullptr; });
 }
 
-Follower::Follower(Query query, std::vector<uint32_t> outputs)
-    : query_(std::move(query)), outputs_(std::move(outputs)), read_(std::make_shared<Relation>(outputs_.size())) {}
+Follower::Follower(const Query& query, std::vector<uint32_t> outputs)
+    : query_(query), outputs_(std::move(outputs)), read_(std::make_shared<Relation>(outputs_.size())) {}
 
-void Follower::redefine(Query query, std::vector<uint32_t> outputs) {
-  query_ = std::move(query);
+void Follower::redefine(const Query& query, std::vector<uint32_t> outputs) {
+  query_ = QueryCopy(query);
   outputs_ = std::move(outputs);
   forget();
 }
@@ -39,7 +39,7 @@ void Follower::follow(Reasoner& reasoner, const ChangeSet& changes) {
 }
 
 void Follower::read_afresh(Reasoner& reasoner) {
-  auto kept = std::make_unique<KeptAnswers>(reasoner, query_, outputs_);
+  auto kept = std::make_unique<KeptAnswers>(reasoner, *query_, outputs_);
   auto rows = std::make_shared<Relation>(outputs_.size());
   kept->each([&](Row answer) { rows->add(answer); });
   if (has_told_) news_.add({shape(), answers(), rows});

@@ -4,6 +4,7 @@
 
 #include "core/net_effect.hpp"
 #include "engine/active/kept_answers.hpp"
+#include "engine/active/query_copy.hpp"
 
 namespace dbcall::watching {
 
@@ -11,10 +12,10 @@ namespace dbcall::watching {
 // and a change of the schema: it then reads the state again, and the difference is just more news.
 class Follower {
  public:
-  Follower(Query query, std::vector<uint32_t> outputs);
+  Follower(const Query& query, std::vector<uint32_t> outputs);
 
   // The query is linked, and has as many outputs as before.
-  void redefine(Query query, std::vector<uint32_t> outputs);
+  void redefine(const Query& query, std::vector<uint32_t> outputs);
   // It has missed changes.
   void forget() { kept_.reset(); }
   bool is_current() const { return kept_ != nullptr; }
@@ -33,7 +34,7 @@ class Follower {
   void read_afresh(Reasoner& reasoner);
   Base shape() const { return {.predicate = {{}, static_cast<uint32_t>(outputs_.size())}}; }
 
-  Query query_;
+  QueryCopy query_;
   std::vector<uint32_t> outputs_;
   std::unique_ptr<KeptAnswers> kept_;
   // The answers are those that were read last, with the changes since. That needs no index, and survives `kept_`.

@@ -35,7 +35,7 @@ Source& source_named(const Materialization& directive, GoalContext& context) {
 }
 
 // With a label that no rule has, the indicator means a table of that source.
-Query open_goal(const Materialization& directive, Program& program, Symbols& symbols) {
+Query open_goal(const Materialization& directive, const Program& program, TermArena& arena, Symbols& symbols) {
   const PredicateKey key = directive.predicate;
   std::vector<Term> arguments;
   std::vector<std::string_view> names;
@@ -43,11 +43,11 @@ Query open_goal(const Materialization& directive, Program& program, Symbols& sym
     arguments.push_back(Term::variable(i, directive.position));
     names.push_back(symbols.text(symbols.atom(fmt::format("Column{}", i + 1))));
   }
-  Term goal = program.arena().make(key.name, arguments, directive.position);
+  Term goal = arena.make(key.name, arguments, directive.position);
   if (const auto parts = split_label(symbols.text(key.name)); parts && program.find(key) == nullptr) {
     goal.head = symbols.atom(parts->name);
     const Term label = Term::leaf(symbols.atom(parts->label), directive.position);
-    goal = program.arena().make(":"_atom, {label, goal}, directive.position);
+    goal = arena.make(":"_atom, {label, goal}, directive.position);
   }
   return {goal, names};
 }
@@ -90,7 +90,7 @@ MaterializedTable::MaterializedTable(const Materialization& directive, Workspace
     : directive_(directive),
       workspace_(&workspace),
       source_(&source_named(directive, context)),
-      query_(open_goal(directive, workspace.program, workspace.symbols)) {
+      query_(open_goal(directive, workspace.program, *arena_, workspace.symbols)) {
   if (directive.predicate.arity == 0) fail("it has no argument to make a column of", "");
   if (is_own_table(workspace.symbols.text(directive.table)))
     fail("dbcall keeps that name for itself", "Choose another.");

@@ -44,6 +44,7 @@ class MaterializedTable {
   Materialization directive_;
   Workspace* workspace_;
   Source* source_ = nullptr;
+  std::shared_ptr<TermArena> arena_ = std::make_shared<TermArena>();
   Query query_;
   bool is_reserved_ = false;
 };

@@ -133,7 +133,8 @@ class Identifier {
 };
 
 void require_purity(const NamedRule& constraint, Reasoner& reasoner, TermArena& arena) {
-  const Query whole = reasoner.linked({constraint.at_home(constraint.condition, arena), constraint.variable_names});
+  const Query whole =
+      reasoner.linked({constraint.at_home(constraint.condition, arena), constraint.variable_names}, arena);
   const Traits traits = reasoner.graph().traits(whole.goal);
   if (traits.updates || traits.has_effects) {
     throw Failure(fmt::format("the constraint {} {}", write_constant(constraint.name, reasoner.runtime().symbols),
@@ -173,7 +174,7 @@ std::vector<Denial> denials_of(const NamedRule& constraint, Reasoner& reasoner) 
   std::vector<Denial> denials;
   for (Goals& goals : counterexamples_of(constraint, reasoner.resolver(), reasoner.graph(), *arena)) {
     for (Term& goal : goals) goal = constraint.at_home(goal, *arena);
-    const Query linked = reasoner.linked({arena->conjunction(goals), constraint.variable_names});
+    const Query linked = reasoner.linked({arena->conjunction(goals), constraint.variable_names}, *arena);
     std::vector<Goals> branches;
     add_branches(opened(linked.goal), reasoner.resolver(), branches);
     for (Goals& branch : branches) {

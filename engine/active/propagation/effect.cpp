@@ -34,7 +34,7 @@ std::vector<RowPattern> RuleScope::patterns_of(Term row, Reasoner& reasoner) {
 }
 
 Query RuleScope::checked(Term goal, Reasoner& reasoner) {
-  Query query = reasoner.linked({goal, names});
+  Query query = reasoner.linked({goal, names}, arena);
   names = query.variable_names;
   reasoner.checked_reach(query);
   return query;

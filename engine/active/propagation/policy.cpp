@@ -105,7 +105,7 @@ Sign Policy::judged(const Conflict& conflict, std::span<const Party> parties) {
     });
     const Term call = arena_.make(
         "call"_atom, {closure, Term::variable(0), Term::variable(1), Term::variable(2), Term::variable(3)}, at);
-    const Query query = reasoner_.linked({arena_.make("once"_atom, {call}, at), {count, "_"}});
+    const Query query = reasoner_.linked({arena_.make("once"_atom, {call}, at), {count, "_"}}, arena_);
     reasoner_.checked_reach(query);
     judge_.emplace(reasoner_, query, std::vector<uint32_t>{0, 1, 2}, std::vector<uint32_t>{3});
   }

@@ -92,7 +92,7 @@ void add_triggers(const NamedRule& rule, Reasoner& reasoner, std::deque<Trigger>
       updates.push_back(*update);
     } else if (reader.has_update(goal) ||
                reasoner.graph()
-                   .traits(reasoner.linked({rule.at_home(goal, scope->arena), scope->names}).goal)
+                   .traits(reasoner.linked({rule.at_home(goal, scope->arena), scope->names}, scope->arena).goal)
                    .updates) {
       throw Failure(
           "after ==> each update must stand by itself", goal.position,

@@ -116,7 +116,7 @@ class EventReader {
     const Term guard = arena_.conjunction(own);
     const VarSet used(variables_of(guard));
     reading.event.guard =
-        pure_goal(reasoner_.linked({guard, names_}), (used & given).list(), (used - given).list(), reasoner_);
+        pure_goal(reasoner_.linked({guard, names_}, arena_), (used & given).list(), (used - given).list(), reasoner_);
     reading.event.bound = bound.list();
     return reading;
   }

@@ -249,7 +249,7 @@ Influence influence_of(const Rule& rule, Reasoner& reasoner) {
 
 Influence influence_of_propagation(const NamedRule& rule, TermArena& arena, Reasoner& reasoner) {
   Influence influence;
-  add_writes(reasoner.linked({rule.at_home(rule.action, arena), rule.variable_names}), influence, reasoner);
+  add_writes(reasoner.linked({rule.at_home(rule.action, arena), rule.variable_names}, arena), influence, reasoner);
   const LinkScope scope = scope_of(rule.condition, arena, rule.variable_names);
   for (const Term goal : conjuncts_of(rule.condition)) {
     const std::optional<UpdateGoal> event = as_update(rule.at_home(goal, arena), arena);

@@ -63,7 +63,7 @@ class RuleCompiler {
  private:
   Query linked(Term goal) {
     return reasoner_.linked(
-        {goal.is("true"_atom, 0) ? goal : written_.at_home(goal, *rule_.arena), rule_.variable_names});
+        {goal.is("true"_atom, 0) ? goal : written_.at_home(goal, *rule_.arena), rule_.variable_names}, *rule_.arena);
   }
 
   VarSet shown_or_used_by(std::initializer_list<Term> goals) const {
