@@ -1,4 +1,5 @@
 dbcall_layer(coupling SMALL
-             EXCEPT lookahead.cpp planned_call.cpp site.cpp tables/agenda.cpp tables/answers.cpp tables/fact_set.cpp
-                    tables/fixpoint.cpp tables/merging.cpp tables/tables.cpp tables/variants.cpp
+             EXCEPT sites/*_call.cpp sites/lookahead.cpp sites/site.cpp tabling/agenda.cpp tabling/answers.cpp
+                    tabling/fact_set.cpp tabling/fixpoint.cpp tabling/merging.cpp tabling/tables.cpp
+                    tabling/variants.cpp
              USES dbcall_forward)

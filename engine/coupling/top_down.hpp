@@ -4,9 +4,9 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "engine/coupling/segmenter.hpp"
-#include "engine/coupling/site.hpp"
-#include "engine/coupling/tables/tables.hpp"
+#include "engine/coupling/sites/segmenter.hpp"
+#include "engine/coupling/sites/site.hpp"
+#include "engine/coupling/tabling/tables.hpp"
 
 namespace dbcall {
 

@@ -5,9 +5,9 @@
 
 #include "cache/conclusions.hpp"
 #include "cache/fetcher.hpp"
-#include "engine/forward/fixpoint/workers.hpp"
 #include "engine/forward/scratch_predicates.hpp"
 #include "engine/forward/stopping.hpp"
+#include "engine/forward/workers.hpp"
 #include "metaeval/plan.hpp"
 
 namespace dbcall {

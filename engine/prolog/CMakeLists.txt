@@ -1,4 +1,4 @@
-dbcall_layer(prolog ALONE dispatch.cpp USES dbcall_frontend)
+dbcall_layer(prolog ALONE running/dispatch.cpp USES dbcall_frontend)
 
 file(GLOB_RECURSE texts CONFIGURE_DEPENDS *.pl)
 set(embedded ${CMAKE_CURRENT_BINARY_DIR}/library_texts.cpp)
@@ -11,5 +11,5 @@ target_sources(dbcall_prolog PRIVATE ${embedded})
 
 # Without these GCC merges the ends of the instructions into one jump, which the processor predicts badly.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  set_source_files_properties(dispatch.cpp PROPERTIES COMPILE_OPTIONS "-fno-gcse;-fno-tree-vectorize")
+  set_source_files_properties(running/dispatch.cpp PROPERTIES COMPILE_OPTIONS "-fno-gcse;-fno-tree-vectorize")
 endif()

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/prolog/engine.hpp"
+#include "engine/prolog/running/engine.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
@@ -49,7 +49,7 @@ struct Machine::State {
   }
 
   Clause copy(const Procedure& procedure, const prolog::StoredClause& clause, TermArena& arena) {
-    if (const prolog::Source* source = clause.rule ? clause.rule->source.get() : nullptr) {
+    if (const prolog::WrittenClause* source = clause.rule ? clause.rule->source.get() : nullptr) {
       const auto same = [](Term variable) { return variable; };
       Clause written{arena.substitute(source->terms[0], same), arena.substitute(source->terms[1], same),
                      source->variable_count};

@@ -3,8 +3,8 @@
 #include "metaeval/plan_text.hpp"
 #include "session/describing/derivation_text.hpp"
 #include "session/describing/describing.hpp"
-#include "session/why/dot.hpp"
 #include "session/why/why.hpp"
+#include "session/why/writing/dot.hpp"
 
 namespace dbcall {
 namespace {

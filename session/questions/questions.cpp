@@ -6,7 +6,7 @@
 #include <exception>
 #include <unordered_map>
 
-#include "engine/coupling/tables/effect_log.hpp"
+#include "engine/coupling/tabling/effect_log.hpp"
 #include "frontend/syntax/characters.hpp"
 #include "session/questions/rule_chain.hpp"
 #include "session/workspace.hpp"

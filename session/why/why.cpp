@@ -4,8 +4,8 @@
 
 #include "session/answering/answer_stream.hpp"
 #include "session/answering/answering.hpp"
-#include "session/why/explainer.hpp"
-#include "session/why/recorder.hpp"
+#include "session/why/explaining/explainer.hpp"
+#include "session/why/retracing/recorder.hpp"
 
 namespace dbcall {
 namespace {

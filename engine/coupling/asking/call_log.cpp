@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "engine/coupling/tables/effect_log.hpp"
+#include "engine/coupling/tabling/effect_log.hpp"
 
 namespace dbcall::asking {
 

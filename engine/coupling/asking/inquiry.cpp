@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/coupling/segmenter.hpp"
-#include "engine/coupling/tables/bound_first.hpp"
+#include "engine/coupling/sites/segmenter.hpp"
+#include "engine/coupling/tabling/bound_first.hpp"
 #include "frontend/analysis/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 

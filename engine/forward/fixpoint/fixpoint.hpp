@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/forward/fixpoint/derived_facts.hpp"
-#include "engine/forward/fixpoint/join_planner.hpp"
+#include "engine/forward/fixpoint/joins/join_planner.hpp"
+#include "engine/forward/fixpoint/relations/derived_facts.hpp"
 
 namespace dbcall {
 

@@ -1,7 +1,7 @@
 // Joins a batch to what a derivation gives for its keys.
 
-#include "engine/forward/derived_answers.hpp"
 #include "engine/forward/expression.hpp"
+#include "engine/forward/fixpoint/derived_answers.hpp"
 #include "engine/forward/stages/projection.hpp"
 
 namespace dbcall {

@@ -1,7 +1,7 @@
 // Adding, removing and listing predicates.
 #include "core/labels.hpp"
-#include "engine/prolog/builtins/tables.hpp"
-#include "engine/prolog/engine.hpp"
+#include "engine/prolog/builtins/registry.hpp"
+#include "engine/prolog/running/engine.hpp"
 #include "engine/prolog/terms/temporaries.hpp"
 #include "frontend/loading/named_rule_syntax.hpp"
 #include "frontend/syntax/operators.hpp"

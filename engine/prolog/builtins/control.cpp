@@ -1,6 +1,6 @@
 // What control.pl needs of the machine.
-#include "engine/prolog/builtins/tables.hpp"
-#include "engine/prolog/engine.hpp"
+#include "engine/prolog/builtins/registry.hpp"
+#include "engine/prolog/running/engine.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -1,7 +1,7 @@
 // The standard order of terms, and sorting by it.
 #include <algorithm>
 
-#include "engine/prolog/builtins/tables.hpp"
+#include "engine/prolog/builtins/registry.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -1,8 +1,8 @@
 // Global variables, operators and the random seed.
 #include <algorithm>
 
-#include "engine/prolog/builtins/tables.hpp"
-#include "engine/prolog/engine.hpp"
+#include "engine/prolog/builtins/registry.hpp"
+#include "engine/prolog/running/engine.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -1,6 +1,6 @@
 // Type tests, and arithmetic as a goal that is built at run time.
 #include "core/comparison.hpp"
-#include "engine/prolog/builtins/tables.hpp"
+#include "engine/prolog/builtins/registry.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -1,6 +1,6 @@
 // How a proof gathers its updates, and keeps them out of goals whose proofs are thrown away.
-#include "engine/prolog/builtins/tables.hpp"
-#include "engine/prolog/engine.hpp"
+#include "engine/prolog/builtins/registry.hpp"
+#include "engine/prolog/running/engine.hpp"
 #include "engine/prolog/terms/temporaries.hpp"
 #include "frontend/update_form.hpp"
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/prolog/code.hpp"
+#include "engine/prolog/compiler/code.hpp"
 
 namespace dbcall::prolog {
 
@@ -13,8 +13,8 @@ namespace dbcall::prolog {
 struct StoredClause {
   static constexpr uint64_t kNever = UINT64_MAX;
   struct Rule {
-    std::shared_ptr<const Source> source;  // null if it was asserted
-    std::shared_ptr<Code> code;            // null until it first runs
+    std::shared_ptr<const WrittenClause> source;  // null if it was asserted
+    std::shared_ptr<Code> code;                   // null until it first runs
   };
 
   // The cells follow the object, in one allocation.

@@ -12,8 +12,8 @@ namespace {
 // A static procedure up to this size gets code that picks its clause. The others go through their ClauseSet.
 constexpr size_t kMostSelectedClauses = 16;
 
-std::shared_ptr<const Source> copy_source(const Clause& clause) {
-  auto source = std::make_shared<Source>();
+std::shared_ptr<const WrittenClause> copy_source(const Clause& clause) {
+  auto source = std::make_shared<WrittenClause>();
   std::vector<Term>& terms = source->terms = {clause.head, clause.body};
   for (size_t i = 0; i < terms.size(); ++i) {
     const std::span<const Term> arguments = terms[i].arguments();
@@ -203,7 +203,7 @@ void Database::link(Procedure& procedure) {
 void Database::compile(const Procedure& procedure, StoredClause& clause) {
   const Temporaries permanent(symbols(), false);
   if (!clause.rule) clause.rule = std::make_unique<StoredClause::Rule>();
-  std::shared_ptr<const Source> source = clause.rule->source;
+  std::shared_ptr<const WrittenClause> source = clause.rule->source;
   TermArena arena;
   if (!source) {
     const Heap::Scratch scratch(heap_);
@@ -211,7 +211,7 @@ void Database::compile(const Procedure& procedure, StoredClause& clause) {
     const Cell head = heap_.make(procedure.key.name, {roots, procedure.key.arity});
     std::vector<Cell> variables;
     const Term rule = heap_.to_term(heap_.make(":-"_atom, {head, roots[procedure.key.arity]}), arena, variables);
-    auto made = std::make_shared<Source>();
+    auto made = std::make_shared<WrittenClause>();
     made->terms = {rule[0], rule[1]};
     made->variable_count = static_cast<uint32_t>(variables.size());
     source = std::move(made);

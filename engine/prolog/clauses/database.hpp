@@ -5,8 +5,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "engine/prolog/clauses/catalogue.hpp"
 #include "engine/prolog/clauses/clause_set.hpp"
+#include "engine/prolog/library/catalogue.hpp"
 #include "engine/prolog/machine.hpp"
 #include "engine/prolog/terms/heap.hpp"
 

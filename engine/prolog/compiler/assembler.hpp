@@ -3,7 +3,7 @@
 #include <initializer_list>
 #include <vector>
 
-#include "engine/prolog/code.hpp"
+#include "engine/prolog/compiler/code.hpp"
 
 namespace dbcall::prolog {
 

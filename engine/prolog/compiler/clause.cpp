@@ -246,7 +246,8 @@ class ClauseWriter {
 
 }  // namespace
 
-std::shared_ptr<Code> compile_clause(const Source& source, const Procedure& owner, Database& database, Heap& heap) {
+std::shared_ptr<Code> compile_clause(const WrittenClause& source, const Procedure& owner, Database& database,
+                                     Heap& heap) {
   TermArena arena;
   std::vector<PassedGoal> passed;
   const auto compile = [&](Code& code, std::span<const Term> head, Term body) {

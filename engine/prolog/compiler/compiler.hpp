@@ -7,7 +7,8 @@
 
 namespace dbcall::prolog {
 
-std::shared_ptr<Code> compile_clause(const Source& source, const Procedure& owner, Database& database, Heap& heap);
+std::shared_ptr<Code> compile_clause(const WrittenClause& source, const Procedure& owner, Database& database,
+                                     Heap& heap);
 
 // Code that tries, in order, those of a few compiled clauses that the arguments' functors allow.
 std::shared_ptr<Code> compile_selection(std::span<StoredClause* const> clauses, uint32_t arity);

@@ -8,7 +8,7 @@
 #include "core/dates.hpp"
 #include "core/numbers/arithmetic.hpp"
 #include "core/numbers/number_word.hpp"
-#include "engine/prolog/library/tables.hpp"
+#include "engine/prolog/library/registry.hpp"
 
 namespace dbcall::prolog {
 namespace {

@@ -1,6 +1,6 @@
 // Conversions between atoms, numbers, terms and lists of characters. A string is an atom.
 
-#include "engine/prolog/library/tables.hpp"
+#include "engine/prolog/library/registry.hpp"
 #include "engine/prolog/library/term_text.hpp"
 #include "engine/prolog/library/text.hpp"
 #include "frontend/syntax/reader.hpp"

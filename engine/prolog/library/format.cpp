@@ -6,9 +6,9 @@
 #include <charconv>
 
 #include "core/numbers/decimal.hpp"
-#include "engine/prolog/engine.hpp"
 #include "engine/prolog/library/term_text.hpp"
 #include "engine/prolog/library/text.hpp"
+#include "engine/prolog/running/engine.hpp"
 #include "frontend/syntax/characters.hpp"
 
 namespace dbcall::prolog {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "engine/prolog/builtin.hpp"
+#include "engine/prolog/builtins/context.hpp"
 
 namespace dbcall::prolog {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/prolog/library/format.hpp"
-#include "engine/prolog/library/tables.hpp"
+#include "engine/prolog/library/registry.hpp"
 #include "engine/prolog/library/term_text.hpp"
 #include "engine/prolog/library/text.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/prolog/library/tables.hpp"
+#include "engine/prolog/library/registry.hpp"
 #include "engine/prolog/library/text.hpp"
 #include "frontend/syntax/characters.hpp"
 

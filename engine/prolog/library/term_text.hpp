@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/prolog/builtin.hpp"
+#include "engine/prolog/builtins/context.hpp"
 
 namespace dbcall::prolog {
 

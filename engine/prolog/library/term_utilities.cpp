@@ -2,7 +2,7 @@
 
 #include "core/comparison.hpp"
 #include "core/numbers/arithmetic.hpp"
-#include "engine/prolog/library/tables.hpp"
+#include "engine/prolog/library/registry.hpp"
 #include "frontend/loading/grammar_rules.hpp"
 
 namespace dbcall::prolog {

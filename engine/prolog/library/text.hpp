@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/prolog/builtin.hpp"
+#include "engine/prolog/builtins/context.hpp"
 
 // Text as the built-ins see it. It is counted in Unicode characters, and a byte that is not UTF-8 belongs to the
 // character before it.
