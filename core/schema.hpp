@@ -61,6 +61,7 @@ struct Table {
   std::vector<ForeignKey> foreign_keys;
   bool is_view = false;
   bool is_volatile = false;        // may change while its source's version does not
+  bool is_remote = false;          // its source fetches the rows from other servers, whose indexes it cannot see
   bool indexes_on_demand = false;  // its columns count as indexed, though nobody asked for those indexes
   std::string remark = {};         // how its file was read, for people to read
   std::string stored_name = {};    // in a snapshot of several sources, which may have had to choose another
@@ -70,6 +71,13 @@ struct Table {
 
 using TableRef = std::shared_ptr<const Table>;
 
+// How a source stores text.
+enum class TextStorage : uint8_t {
+  CodePoints,  // characters, whose bytes sort as their code points do
+  Bytes,       // UTF-8, but it takes each byte for a character
+  CodePage,    // characters, whose bytes sort in some other order
+};
+
 // What is known of a source's tables. Everything is read when first asked for, and kept until the source changes.
 class Catalog {
  public:
@@ -78,13 +86,15 @@ class Catalog {
   // The label that rules use.
   virtual const std::string& name() const = 0;
   virtual DialectKind dialect() const = 0;
+  virtual TextStorage text_storage() const { return TextStorage::CodePoints; }
   virtual const std::vector<std::string>& table_names() = 0;
   // The same object for as long as the table's definition is the same.
   virtual TableRef describe(const std::string& table_name) = 0;
 
   virtual double estimated_rows(const Table& table) = 0;
   virtual bool holds_nulls(const Table& table, size_t column) = 0;
-  // SQLite: whether the column holds a value that reads as other than it is stored: padding, a zone, a blob.
+  // Whether the column holds a value that compares otherwise as it is read than as it is stored. In SQLite that is
+  // padding, a zone or a blob; in PostgreSQL a year before 1 or after 9999.
   virtual bool holds_irregular_text(const Table& table, size_t column) = 0;
 };
 
