@@ -12,6 +12,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 add_compile_options(-Wall -Wextra -Werror)
+include(${CMAKE_CURRENT_LIST_DIR}/sanitizers.cmake)
 
 find_program(CCACHE ccache)
 if(CCACHE)

@@ -2,14 +2,14 @@ find_package(SQLite3 REQUIRED)
 find_package(PostgreSQL REQUIRED)
 
 add_library(test_support STATIC databases.cpp postgres_server.cpp)
-target_compile_options(test_support PRIVATE -O0)
+dbcall_precompile_test(test_support)
 target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(test_support PRIVATE SQLite::SQLite3 PostgreSQL::PostgreSQL)
 
 add_library(test_client STATIC client.cpp watcher.cpp)
-target_compile_options(test_client PRIVATE -O0)
+dbcall_precompile_test(test_client)
 target_link_libraries(test_client PUBLIC dbcall_library test_support)
 
 add_library(test_cases STATIC text_cases.cpp)
-target_compile_options(test_cases PRIVATE -O0)
+dbcall_precompile_test(test_cases)
 target_link_libraries(test_cases PUBLIC test_client doctest::doctest)
