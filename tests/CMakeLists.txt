@@ -4,7 +4,7 @@ find_package(doctest REQUIRED)
 set(CMAKE_POSITION_INDEPENDENT_CODE OFF)
 # Tests take longer to compile than to run. A fast assert is one call, and an exception in it ends the case.
 add_compile_options(-O0)
-add_compile_definitions(DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+add_compile_definitions(DOCTEST_CONFIG_SUPER_FAST_ASSERTS $<$<BOOL:${DBCALL_SANITIZED}>:DBCALL_SANITIZED>)
 
 add_library(test_main STATIC support/main.cpp)
 target_link_libraries(test_main PUBLIC doctest::doctest)
