@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace dbcall {
@@ -87,6 +88,8 @@ class Catalog {
   virtual const std::string& name() const = 0;
   virtual DialectKind dialect() const = 0;
   virtual TextStorage text_storage() const { return TextStorage::CodePoints; }
+  // Whether its encoding has all the characters of this UTF-8 text.
+  virtual bool can_spell(std::string_view /*text*/) { return true; }
   virtual const std::vector<std::string>& table_names() = 0;
   // The same object for as long as the table's definition is the same.
   virtual TableRef describe(const std::string& table_name) = 0;
