@@ -1,3 +1,6 @@
+#include <algorithm>
+
+#include "dbcall/error.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "session/cell_context.hpp"
 
@@ -24,6 +27,20 @@ Cell::Kind Cell::kind() const {
   if (value.is_variable()) return Kind::Unbound;
   while (is_list_cell(value, context_->symbols)) value = context_->symbols.arguments(value)[1];
   return value.is_empty_list() ? Kind::List : Kind::Term;
+}
+
+std::optional<int64_t> Cell::integer() const {
+  const Value value = Value::from_bits(word_);
+  return value.is_number() ? to_int64(value, context_->symbols) : std::nullopt;
+}
+
+std::optional<double> Cell::real() const {
+  const Value value = Value::from_bits(word_);
+  return value.is_number() ? std::optional(to_double(value, context_->symbols)) : std::nullopt;
+}
+
+std::optional<bool> Cell::boolean() const {
+  return kind() == Kind::Boolean ? std::optional(Value::from_bits(word_) == "true"_atom) : std::nullopt;
 }
 
 void Cell::append_text(std::string& out) const {
@@ -54,6 +71,14 @@ std::vector<Cell> Cell::items() const {
     items.emplace_back(symbols.arguments(rest)[0].bits(), *context_);
   }
   return items;
+}
+
+const Cell& Answer::operator[](std::string_view name) const {
+  const auto found = std::ranges::find(names_, name);
+  if (found != names_.end()) return cells_[found - names_.begin()];
+  const std::string nearest = nearest_name(name, names_);
+  throw Error({{.message = "the answers have no variable " + std::string(name),
+                .hint = nearest.empty() ? "" : "Did you mean " + nearest + "?"}});
 }
 
 }  // namespace dbcall

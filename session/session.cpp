@@ -1,6 +1,5 @@
 #include "dbcall/session.hpp"
 
-#include <atomic>
 #include <chrono>
 
 #include "core/updates.hpp"
@@ -12,6 +11,7 @@
 #include "session/describing/describing.hpp"
 #include "session/describing/name_listing.hpp"
 #include "session/describing/schema_listing.hpp"
+#include "session/embedding/calls.hpp"
 #include "session/loading/reloading.hpp"
 #include "session/loading/rule_change.hpp"
 #include "session/sources/loose_coupling.hpp"
@@ -23,33 +23,31 @@ namespace dbcall {
 
 namespace {
 
-// Brackets one method of a Session.
-class Call {
+class AnswerCallback final : public AnswerSink {
  public:
-  Call(const std::unique_ptr<Workspace>& workspace, std::atomic<bool>& is_cancelled)
-      : workspace_(workspace),
-        goals_read_(workspace->goals_read()),
-        limits_(workspace->running == nullptr ? &workspace->limits : nullptr),
-        is_cancelled_(is_cancelled) {
-    if (limits_ == nullptr) return;
-    ProgressCounts& progress = limits_->progress();
-    progress.rows_read = progress.round = progress.facts_derived = 0;
+  explicit AnswerCallback(const std::function<void(const Answer&)>& on_answer) : on_answer_(on_answer) {}
+  void columns(const std::vector<std::string>& names) override { names_ = names; }
+  void row(std::span<const Cell> cells) override {
+    if (on_answer_) on_answer_(Answer(names_, cells));
   }
-  // A cancellation that came too late for this call must not stop the next.
-  ~Call() {
-    workspace_->forget_goals_after(goals_read_);
-    if (limits_ == nullptr) return;
-    limits_->finish();
-    is_cancelled_ = false;
-  }
-  Call(const Call&) = delete;
-  Call& operator=(const Call&) = delete;
+
+ private:
+  const std::function<void(const Answer&)>& on_answer_;
+  std::vector<std::string> names_;
+};
+
+// The goals that a method reads last until it ends.
+class GoalsInUse {
+ public:
+  explicit GoalsInUse(const std::unique_ptr<Workspace>& workspace)
+      : workspace_(workspace), earlier_(workspace->goals_read()) {}
+  ~GoalsInUse() { workspace_->forget_goals_after(earlier_); }
+  GoalsInUse(const GoalsInUse&) = delete;
+  GoalsInUse& operator=(const GoalsInUse&) = delete;
 
  private:
   const std::unique_ptr<Workspace>& workspace_;  // a reload replaces it
-  size_t goals_read_;
-  Limits* limits_;  // null if a callback of another call made this one
-  std::atomic<bool>& is_cancelled_;
+  size_t earlier_;
 };
 
 // The exception in hand as it leaves the library: a Failure becomes an Error, with its place spelt out.
@@ -90,6 +88,7 @@ struct Session::State {
     fresh->questions.used_presets() = workspace->questions.used_presets();
     std::vector<Diagnostic> errors;
     try {
+      for (const auto& native : workspace->natives.all()) fresh->natives.define(native);
       errors = reloading.fill(*fresh);
       Standing(*fresh).judge_change(earlier, *fresh);
     } catch (...) {
@@ -111,8 +110,10 @@ struct Session::State {
 
   template <typename Work>
   auto guarded(Work work) {
-    const Call call(workspace, is_cancelled);
+    const Calls::Call call(calls);
+    const GoalsInUse goals(workspace);
     try {
+      if (workspace->natives.is_running()) throw Failure("a predicate in C++ cannot use its session");
       return work();
     } catch (...) {
       std::rethrow_exception(as_error(*workspace));
@@ -127,23 +128,39 @@ struct Session::State {
     });
   }
 
-  // `work` returns the number of answers.
+  // For what would pull the ground from under a running goal.
+  template <typename Work>
+  auto alone(std::string_view method, Work work) {
+    return guarded([&] {
+      if (calls.is_nested()) throw Failure(std::string(method) + " cannot be called from a callback");
+      return work();
+    });
+  }
+
+  // `work` returns the number of answers. What a callback's goal costs counts for the goal around it too.
   Stats counting(const std::function<size_t()>& work) {
-    const auto started = std::chrono::steady_clock::now();
-    const FetchCounts& counts = workspace->fetcher.counts() = {};
-    workspace->constraint_checks = 0;
-    workspace->is_in_use = true;
-    const auto record = [&](size_t answers) {
-      const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - started;
-      return last_stats = {counts.statements, counts.rows,    counts.cache_hits, workspace->constraint_checks,
-                           answers,           elapsed.count()};
-    };
-    try {
-      return record(guarded(work));
-    } catch (...) {
-      record(0);
-      throw;
-    }
+    return guarded([&] {
+      const auto started = std::chrono::steady_clock::now();
+      const FetchCounts& counts = workspace->fetcher.counts();
+      const FetchCounts before = counts;
+      const size_t checks_before = workspace->constraint_checks;
+      workspace->is_in_use = true;
+      const auto record = [&](size_t answers) {
+        const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - started;
+        return last_stats = {counts.statements - before.statements,
+                             counts.rows - before.rows,
+                             counts.cache_hits - before.cache_hits,
+                             workspace->constraint_checks - checks_before,
+                             answers,
+                             elapsed.count()};
+      };
+      try {
+        return record(work());
+      } catch (...) {
+        record(0);
+        throw;
+      }
+    });
   }
 
   // `work` gets the query as it was read.
@@ -159,10 +176,10 @@ struct Session::State {
   }
 
   Limits limits;  // outlives each workspace, since other threads reach it
+  Calls calls{limits};
   std::unique_ptr<Workspace> workspace;
   std::optional<LooseCoupling> loose;
   Stats last_stats;
-  std::atomic<bool> is_cancelled = false;  // for a watch, since the limits forget that with each batch
 };
 
 Session::Session(Options options) try : state_(std::make_unique<State>(std::move(options))) {
@@ -178,6 +195,13 @@ std::vector<Session::Pass> Session::passes() {
   return passes;
 }
 
+void Session::define(NativePredicate predicate) {
+  state_->alone("define", [&] {
+    state_->workspace->natives.define(std::make_shared<const NativePredicate>(std::move(predicate)));
+    state_->workspace->forget_rules();
+  });
+}
+
 void Session::consult_file(const std::string& path) {
   state_->guarded([&] { state_->workspace->load_for_user({path}); });
 }
@@ -187,10 +211,11 @@ void Session::consult_text(const std::string& name, const std::string& text) {
 }
 
 void Session::reload() {
-  state_->guarded([&] { state_->reload(); });
+  state_->alone("reload", [&] { state_->reload(); });
 }
 
 std::vector<Goal> Session::file_goals() const {
+  const Calls::Visit visit(state_->calls);
   std::vector<Goal> goals;
   const Workspace& workspace = *state_->workspace;
   for (const Query& query : workspace.file_goals()) {
@@ -201,6 +226,7 @@ std::vector<Goal> Session::file_goals() const {
 }
 
 void Session::expect(const std::vector<Goal>& goals) {
+  const Calls::Visit visit(state_->calls);
   state_->workspace->is_in_use = true;
   state_->loose->expect(goals);
 }
@@ -214,7 +240,15 @@ Stats Session::run(const Goal& goal, AnswerSink& sink) {
   });
 }
 
-Stats Session::last_stats() const { return state_->last_stats; }
+Stats Session::run(const Goal& goal, const std::function<void(const Answer&)>& on_answer) {
+  AnswerCallback sink(on_answer);
+  return run(goal, sink);
+}
+
+Stats Session::last_stats() const {
+  const Calls::Visit visit(state_->calls);
+  return state_->last_stats;
+}
 
 Stats Session::why(const Goal& goal, Notation notation, const std::function<void(std::string_view)>& write) {
   return state_->answering(goal, [&](GoalContext& context, const Query& query) {
@@ -267,6 +301,7 @@ std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
 }
 
 std::vector<Diagnostic> Session::violations() {
+  const Calls::Visit visit(state_->calls);
   Workspace& workspace = *state_->workspace;
   if (!has_constraints(workspace)) return {};
   return state_->describing([&](GoalContext& context) { return find_violations(workspace, context); },
@@ -278,8 +313,8 @@ Stats Session::sync() {
 }
 
 void Session::watch(const std::vector<Goal>& goals, const WatchOptions& options, ChangeSink& sink) {
-  state_->guarded([&] {
-    watching::watch_sources(*state_->workspace, goals, options, sink, state_->is_cancelled, state_->last_stats);
+  state_->alone("watch", [&] {
+    watching::watch_sources(*state_->workspace, goals, options, sink, state_->calls.is_cancelled(), state_->last_stats);
   });
 }
 
@@ -299,15 +334,18 @@ void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) 
 }
 
 void Session::set_coupling(Coupling coupling) {
-  Workspace& workspace = *state_->workspace;
-  if (std::exchange(workspace.options.coupling, coupling) == coupling) return;
-  workspace.fetcher.clear();
-  workspace.answers.clear();
-  workspace.conclusions.clear();
-  state_->loose.emplace(workspace);
+  state_->alone("set_coupling", [&] {
+    Workspace& workspace = *state_->workspace;
+    if (std::exchange(workspace.options.coupling, coupling) == coupling) return;
+    workspace.fetcher.clear();
+    workspace.answers.clear();
+    workspace.conclusions.clear();
+    state_->loose.emplace(workspace);
+  });
 }
 
 void Session::forget_answers() {
+  const Calls::Visit visit(state_->calls);
   state_->workspace->questions.forget();
   // These may rest on the old answers.
   state_->workspace->answers.clear();
@@ -319,9 +357,6 @@ Progress Session::progress() const noexcept {
   return {counts.rows_read, counts.round, counts.facts_derived};
 }
 
-void Session::cancel() noexcept {
-  state_->is_cancelled = true;
-  state_->limits.cancel();
-}
+void Session::cancel() noexcept { state_->calls.cancel(); }
 
 }  // namespace dbcall

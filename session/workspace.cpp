@@ -6,6 +6,7 @@
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/linking/linker.hpp"
 #include "session/answering/answering.hpp"
+#include "session/embedding/parameters.hpp"
 #include "session/loading/rule_change.hpp"
 #include "session/reactor.hpp"
 #include "session/sources/passwords.hpp"
@@ -67,18 +68,20 @@ void Workspace::forget_rules() {
 }
 
 Query Workspace::read_goal(const Goal& goal) {
-  if (goal.file_goal > 0) return file_goals_.at(goal.file_goal - 1);
-  const SourceMap::File& text = texts.add(goal.origin, goal.text);
+  if (goal.file_goal > file_goals_.size()) throw Failure("this goal is no longer one of the rule files'");
   ReadGoal& read = goals_read_.emplace_back();
+  if (goal.file_goal > 0) return with_parameters(file_goals_[goal.file_goal - 1], goal.parameters, read.arena, symbols);
+  const SourceMap::File& text = texts.add(goal.origin, goal.text);
   read.start = text.start;
   read.end = text.start + static_cast<Position>(text.text.size()) + 1;
-  return loader_.read_query(text, read.arena);
+  return with_parameters(loader_.read_query(text, read.arena), goal.parameters, read.arena, symbols);
 }
 
 // The text of a goal that loaded a file stays, as that file's does.
 void Workspace::forget_goals_after(size_t count) {
   for (; goals_read_.size() > count; goals_read_.pop_back()) {
     const ReadGoal& read = goals_read_.back();
+    if (read.start == kNowhere) continue;
     warned_.erase(warned_.lower_bound({read.start, {}}), warned_.lower_bound({read.end, {}}));
     texts.drop_if_last(read.start);
   }

@@ -8,6 +8,7 @@
 #include "dbcall/session.hpp"
 #include "engine/coupling/top_down.hpp"
 #include "session/cell_context.hpp"
+#include "session/embedding/native_predicates.hpp"
 #include "session/loading/load_history.hpp"
 #include "session/printing.hpp"
 #include "session/questions/questions.hpp"
@@ -57,6 +58,7 @@ class Workspace : private Host, private LoadListener {
   Limits& limits;
   Program program;
   Machine machine{symbols, operators, limits, *this};
+  NativePredicates natives{machine, program, symbols, cells, limits};
   Sources sources;
   Fetcher fetcher{limits};
   AnswerCache answers;
@@ -99,7 +101,7 @@ class Workspace : private Host, private LoadListener {
     TermArena arena;
   };
 
-  Loader loader_{program, texts, symbols, operators, machine, *this};
+  Loader loader_{program, texts, symbols, operators, natives, *this};
   std::vector<Query> file_goals_;
   std::deque<ReadGoal> goals_read_;
   std::vector<Problem> load_errors_;

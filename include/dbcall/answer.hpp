@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace dbcall {
@@ -19,6 +22,11 @@ class Cell {
   Cell(uint64_t word, const detail::CellContext& context) : word_(word), context_(&context) {}
 
   Kind kind() const;
+  // Nothing unless it is a whole Number that fits.
+  std::optional<int64_t> integer() const;
+  // The nearest to a Number.
+  std::optional<double> real() const;
+  std::optional<bool> boolean() const;
   // Text as it is, a number's exact digits (or Infinity, -Infinity, NaN), and anything else as writeq/1 prints it.
   void append_text(std::string& out) const;
   std::string text() const;
@@ -30,6 +38,21 @@ class Cell {
  private:
   uint64_t word_;
   const detail::CellContext* context_;
+};
+
+// One answer. It is valid during the call that it is given to; its cells last longer.
+class Answer {
+ public:
+  Answer(std::span<const std::string> names, std::span<const Cell> cells) : names_(names), cells_(cells) {}
+
+  std::span<const std::string> names() const { return names_; }
+  std::span<const Cell> cells() const { return cells_; }
+  // The value of a variable. Throws Error if it is none of names().
+  const Cell& operator[](std::string_view name) const;
+
+ private:
+  std::span<const std::string> names_;
+  std::span<const Cell> cells_;
 };
 
 // Receives the distinct answers of one goal.

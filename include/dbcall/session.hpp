@@ -10,7 +10,9 @@
 #include <vector>
 
 #include "dbcall/answer.hpp"
+#include "dbcall/datum.hpp"
 #include "dbcall/error.hpp"
+#include "dbcall/predicate.hpp"
 #include "dbcall/question.hpp"
 #include "dbcall/table_description.hpp"
 
@@ -37,7 +39,7 @@ struct Options {
   Coupling coupling = Coupling::Tight;
   std::vector<std::string> disabled_passes = {};  // from Session::passes()
   double timeout_seconds = 0;                     // for each goal; 0 is no limit
-  size_t max_memory = 0;                          // in bytes; 0 is most of the machine's memory
+  size_t max_memory = 0;                          // of the whole process, in bytes; 0 is most of the machine's
   std::function<void(const Diagnostic&)> on_warning = {};
   std::function<void(std::string_view)> on_output = {};        // what write/1 and format/2 print
   std::function<void(std::string_view)> on_error_output = {};  // what they print to user_error
@@ -59,6 +61,7 @@ struct Goal {
   std::string text;
   std::string origin = "goal";  // stands for the file in diagnostics
   size_t file_goal = 0;         // set by the session
+  std::vector<Parameter> parameters = {};
 };
 
 struct Stats {
@@ -89,7 +92,8 @@ struct Name {
 struct WatchOptions;
 class ChangeSink;
 
-// Rules, their sources, and the facts gathered so far. Methods throw Error; none prints or exits.
+// Rules, their sources, and the facts gathered so far. Methods throw Error; none prints or exits. What a callback
+// throws ends the method, and passes through. Sessions share nothing, and each serves one thread at a time.
 class Session {
  public:
   explicit Session(Options options);
@@ -103,6 +107,8 @@ class Session {
   };
   static std::vector<Pass> passes();
 
+  // Throws if a rule or another predicate in C++ has its name and arity. It replaces the library's, as a rule would.
+  void define(NativePredicate predicate);
   // The Error holds every error of the file; the clauses without one are loaded.
   void consult_file(const std::string& path);
   void consult_text(const std::string& name, const std::string& text);
@@ -115,6 +121,7 @@ class Session {
   // Announces the goals to come, so that loose coupling takes one snapshot for them all.
   void expect(const std::vector<Goal>& goals);
   Stats run(const Goal& goal, AnswerSink& sink);
+  Stats run(const Goal& goal, const std::function<void(const Answer&)>& on_answer);
   // Of the latest run() or why(), even one that threw.
   Stats last_stats() const;
   // Statements that end in semicolons, and comments. Reads no rows.

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <set>
 
+#include "session/embedding/datum.hpp"
 #include "session/sources/passwords.hpp"
 
 namespace dbcall::watching {
@@ -34,6 +35,8 @@ std::string reader_name(const Workspace& workspace, const std::vector<Goal>& goa
   }
   for (const Goal& goal : goals) {
     if (goal.file_goal == 0) parts.insert("goal " + goal.text);
+    for (const Parameter& parameter : goal.parameters)
+      parts.insert("parameter " + parameter.name + " " + detail::DatumReader::spelling(parameter.value));
   }
   const std::vector<SourceOption>& options = workspace.options.sources;
   for (const SourceOption& option : options) {

@@ -12,7 +12,7 @@ namespace {
 
 using why::Bindings;
 
-struct Answer {
+struct FoundAnswer {
   Value head;
   std::optional<Bindings> solution = {};
 };
@@ -50,7 +50,7 @@ size_t explain_answers(Workspace& workspace, GoalContext& context, const Query& 
   const why::Body& goal = rules.add(rules.arena().make("?-"_atom, variables), query.goal,
                                     static_cast<uint32_t>(query.variable_names.size()), query.variable_names);
 
-  std::vector<Answer> answers;
+  std::vector<FoundAnswer> answers;
   why::Derivations derivations;
   if (rules.is_repeatable(query.goal)) {
     each_answer(workspace, context, query, [&](Row values) { answers.push_back({head_of(values, symbols)}); });
@@ -67,12 +67,12 @@ size_t explain_answers(Workspace& workspace, GoalContext& context, const Query& 
   // Plans give their answers in any order, and an explanation is the same everywhere.
   if (!asks_for_order(query.goal)) {
     std::ranges::sort(
-        answers, [&](Value a, Value b) { return compare_standard(a, b, symbols) < 0; }, &Answer::head);
+        answers, [&](Value a, Value b) { return compare_standard(a, b, symbols) < 0; }, &FoundAnswer::head);
   }
 
   couple_rules(context, query, context.graph().reach(query.goal));
   why::Explainer explainer(workspace, context, rules, std::move(derivations));
-  for (const Answer& answer : answers)
+  for (const FoundAnswer& answer : answers)
     explainer.explain_answer(goal, answer.head, answer.solution ? &*answer.solution : nullptr);
   if (answers.empty()) explainer.explain_failure(goal);
   const why::Proof proof = std::move(explainer).finish();

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "core/labels.hpp"
+#include "engine/prolog/foreign_error.hpp"
 #include "engine/prolog/running/engine.hpp"
 #include "engine/prolog/terms/temporaries.hpp"
 
@@ -164,7 +165,13 @@ const Word* Engine::call_foreign(const Procedure& procedure) {
   to_values({x_, procedure.key.arity}, arguments, variables);
   const Temporaries outside(symbols_, false);
   const std::shared_ptr<const ForeignPredicate> predicate = procedure.foreign;  // it may forget itself
-  Reply reply = (*predicate)(arguments);
+  Reply reply;
+  try {
+    reply = (*predicate)(arguments);
+  } catch (const ForeignError& error) {
+    variables.clear();
+    raise(from_value(error.formal, variables), error.message);
+  }
   if (reply.delegate) return database_.user(*reply.delegate).entry;
   if (!reply.rows || reply.begin >= reply.end) return kFailCode;
   if (reply.rows->width() != variables.size()) throw std::logic_error("a reply must have a cell for each variable");

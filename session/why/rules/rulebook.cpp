@@ -83,6 +83,8 @@ std::optional<std::vector<Instance>> Rulebook::starts(Value call) {
 }
 
 bool Rulebook::is_defined(PredicateKey key) const {
+  // A predicate in C++ has a rule that says nothing to users.
+  if (context_.resolver().library().find(key).value_or(LibraryPredicate()).is_protected) return false;
   return context_.resolver().program().find(key) != nullptr || context_.runtime().machine.definition(key);
 }
 

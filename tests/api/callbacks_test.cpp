@@ -1,0 +1,100 @@
+#include <doctest/doctest.h>
+
+#include <stdexcept>
+
+#include "api/asking.hpp"
+
+namespace dbcall::test {
+namespace {
+
+constexpr const char* kCounted = R"(
+  CREATE TABLE n (i INTEGER PRIMARY KEY);
+  WITH RECURSIVE c(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM c WHERE i < 70000) INSERT INTO n SELECT i FROM c;
+)";
+constexpr const char* kChain = R"(
+  link(A, B) :- item(id: A), item(id: B), B =:= A + 1.
+  path(A, B) :- link(A, B).
+  path(A, C) :- path(A, B), link(B, C).
+  noisy(I) :- item(id: I), write(I).
+)";
+
+struct Enough : std::runtime_error {
+  Enough() : std::runtime_error("enough") {}
+};
+
+TEST_CASE("a callback may run goals while rows are on their way") {
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    const auto database = make_database(kind, kCounted);
+    Client client(*database, "");
+    int64_t sum = 0;
+    const Stats stats = client.session.run({"n(I)"}, [&](const Answer& answer) {
+      sum += answer["I"].integer().value_or(0);
+      if (answer["I"].integer() == 5) CHECK(client.answers("aggregate_all(max(_I), n(_I), M)") == "M = 70000");
+    });
+    CHECK(sum == int64_t{70000} * 70001 / 2);
+    CHECK(stats.answers == 70000);
+    CHECK(stats.statements == 2);
+  }
+}
+
+TEST_CASE("goals nest in each way, and what a callback throws passes through") {
+  in_each_way(kItems, kChain, [](Client& client) {
+    Session& session = client.session;
+    for (const std::string outer : {"item(id: I)", "noisy(I)", "(path(1, I) ; I = 1)"}) {
+      CAPTURE(outer);
+      size_t pairs = 0;
+      const Stats stats = session.run({outer}, [&](const Answer& answer) {
+        pairs += session.run({.text = "path(I, J), noisy(J)", .parameters = {{"I", answer["I"]}}}, {}).answers;
+        CHECK(has(client.error("X is 1 / 0"), "division by zero"));
+      });
+      CHECK(stats.answers == 4);
+      CHECK(pairs == 6);
+      CHECK_THROWS_AS(session.run({outer}, [](const Answer&) { throw Enough(); }), Enough);
+      CHECK(client.answers(outer) == "I = 1; I = 2; I = 3; I = 4");
+    }
+  });
+}
+
+TEST_CASE("a callback cannot take the session apart") {
+  const auto database = make_sqlite(kItems);
+  Client client({.sources = {{"db", database->address()}}, .access = Access::Write}, "");
+  Session& session = client.session;
+  const Stats stats = session.run({"item(id: I)"}, [&](const Answer& /*answer*/) {
+    CHECK(error_of([&] { session.reload(); }) == "reload cannot be called from a callback");
+    CHECK(has(error_of([&] { session.set_coupling(Coupling::Loose); }), "from a callback"));
+    CHECK(has(error_of([&] { session.define({.name = "late"}); }), "from a callback"));
+    CHECK(has(client.error("+item(id: 9)"), "cannot write while another is running"));
+  });
+  CHECK(stats.answers == 4);
+  CHECK(client.answers("aggregate_all(count, item(id: _), N)") == "N = 4");
+}
+
+TEST_CASE("a watch follows its parameters, and misses nothing when its sink runs goals") {
+  struct Sink : ChangeSink {
+    Sink(Client& own, Database& source) : client(own), database(source) {}
+    void columns(const std::vector<std::vector<std::string>>& /*names*/) override {}
+    void row(size_t /*goal*/, Change change, std::span<const Cell> cells) override {
+      rows += (change == Change::Added ? "+" : "-") + cells[0].text();
+    }
+    void synced(const Stats& /*stats*/) override {
+      if (rows.ends_with("-3")) client.session.cancel();
+      if (std::exchange(is_first, false)) database.execute("DELETE FROM item WHERE id = 3");
+      client.error("item(id: 3)");
+    }
+    Client& client;
+    Database& database;
+    std::string rows;
+    bool is_first = true;
+  };
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    const auto database = make_database(kind, kItems);
+    Client client(*database, "");
+    Sink sink(client, *database);
+    client.session.watch({{.text = "item(id: I, price: P), I < 4", .parameters = {{"P", 7}}}},
+                         {.interval_seconds = 0.01}, sink);
+    CHECK(sink.rows == "+3-3");
+  }
+}
+
+}  // namespace
+}  // namespace dbcall::test
