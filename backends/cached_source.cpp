@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "backends/own_tables.hpp"
+#include "core/text.hpp"
 
 namespace dbcall {
 namespace {
@@ -29,11 +30,7 @@ bool same_definition(const Table& left, const Table& right) {
 
 }  // namespace
 
-std::string quote_name(std::string_view name) {
-  std::string quoted = "\"";
-  for (const char c : name) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
-}
+std::string quote_name(std::string_view name) { return in_quotes(name, '"'); }
 
 std::string qualified_name(const Table& table) {
   return table.schema.empty() ? quote_name(table.sql_name()) : quote_name(table.schema) + '.' + quote_name(table.name);

@@ -1,8 +1,7 @@
 #include "cache/answer_cache.hpp"
 
-#include <chrono>
-
 #include "cache/recording.hpp"
+#include "core/dates.hpp"
 #include "metaeval/analysis.hpp"
 
 namespace dbcall {
@@ -13,10 +12,6 @@ constexpr size_t kMostTries = 64;
 // Each goal looks through all the entries, so even the smallest takes its share of the room.
 constexpr size_t kMostEntries = 512;
 
-int64_t today() {
-  return std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now()).time_since_epoch().count();
-}
-
 }  // namespace
 
 AnswerCache::AnswerCache(const Limits& limits, VersionOf version_of)
@@ -25,7 +20,7 @@ AnswerCache::AnswerCache(const Limits& limits, VersionOf version_of)
 void AnswerCache::keep(Term goal, const Unfolded& unfolded, RelationRef rows) {
   auto arena = std::make_unique<TermArena>();
   goal = arena->copy(goal);
-  Entry entry{std::move(arena), {goal, unfolded.outcomes, std::move(rows)}, tables_of(unfolded.plan.root), {}, today()};
+  Entry entry{std::move(arena), {goal, unfolded.outcomes, std::move(rows)}, tables_of(unfolded.plan.root), {}, current_day()};
   if (entry.tables.empty() || std::ranges::any_of(entry.tables, &Table::is_volatile)) return;
   entry.answers.ordered = !unfolded.plan.order.empty();
   entry.answers.one_proof_each = is_decided_by(unfolded.plan.root, VarSet(unfolded.plan.outputs));
@@ -35,7 +30,7 @@ void AnswerCache::keep(Term goal, const Unfolded& unfolded, RelationRef rows) {
 }
 
 std::optional<Unfolded> AnswerCache::rewrite(Request request, const Unfolded& fresh, const Rules& rules) {
-  const int64_t day = today();
+  const int64_t day = current_day();
   entries_.erase_if([&](const Entry& entry) {
     return entry.day != day || std::ranges::any_of(entry.versions, [&](const auto& read) {
              return version_of_(read.first) != read.second;
@@ -61,8 +56,6 @@ void AnswerCache::source_changed(const Catalog& source) {
   entries_.erase_if([&](const Entry& entry) { return std::ranges::count(entry.tables, &source, &Table::catalog) > 0; });
 }
 
-void AnswerCache::clear() {
-  entries_.erase_if([](const Entry& /*entry*/) { return true; });
-}
+void AnswerCache::clear() { entries_.clear(); }
 
 }  // namespace dbcall

@@ -1,16 +1,10 @@
 #include "cache/conclusions.hpp"
 
 #include <algorithm>
-#include <chrono>
+
+#include "core/dates.hpp"
 
 namespace dbcall {
-namespace {
-
-int64_t day_number() {
-  return std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now()).time_since_epoch().count();
-}
-
-}  // namespace
 
 Conclusions::Firing::Firing(Conclusions& conclusions) : conclusions_(conclusions) {
   std::erase_if(conclusions.entries_, [&](const auto& item) { return conclusions.is_outdated(item.second); });
@@ -33,7 +27,7 @@ bool Conclusions::is_outdated(const Entry& entry) const {
 
 void Conclusions::keep(PredicateKey key, Facts facts, std::vector<TableRef> tables,
                        std::span<const PredicateKey> dynamic_reads, std::span<const PredicateKey> notes) {
-  Entry entry{std::move(facts), nullptr, std::move(tables), {}, day_number()};
+  Entry entry{std::move(facts), nullptr, std::move(tables), {}, current_day()};
   for (const PredicateKey read : dynamic_reads)
     entry.reads.push_back({read, version_of_(read), std::ranges::count(notes, read) > 0});
   entries_[key] = std::move(entry);
@@ -60,7 +54,7 @@ void Conclusions::source_changed(const Catalog& source) {
 }
 
 void Conclusions::goal_ended() {
-  const int64_t day = day_number();
+  const int64_t day = current_day();
   std::erase_if(entries_, [&](const auto& item) {
     return item.second.day != day || std::ranges::any_of(item.second.tables, &Table::is_volatile);
   });

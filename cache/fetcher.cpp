@@ -72,9 +72,7 @@ void Fetcher::source_changed(const Source& source) {
   results_.erase_if([&](const Result& result) { return result.source == &source; });
 }
 
-void Fetcher::clear() {
-  results_.erase_if([](const Result& /*result*/) { return true; });
-}
+void Fetcher::clear() { results_.clear(); }
 
 void Fetcher::goal_ended() {
   if (!std::exchange(holds_volatile_, false)) return;

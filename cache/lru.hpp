@@ -42,6 +42,12 @@ class Lru {
       item = predicate(item->entry) ? erase(item) : std::next(item);
   }
 
+  void clear() {
+    by_key_.clear();
+    items_.clear();
+    bytes_ = 0;
+  }
+
   // The most recently used first.
   const std::list<Item>& items() const { return items_; }
 

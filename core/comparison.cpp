@@ -3,6 +3,7 @@
 #include <iterator>
 
 #include "core/symbols.hpp"
+#include "core/text.hpp"
 
 namespace dbcall {
 namespace {
@@ -24,11 +25,6 @@ Rank rank_of(Value value) {
   return value.is_empty_list() ? Rank::EmptyList : Rank::Variable;
 }
 
-template <typename T>
-int three_way(T left, T right) {
-  return (left > right) - (left < right);
-}
-
 // Two compound terms are compared by arity and name alone. UTF-8 bytes sort as their code points do.
 int compare_heads(Value left, Value right, const Symbols& symbols) {
   const Rank rank = rank_of(left);
@@ -44,7 +40,7 @@ int compare_heads(Value left, Value right, const Symbols& symbols) {
 }
 
 size_t after_character(std::string_view text, size_t at) {
-  for (++at; at < text.size() && (static_cast<unsigned char>(text[at]) & 0xC0) == 0x80;) ++at;
+  for (++at; at < text.size() && !starts_character(text[at]);) ++at;
   return at;
 }
 

@@ -4,13 +4,13 @@
 
 #include <chrono>
 
+#include "core/text.hpp"
+
 namespace dbcall {
 namespace {
 
 constexpr size_t kDateLength = 10;
 constexpr int64_t kMinutesInDay = int64_t{24} * 60;
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 // Each method consumes what it matches. A field that is missing reads as -1.
 class Scanner {
@@ -69,6 +69,10 @@ std::optional<Date> parse_date(std::string_view text) {
 }
 
 int64_t days_since_epoch(Date date) { return std::chrono::sys_days(calendar_day(date)).time_since_epoch().count(); }
+
+int64_t current_day() {
+  return std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now()).time_since_epoch().count();
+}
 
 std::string date_text(int64_t days) {
   const std::chrono::year_month_day date{std::chrono::sys_days(std::chrono::days(days))};

@@ -16,6 +16,8 @@ struct Date {
 // The day of `YYYY-MM-DD`, which may go on with a space or a `T` and a time. Nothing if there is no such day.
 std::optional<Date> parse_date(std::string_view text);
 int64_t days_since_epoch(Date date);
+// Today, in UTC.
+int64_t current_day();
 // The day that many days after 1970-01-01, as `YYYY-MM-DD`.
 std::string date_text(int64_t days);
 

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <boost/locale/utf.hpp>
 #include <limits>
-#include <numeric>
 #include <tuple>
+
+#include "core/sequences.hpp"
+#include "core/text.hpp"
 
 namespace dbcall {
 namespace {
@@ -52,7 +54,7 @@ void unify_line_ends(std::string& text) {
 std::string simplified(std::string_view name) {
   std::string result;
   for (const char c : name) {
-    if (c != '_' && c != ' ') result += c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+    if (c != '_' && c != ' ') result += ascii_lower(c);
   }
   return result;
 }
@@ -61,8 +63,7 @@ std::string simplified(std::string_view name) {
 size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<size_t> older(b.size() + 1);
   std::vector<size_t> previous(b.size() + 1);
-  std::vector<size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
+  std::vector<size_t> row = first_numbers<size_t>(b.size() + 1);
   for (size_t i = 1; i <= a.size(); ++i) {
     older.swap(previous);
     previous.swap(row);
@@ -110,8 +111,7 @@ SourceMap::Place SourceMap::place(Position position) const {
   const std::vector<uint32_t>& lines = line_starts_[index];
   const size_t line = std::ranges::upper_bound(lines, offset) - lines.begin();
   const std::string_view rest = text.substr(lines[line - 1]);
-  const size_t characters =
-      std::ranges::count_if(rest.substr(0, offset - lines[line - 1]), [](char c) { return (c & 0xC0) != 0x80; });
+  const size_t characters = std::ranges::count_if(rest.substr(0, offset - lines[line - 1]), starts_character);
   return {files_[index].name, line, characters + 1, rest.substr(0, rest.find('\n'))};
 }
 

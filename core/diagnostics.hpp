@@ -47,6 +47,7 @@ class SourceMap {
   std::deque<std::vector<uint32_t>> line_starts_;  // for each file
 };
 
+// What a user is told of a mistake, and where it is.
 struct Problem {
   enum class Severity : uint8_t { Error, Warning, Note };
   std::string message;

@@ -94,10 +94,4 @@ Relation without_repeats(const Relation& rows) {
   return std::move(distinct).release();
 }
 
-std::vector<size_t> first_columns(size_t count) {
-  std::vector<size_t> columns(count);
-  for (size_t column = 0; column < count; ++column) columns[column] = column;
-  return columns;
-}
-
 }  // namespace dbcall

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/sequences.hpp"
 #include "core/value.hpp"
 
 namespace dbcall {
@@ -106,8 +107,6 @@ class RowIndex {
 // These columns of each row.
 Relation project(const Relation& rows, std::span<const size_t> columns);
 Relation without_repeats(const Relation& rows);
-// 0, 1, ... up to the count.
-std::vector<size_t> first_columns(size_t count);
 
 // Puts the cells of `row` in `columns` into `picked`, and returns them.
 inline Row pick(Row row, std::span<const size_t> columns, std::vector<Value>& picked) {

@@ -30,6 +30,11 @@ enum class ColumnType : uint8_t {
   Untyped,  // SQLite: declares nothing
 };
 
+constexpr bool is_numeric(ColumnType type) {
+  return type == ColumnType::Integer || type == ColumnType::Decimal || type == ColumnType::Real ||
+         type == ColumnType::LongNumber;
+}
+
 // How SQLite converts what a column is compared with. For a view: Unknown, or None if it must be read without one.
 enum class Affinity : uint8_t { Unknown, None, Numeric, Text };
 
@@ -52,6 +57,7 @@ struct ForeignKey {
   bool enforced = false;                    // every row without a null in it has a partner that this user can see
 };
 
+// The definition of a table or a view, as its source gave it.
 struct Table {
   Catalog* catalog = nullptr;
   std::string schema;  // empty in SQLite
@@ -68,6 +74,12 @@ struct Table {
   std::string stored_name = {};    // in a snapshot of several sources, which may have had to choose another
 
   const std::string& sql_name() const { return stored_name.empty() ? name : stored_name; }
+  std::vector<std::string> column_names() const {
+    std::vector<std::string> names;
+    names.reserve(columns.size());
+    for (const Column& column : columns) names.push_back(column.name);
+    return names;
+  }
 };
 
 using TableRef = std::shared_ptr<const Table>;

@@ -4,6 +4,8 @@
 #include <memory>
 #include <unordered_set>
 
+#include "core/sequences.hpp"
+
 namespace dbcall {
 
 std::span<Term> TermArena::allocate(size_t count) {
@@ -29,6 +31,12 @@ Term TermArena::conjunction(std::span<const Term> goals) {
   Term rest = goals.back();
   for (size_t i = goals.size() - 1; i-- > 0;) rest = make(","_atom, {goals[i], rest}, goals[i].position);
   return rest;
+}
+
+Term TermArena::extended(Term closure, std::span<const Term> arguments) {
+  std::vector<Term> all(closure.arguments().begin(), closure.arguments().end());
+  all.insert(all.end(), arguments.begin(), arguments.end());
+  return make(closure.head, all, closure.position);
 }
 
 Term TermArena::from_value(Value value, const Symbols& symbols) {
@@ -104,5 +112,19 @@ std::optional<std::vector<Term>> items_of(Term list) {
   if (!list.is(Value::empty_list(), 0)) return std::nullopt;
   return items;
 }
+
+bool is_open_list(Term list) {
+  while (list.is(kListCell, 2)) list = list[1];
+  return list.is_variable();
+}
+
+std::vector<Term> variable_terms(std::span<const uint32_t> numbers) {
+  std::vector<Term> terms;
+  terms.reserve(numbers.size());
+  for (const uint32_t number : numbers) terms.push_back(Term::variable(number));
+  return terms;
+}
+
+std::vector<Term> first_variable_terms(size_t count) { return variable_terms(first_numbers<uint32_t>(count)); }
 
 }  // namespace dbcall

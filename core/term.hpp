@@ -13,6 +13,7 @@
 
 namespace dbcall {
 
+// Name/Arity.
 struct PredicateKey {
   Value name;
   uint32_t arity = 0;
@@ -53,6 +54,8 @@ class TermArena {
   Term list(std::span<const Term> items, Term tail = Term::leaf(Value::empty_list()));
   // `true` if there are no goals.
   Term conjunction(std::span<const Term> goals);
+  // The closure with more arguments after its own.
+  Term extended(Term closure, std::span<const Term> arguments);
   Term from_value(Value value, const Symbols& symbols);
 
   Term copy(Term term) {
@@ -87,6 +90,28 @@ std::vector<uint32_t> variables_of(Term term);
 std::vector<Term> conjuncts_of(Term goal);
 // Nothing unless the list is proper.
 std::optional<std::vector<Term>> items_of(Term list);
+
+// Whether a list ends in a variable, or is one.
+bool is_open_list(Term list);
+std::vector<Term> variable_terms(std::span<const uint32_t> numbers);
+std::vector<Term> first_variable_terms(size_t count);
+
+// Tries the term and then the parts of its arguments, from left to right.
+template <typename Predicate>
+bool any_part(Term term, Predicate&& holds) {
+  for (std::vector<Term> pending{term}; !pending.empty();) {
+    const Term next = pending.back();
+    pending.pop_back();
+    if (holds(next)) return true;
+    pending.insert(pending.end(), next.arguments().rbegin(), next.arguments().rend());
+  }
+  return false;
+}
+
+template <typename Visit>
+void for_each_part(Term term, Visit&& visit) {
+  any_part(term, [&](Term part) { return visit(part), false; });
+}
 
 }  // namespace dbcall
 

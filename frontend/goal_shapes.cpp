@@ -4,11 +4,10 @@
 
 #include "core/labels.hpp"
 #include "core/numbers/arithmetic.hpp"
+#include "core/sequences.hpp"
 
 namespace dbcall {
 namespace {
-
-bool is_among(Value name, std::initializer_list<Value> names) { return std::ranges::find(names, name) != names.end(); }
 
 bool is_integer_between(Term term, int64_t low, int64_t high) {
   return term.head.is_small_integer() && term.head.as_small_integer() >= low && term.head.as_small_integer() <= high;
@@ -35,7 +34,7 @@ bool needs_all_solutions(std::string_view name) {
       "not",       "forall",        "foreach",  "ignore",   "findall",    "findnsols", "bagof",    "setof",
       "aggregate", "aggregate_all", "group_by", "include",  "exclude",    "partition", "convlist", "limit",
       "offset",    "call_nth",      "order_by", "predsort", "max_member", "min_member"};
-  return std::ranges::find(kNames, name) != std::end(kNames);
+  return is_among(name, kNames);
 }
 
 bool is_test(Term goal) {
@@ -91,6 +90,10 @@ Term head_of(const LabelledClause& clause, Symbols& symbols) {
   head.head = labelled_name(clause.label->head, head.head, symbols);
   head.position = clause.label->position;
   return head;
+}
+
+Term called_in(Term home, Term goal, TermArena& arena) {
+  return arena.make(":"_atom, {home, arena.make("call"_atom, {goal}, goal.position)}, goal.position);
 }
 
 bool compares_arithmetically(Term goal) {

@@ -14,6 +14,7 @@ namespace dbcall {
 
 // `,` `;` `|` `->` `*->` and `\+`.
 bool is_control(PredicateKey key);
+inline bool is_cut(Term goal) { return goal.is("!"_atom, 0); }
 // `->` or `*->`, without an else.
 inline bool is_conditional(Term goal) { return goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
 // `If -> Then ; Else`, or the same with `*->`.
@@ -26,6 +27,14 @@ bool is_test(Term goal);
 std::string_view meta_arguments(PredicateKey key, const Program& program, const Library& library);
 // `Parameters>>Body`, perhaps with the arguments that it is called on.
 inline bool is_lambda(Term term) { return term.head == ">>"_atom && term.arity >= 2; }
+// Nothing unless they are a proper list, perhaps after `Free/`.
+inline std::optional<std::vector<Term>> parameters_of(Term lambda) {
+  return items_of(lambda[0].is("/"_atom, 2) ? lambda[0][1] : lambda[0]);
+}
+inline Term without_labels(Term term) {
+  while (term.is(":"_atom, 2)) term = term[1];
+  return term;
+}
 // assert/1 and its kin.
 bool adds_clause(Value name, const Symbols& symbols);
 // The same, or retract/1, retractall/1 or clause/2: its first argument is a clause or a head.
@@ -64,6 +73,9 @@ struct LabelledClause {
 LabelledClause take_apart(Term clause, const Symbols& symbols);
 // The head of the predicate that such a clause belongs to.
 Term head_of(const LabelledClause& clause, Symbols& symbols);
+
+// `Home:call(Goal)`, which keeps the database that a goal looks in first until it is called.
+Term called_in(Term home, Term goal, TermArena& arena);
 
 // For a term in an arena that nothing else refers to yet.
 inline Term& writable(const Term& term) { return const_cast<Term&>(term); }

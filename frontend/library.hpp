@@ -9,6 +9,7 @@
 
 namespace dbcall {
 
+// What the analysis of rules must know of a predicate that has no clauses in them.
 struct LibraryPredicate {
   // One character for each argument, or empty if none is a goal: a digit for a goal that is called with that many
   // more arguments, `^` for a goal that may start with Variable^, `/` for a grammar body, `?` for anything else.

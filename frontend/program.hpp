@@ -18,6 +18,8 @@ struct Clause {
   Term body;
   uint32_t variable_count = 0;
   std::vector<std::string_view> variable_names = {};  // may be shorter than the count
+
+  bool is_fact() const { return body.is("true"_atom, 0); }
 };
 
 // What `:- table` or `:- forward` says of a predicate.
@@ -36,6 +38,7 @@ struct Tabling {
   Position position = kNowhere;
 };
 
+// The clauses of one name and arity, and what is declared of them.
 struct Predicate {
   PredicateKey key;
   std::vector<Clause> clauses = {};  // as written; the Prolog engine holds the current clauses of a dynamic predicate

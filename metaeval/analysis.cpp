@@ -64,11 +64,6 @@ void add_bindings(VarSet& set, const Node& node) {
   for (const Node& child : node.children) add_bindings(set, child);
 }
 
-const Derivation* derivation_in(const Node& node) {
-  const auto* facts = node.as<op::Facts>();
-  return facts != nullptr ? facts->derivation.get() : nullptr;
-}
-
 bool counts_proofs(const op::Aggregate::Fold& fold) {
   if (fold.collection != op::Aggregate::Collection::None) return fold.collection == op::Aggregate::Collection::Bag;
   return fold.aggregation != Aggregation::Min && fold.aggregation != Aggregation::Max;

@@ -4,6 +4,7 @@
 
 namespace dbcall {
 
+// A relation that rules define, for one way of calling it.
 struct DerivedRelation {
   // Least and Greatest keep one value in `best_column` for each choice of the others. Any value is better than null.
   enum class Keeps : uint8_t { Distinct, Proofs, Least, Greatest };
@@ -92,6 +93,14 @@ struct Derivation {
 
   const DerivedRelation& answer() const { return rules.relations[rules.answer]; }
 };
+
+// With what can be told from its rules filled in.
+Derivation derivation_of(RuleSet set, std::vector<PredicateKey> dynamic_reads);
+// Null unless the node calls one.
+inline const Derivation* derivation_in(const Node& node) {
+  const auto* facts = node.as<op::Facts>();
+  return facts != nullptr ? facts->derivation.get() : nullptr;
+}
 
 // The head and the atoms of rules are lists of operands.
 VarSet variables_in(std::span<const Value> operands);

@@ -41,6 +41,7 @@ struct KnownAnswers {
   bool one_proof_each = false;  // so they can also be counted and summed
 };
 
+// A goal to unfold, and how its solutions will be used.
 struct Request {
   enum class Role : uint8_t { Ignored, Wanted, Input };
 
@@ -60,6 +61,7 @@ struct Request {
 };
 inline constexpr std::string_view kUnknownOrder = "order of facts";
 
+// The plan of a request, before any pass.
 struct Unfolded {
   Plan plan;
   std::vector<Outcome> outcomes;  // one for each variable
@@ -73,6 +75,7 @@ struct Obstacle {
   std::optional<size_t> conjunct = {};  // of the goal, if one alone is to blame
 };
 
+// All that unfolding may look at.
 struct Rules {
   const Resolver& resolver;
   CallGraph& graph;

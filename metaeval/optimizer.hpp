@@ -2,31 +2,17 @@
 
 #include <functional>
 #include <optional>
-#include <set>
-#include <span>
-#include <string>
-#include <string_view>
 
+#include "metaeval/passes/pass_list.hpp"
 #include "metaeval/plan.hpp"
 #include "metaeval/recursion/site.hpp"
 
 namespace dbcall {
 
-struct PassInfo {
-  std::string_view name;
-  std::string_view summary;
-};
-std::vector<PassInfo> all_passes();
-// Without this pass each dbcall is a statement of its own, and all else runs in memory.
-inline constexpr std::string_view kMergeDbcalls = "merge-dbcalls";
-
-using PassNames = std::set<std::string, std::less<>>;
-// Told of each pass that changed the plan.
-using PassObserver = std::function<void(std::string_view pass, const Plan& plan)>;
-
 // How many solutions a node on one table has, if its source can tell.
 using SizeProbe = std::function<std::optional<double>(const Node& node)>;
 
+// What the user chose, and how sizes are found.
 struct OptimizerSettings {
   PassNames disabled_passes;
   RecursionPlace place = RecursionPlace::Auto;

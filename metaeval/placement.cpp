@@ -91,6 +91,26 @@ bool has_any_index_for(const Node& node, const VarSet& variables) {
   });
 }
 
+bool has_index_for(const Node& node, const VarSet& inputs) {
+  const auto indexed = [&](const Node& child) { return has_index_for(child, inputs); };
+  if (node.is<op::Scan>()) return has_any_index_for(node, inputs);
+  if (calls_derivation(node)) return false;
+  if (!contains<op::Scan>(node)) return !contains<op::Facts>(node);
+  if (!node.is<op::And>()) return std::ranges::all_of(node.children, indexed);
+  // One table that no index leads to would be read again for each row.
+  std::vector<const Node*> open;
+  for (const Node& step : node.children) {
+    if (contains<op::Scan>(step)) open.push_back(&step);
+  }
+  for (VarSet known = inputs; !open.empty();) {
+    const auto next = std::ranges::find_if(open, [&](const Node* step) { return has_index_for(*step, known); });
+    if (next == open.end()) return false;
+    known |= binds(**next);
+    open.erase(next);
+  }
+  return true;
+}
+
 Catalog& source_of(const Node& statement) {
   const auto* sql = statement.as<op::Sql>();
   return sql != nullptr ? *sql->source : *statement.as<op::Scan>()->table->catalog;

@@ -30,6 +30,8 @@ bool fits_source(const Node& node, Catalog*& source);
 // Whether one of the variables stands in an indexed column of some dbcall in the node.
 bool has_any_index_for(const Node& node, const VarSet& variables);
 
+// Whether indexes lead from these variables into every dbcall of the node, so that none reads its whole table.
+bool has_index_for(const Node& node, const VarSet& inputs);
 // Why this node, its children apart, is never SQL.
 std::optional<std::string_view> why_not_sql(const Node& node);
 

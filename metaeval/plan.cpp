@@ -7,6 +7,11 @@ const op::Scan::Cell* op::Scan::find(size_t column) const {
   return found == cells.end() ? nullptr : &*found;
 }
 
+bool op::Scan::has_constant_in(size_t column) const {
+  const Cell* cell = find(column);
+  return cell != nullptr && !cell->operand.is_variable();
+}
+
 Node all_of(std::vector<Node> children) {
   if (children.size() == 1) return std::move(children[0]);
   return {op::And{}, std::move(children)};
@@ -34,6 +39,17 @@ Node equate(Value operand, Expr value, Position position) {
 
 std::span<const Node> steps_of(const Node& node) {
   return node.is<op::And>() ? std::span<const Node>(node.children) : std::span(&node, 1);
+}
+
+Node as_alternatives(const Node& choice) {
+  const std::vector<Node>& parts = choice.children;
+  return any_of({all_of({parts[0], parts[1]}), all_of({around(op::Not{}, parts[0]), parts[2]})});
+}
+
+Value read_column(op::Scan& scan, size_t column, Plan& plan) {
+  if (const op::Scan::Cell* cell = scan.find(column)) return cell->operand;
+  scan.cells.push_back({column, Value::variable(plan.fresh(scan.table->columns[column].name))});
+  return scan.cells.back().operand;
 }
 
 }  // namespace dbcall

@@ -16,6 +16,7 @@
 
 namespace dbcall {
 
+// An operand, a function of expressions, or a term built of them.
 struct Expr {
   enum class Kind : uint8_t { Operand, Apply, Build };
 
@@ -64,6 +65,7 @@ struct Scan {
   std::optional<Var> identity = {};  // tells equal rows apart, so that each keeps its own place in an order
 
   const Cell* find(size_t column) const;
+  bool has_constant_in(size_t column) const;
 };
 
 // Rows held in memory: facts of a rule file, a list, cached answers, or what rules derive.
@@ -168,9 +170,12 @@ Node around(Node::Op op, Node child);
 Node test_node(Comparison comparison, Value left, Value right, Position position = kNowhere);
 // Binds `operand` to `value` if it is a variable, and otherwise tests it.
 Node equate(Value operand, Expr value, Position position = kNowhere);
+// An If as an Or: its condition and its then, or else the negation of its condition and its else.
+Node as_alternatives(const Node& choice);
 // The children of an And, or the node alone.
 std::span<const Node> steps_of(const Node& node);
 
+// What is left of a goal once it is unfolded: a tree that maps each row of `inputs` to rows of `outputs`.
 struct Plan {
   Node root;
   std::vector<Var> inputs;
@@ -184,6 +189,13 @@ struct Plan {
     names.push_back(std::move(name));
     return static_cast<Var>(names.size() - 1);
   }
+  // Another plan over the same variables, with no inputs, outputs or order yet.
+  Plan with_root(Node other, bool is_distinct = false) const {
+    return {std::move(other), {}, {}, {}, is_distinct, names, arena};
+  }
 };
+
+// The operand in a column. If the dbcall did not read that column, it now does, into a fresh variable.
+Value read_column(op::Scan& scan, size_t column, Plan& plan);
 
 }  // namespace dbcall

@@ -5,18 +5,12 @@
 #include <map>
 #include <unordered_map>
 
+#include "core/text.hpp"
 #include "frontend/resolving/resolver.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {
-
-template <typename Items, typename Text>
-std::string listed(const Items& items, Text text) {
-  std::string out;
-  for (const auto& item : items) out += (out.empty() ? "" : ", ") + text(item);
-  return out;
-}
 
 class Printer {
  public:
@@ -92,7 +86,7 @@ class Printer {
     std::string& name = names_[v];
     if (!name.empty()) return name;
     std::string base = plan_.names[v].empty() || plan_.names[v] == "_" ? "V" : plan_.names[v];
-    if (base[0] >= 'a' && base[0] <= 'z') base[0] = static_cast<char>(base[0] - 'a' + 'A');
+    base[0] = ascii_upper(base[0]);
     const size_t uses = ++uses_[base];
     return name = uses == 1 ? base : fmt::format("{}_{}", base, uses);
   }
@@ -116,8 +110,8 @@ class Printer {
     std::vector<Term> arguments;
     for (const Expr& argument : expr.arguments) arguments.push_back(term(argument));
     if (expr.kind == Expr::Kind::Build) return arena_.make(expr.value, arguments);
-    const FunctionInfo& function = info(expr.function);
-    return arena_.make(symbols_.atom(function.name.empty() ? function.identifier : function.name), arguments);
+
+    return arena_.make(symbols_.atom(info(expr.function).name), arguments);
   }
 
   const Plan& plan_;
@@ -165,8 +159,7 @@ std::string written_name(const Table& table, Symbols& symbols) {
 }
 
 std::string written_name(const Table& table, size_t column, Symbols& symbols) {
-  std::vector<std::string> names;
-  std::ranges::transform(table.columns, std::back_inserter(names), &Column::name);
+  const std::vector<std::string> names = table.column_names();
   return write_constant(symbols.atom(rule_name(names[column], names)), symbols);
 }
 

@@ -12,6 +12,7 @@ namespace dbcall {
 // Words to add at the end of a node's line; may be empty.
 using NodeNote = std::function<std::string(const Node&)>;
 
+// One line of a printed plan.
 struct PlanLine {
   const Node* node = nullptr;  // null for the heading, which comes first
   size_t depth = 0;

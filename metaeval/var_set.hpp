@@ -11,6 +11,7 @@ namespace dbcall {
 // A variable of a plan. As an operand it is Value::variable(number).
 using Var = uint32_t;
 
+// A set of them, as a bitmap.
 class VarSet {
  public:
   VarSet() = default;

@@ -2,7 +2,7 @@
 
 #include "engine/forward/size_probe.hpp"
 #include "frontend/linking/linker.hpp"
-#include "frontend/linking/updates.hpp"
+#include "frontend/updates/requests.hpp"
 #include "metaeval/null_joins.hpp"
 #include "session/answering/answering.hpp"
 #include "session/reactor.hpp"

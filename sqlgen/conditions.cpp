@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "metaeval/bounds.hpp"
+#include "metaeval/placement.hpp"
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {

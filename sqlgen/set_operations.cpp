@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "metaeval/placement.hpp"
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {

@@ -50,18 +50,6 @@ std::string is_not_null(const SqlValue& value) {
   return value.kinds.only_null() ? kNever : (value.stored.empty() ? value.text : value.stored) + " IS NOT NULL";
 }
 
-std::string joined(std::span<const std::string> parts, std::string_view separator) {
-  std::string out;
-  for (size_t i = 0; i < parts.size(); ++i) out.append(i == 0 ? "" : separator).append(parts[i]);
-  return out;
-}
-
-std::string in_quotes(std::string_view text, char quote) {
-  std::string out(1, quote);
-  for (const char c : text) out.append(c == quote ? 2 : 1, c);
-  return out + quote;
-}
-
 std::string indented(std::string_view query) {
   if (query.find('\n') == std::string_view::npos) return std::string(query);
   std::string out = "\n  ";

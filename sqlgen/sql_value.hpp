@@ -7,6 +7,7 @@
 
 #include "core/relation.hpp"
 #include "core/schema.hpp"
+#include "core/text.hpp"
 
 namespace dbcall {
 
@@ -61,8 +62,6 @@ std::string any_holds(std::vector<std::string> conditions);
 std::string is_null(const SqlValue& value);
 std::string is_not_null(const SqlValue& value);
 
-std::string joined(std::span<const std::string> parts, std::string_view separator);
-std::string in_quotes(std::string_view text, char quote);
 // A subquery, to stand between brackets.
 std::string indented(std::string_view query);
 

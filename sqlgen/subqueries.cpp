@@ -25,40 +25,6 @@ bool takes_seeds(const Node& node) {
 
 }  // namespace
 
-std::string column_name(size_t index) { return fmt::format("c{}", index + 1); }
-
-VarSet Block::bound() const {
-  VarSet variables;
-  for (const auto& entry : values) variables.add(entry.first);
-  return variables;
-}
-
-std::string Block::condition() const {
-  std::vector<std::string> conditions;
-  for (const Source& source : from) {
-    if (!source.optional) conditions.insert(conditions.end(), source.on.begin(), source.on.end());
-  }
-  conditions.insert(conditions.end(), where.begin(), where.end());
-  return all_hold(std::move(conditions));
-}
-
-std::string Block::clauses() const {
-  std::string text;
-  std::vector<std::string> conditions;
-  for (const Source& source : from) {
-    if (text.empty()) {
-      text = "\nFROM " + source.text;
-      conditions = source.on;
-    } else {
-      text +=
-          fmt::format("\n{} {} ON {}", source.optional ? "LEFT JOIN" : source.join, source.text, all_hold(source.on));
-    }
-  }
-  conditions.insert(conditions.end(), where.begin(), where.end());
-  const std::string condition = all_hold(std::move(conditions));
-  return condition == kAlways ? text : text + "\nWHERE " + condition;
-}
-
 std::vector<std::string> Translator::select_list(const Subquery& query) const {
   std::vector<std::string> list;
   for (const auto& [variable, value] : query.values) {
@@ -141,31 +107,6 @@ Block Translator::inner_block(const Block& block, const VarSet& inputs, bool in_
     inner.correlated |= value.level > 0;
   }
   return inner;
-}
-
-bool Translator::has_index_for(const Node& node, const VarSet& inputs) {
-  const auto indexed = [&](const Node& child) { return has_index_for(child, inputs); };
-  if (const auto* scan = node.as<op::Scan>()) {
-    return std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
-      return cell.operand.is_variable() && inputs.has(cell.operand.index()) &&
-             scan->table->columns[cell.column].indexed;
-    });
-  }
-  if (calls_derivation(node)) return false;
-  if (!contains<op::Scan>(node)) return !contains<op::Facts>(node);
-  if (!node.is<op::And>()) return std::ranges::all_of(node.children, indexed);
-  // One table that no index leads to would be read again for each row.
-  std::vector<const Node*> open;
-  for (const Node& step : node.children) {
-    if (contains<op::Scan>(step)) open.push_back(&step);
-  }
-  for (VarSet known = inputs; !open.empty();) {
-    const auto next = std::ranges::find_if(open, [&](const Node* step) { return has_index_for(*step, known); });
-    if (next == open.end()) return false;
-    known |= binds(**next);
-    open.erase(next);
-  }
-  return true;
 }
 
 // Joins the query that `build` makes of the node, and returns its columns other than the keys.

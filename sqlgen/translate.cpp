@@ -3,9 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <set>
 
-#include "metaeval/derivation.hpp"
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {
@@ -24,43 +22,6 @@ bool has_few_rows(const Node& node) {
   constexpr double kFew = 10'000;
   double rows = 1;
   return std::ranges::all_of(steps_of(node), [&](const Node& step) { return (rows *= most_rows(step)) <= kFew; });
-}
-
-bool meets_text(const Node& node, Value operand);
-
-// Follows the values of a column through the rules that read it.
-bool meets_text(const RuleSet& set, size_t relation, size_t column, std::set<std::pair<size_t, size_t>>& seen) {
-  if (!seen.emplace(relation, column).second) return false;
-  for (const Rule& rule : set.rules) {
-    for (const auto* atom : atoms_of(rule)) {
-      if (atom->relation != relation || !atom->operands[column].is_variable()) continue;
-      if (meets_text(rule.body.root, atom->operands[column])) return true;
-      for (size_t i = 0; i < rule.head.size(); ++i) {
-        if (rule.head[i] == atom->operands[column] && meets_text(set, rule.relation, i, seen)) return true;
-      }
-    }
-  }
-  return false;
-}
-
-bool meets_text(const Node& node, Value operand) {
-  return contains(node, [operand](const Node& next) {
-    const auto* call = next.as<op::Facts>();
-    for (size_t i = 0; call != nullptr && call->derivation && i < call->inputs.size(); ++i) {
-      const RuleSet& set = call->derivation->rules;
-      std::set<std::pair<size_t, size_t>> seen;
-      if (call->operands[call->inputs[i]] == operand && set.seeds && meets_text(set, *set.seeds, i, seen)) return true;
-    }
-    const auto* scan = next.as<op::Scan>();
-    return scan != nullptr && std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
-             return cell.operand == operand && scan->table->columns[cell.column].type >= ColumnType::Text;
-           });
-  });
-}
-
-// Printed SQL has no keys, so it guesses an input's type from a column that it meets.
-Value sample_for(const Node& node, Var input) {
-  return meets_text(node, Value::variable(input)) ? ""_atom : Value::small_integer(0);
 }
 
 }  // namespace
@@ -111,22 +72,6 @@ Translation Translator::run() {
   return {std::move(statement), dialect_->is_approximate()};
 }
 
-Subquery Translator::placeholder(std::span<const Var> variables, std::string_view what) {
-  Subquery query;
-  for (const Var v : variables) query.values[v] = dialect_->constant(sample_for(request_.node, v));
-  query.text = fmt::format("SELECT {} WHERE {} /* {} go here */", joined(select_list(query), ", "), kNever, what);
-  return query;
-}
-
-// Only printed SQL meets one: a statement that runs has the rows in its place.
-void Translator::add_inner_statement(Block& block, const Node& node, const Scope& scope) {
-  const VarSet columns = inputs_of(node, block.bound()) | (binds(node) & scope.live);
-  std::map<Var, SqlValue> cells;
-  Block::Source source = source_for(placeholder(columns.list(), "the rows of a statement above"), cells, block.level);
-  for (const auto& [variable, cell] : cells) bind(block, Value::variable(variable), cell, source.on);
-  join(block, std::move(source));
-}
-
 void Translator::add_inputs(Block& block) {
   if (request_.inputs.empty()) return;
   if (!request_.keys) {
@@ -148,10 +93,23 @@ void Translator::add_inputs(Block& block) {
   add_facts(block, facts);
 }
 
+// Ranks the proofs, and returns the clauses that leave each answer once, where its first proof stands.
+std::string Translator::in_order_of_first_proofs(Block& block, const std::vector<Var>& outputs) {
+  const Var rank = temporary();
+  const std::string by = order_by(block, request_.order);
+  block.values[rank] = {.text = "row_number() OVER (" + by + ")", .kinds = {.number = true}, .level = block.level};
+  VarSet kept(outputs);
+  kept.add(rank);
+  wrap(block, kept, false, {});
+  std::vector<std::string> places;
+  for (size_t i = 1; i <= std::max<size_t>(outputs.size(), 1); ++i) places.push_back(std::to_string(i));
+  return fmt::format("\nGROUP BY {}\nORDER BY min({})", joined(places), block.values[rank].text);
+}
+
 std::string Translator::final_select(Block& block) {
   std::vector<Var> outputs = request_.outputs;
   if (key_number_) outputs.insert(outputs.begin(), *key_number_);
-  std::vector<SortKey> order = request_.order;
+  const std::vector<SortKey>& order = request_.order;
   VarSet keys;
   for (const SortKey& key : order) keys.add(key.variable);
   bool distinct = request_.distinct && !is_decided_by(request_.node, VarSet(outputs) | VarSet(request_.inputs));
@@ -165,16 +123,7 @@ std::string Translator::final_select(Block& block) {
     distinct = false;
   }
   if (distinct && !order.empty()) {
-    // An answer stands where its first proof does.
-    const Var rank = temporary();
-    const std::string by = order_by(block, order);
-    block.values[rank] = {.text = "row_number() OVER (" + by + ")", .kinds = {.number = true}, .level = block.level};
-    VarSet kept(outputs);
-    kept.add(rank);
-    wrap(block, kept, false, {});
-    std::vector<std::string> places;
-    for (size_t i = 1; i <= std::max<size_t>(outputs.size(), 1); ++i) places.push_back(std::to_string(i));
-    tail = fmt::format("\nGROUP BY {}\nORDER BY min({})", joined(places, ", "), block.values[rank].text);
+    tail = in_order_of_first_proofs(block, outputs);
     distinct = false;
   } else if (const std::string by = order_by(block, order); !by.empty()) {
     tail = "\n" + by;

@@ -9,6 +9,7 @@
 
 namespace dbcall {
 
+// A part of a plan to run as one statement, and what is wanted of it.
 struct SqlRequest {
   const Node& node;
   const Catalog& source;

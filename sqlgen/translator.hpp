@@ -6,62 +6,13 @@
 #include <vector>
 
 #include "metaeval/analysis.hpp"
+#include "sqlgen/block.hpp"
 #include "sqlgen/translate.hpp"
 
 namespace dbcall {
 
-// A relation of a derivation, as some columns of a common table.
-struct DerivedTable {
-  std::string name = {};
-  size_t first_column = 0;
-  std::vector<SqlValue> columns = {};
-  std::optional<size_t> tag = {};  // marks its rows, if the table has those of other relations too
-  bool is_set = true;
-  bool is_empty = true;  // no rule can give it a row
-};
-
-std::string column_name(size_t index);
-
-// A SELECT being built, without its select list.
-struct Block {
-  struct Source {
-    std::string text;
-    std::vector<std::string> on = {};
-    bool optional = false;  // a LEFT JOIN that matches at most once
-    std::string_view join = "JOIN";
-    bool is_hashed = false;  // its rows can be looked up by any of its columns
-  };
-
-  std::vector<Source> from = {};
-  std::vector<std::string> where = {};
-  std::map<Var, SqlValue> values = {};
-  size_t level = 1;
-  size_t tables = 0;        // in its join, once the source has flattened its subqueries
-  bool correlated = false;  // it refers to a query around it
-  bool in_expression = false;
-
-  // In a rule of a derivation.
-  const std::vector<DerivedTable>* relations = nullptr;
-  bool is_search = false;  // it starts from derived rows, and joins in the order given
-  bool is_round = false;   // they are those of the table that it defines
-
-  VarSet bound() const;
-  bool is_local(const SqlValue& value) const { return value.level >= level; }
-  // What a row must satisfy, in WHERE and in inner joins.
-  std::string condition() const;
-  bool is_empty() const { return condition() == kNever; }
-  // FROM and WHERE.
-  std::string clauses() const;
-};
-
-// A finished query that can stand in a FROM.
-struct Subquery {
-  std::string text;
-  std::map<Var, SqlValue> values;  // in the order of its columns
-  size_t tables = 1;
-  bool correlated = false;
-};
-
+// Writes one statement. It adds the nodes of a plan to a Block one by one, and starts a subquery where a node needs
+// one. Any method may throw Untranslatable.
 class Translator {
  public:
   Translator(const SqlRequest& request, Symbols& symbols);
@@ -80,10 +31,13 @@ class Translator {
 
   // translate.cpp
   void make_room_for(const Node& node, const VarSet& others);
-  Subquery placeholder(std::span<const Var> variables, std::string_view what);
-  void add_inner_statement(Block& block, const Node& node, const Scope& scope);
   void add_inputs(Block& block);
   std::string final_select(Block& block);
+  std::string in_order_of_first_proofs(Block& block, const std::vector<Var>& outputs);
+
+  // placeholders.cpp
+  Subquery placeholder(std::span<const Var> variables, std::string_view what);
+  void add_inner_statement(Block& block, const Node& node, const Scope& scope);
 
   // steps.cpp
   void add(Block& block, const Node& node, const Scope& scope);
@@ -93,9 +47,12 @@ class Translator {
   SqlValue column_of(const Block& block, const Table& table, size_t column, const std::string& alias) const;
   void join(Block& block, Block::Source source, size_t tables = 1) const;
   void add_facts(Block& block, const op::Facts& facts);
+  void bind(Block& block, Value operand, const SqlValue& value, std::vector<std::string>& conditions);
+  static void add_condition(Block& block, std::string condition, bool may_raise);
+
+  // choices.cpp
   void add_choice(Block& block, const Node& node, const Scope& scope);
   void add_numbered_branches(Block& block, const Node& node, const Scope& scope);
-  void bind(Block& block, Value operand, const SqlValue& value, std::vector<std::string>& conditions);
   SqlValue pick_by(std::span<const std::string> conditions, std::span<const Outcome> outcomes, Var v, size_t level);
   Outcome as_expressions(Block& block, const Node& node, const Scope& scope);
 
@@ -120,7 +77,6 @@ class Translator {
   void wrap(Block& block, const VarSet& live, bool distinct, const std::string& tail);
   Block inner_block(const Block& block, const VarSet& inputs, bool in_expression) const;
   std::map<Var, SqlValue> attach(Block& block, const Node& node, const Node& body, bool optional, const Build& build);
-  static bool has_index_for(const Node& node, const VarSet& inputs);
   static VarSet local_inputs(const Block& block, const Node& node);
 
   // set_operations.cpp
@@ -131,7 +87,7 @@ class Translator {
   void add_limit(Block& block, const Node& node, const Scope& scope);
   std::string order_by(const Block& block, std::span<const SortKey> keys);
 
-  // derived_joins.cpp
+  // recursion/derived_joins.cpp
   void add_derivation(Block& block, const op::Facts& call);
   void add_derived(Block& block, const DerivedTable& table, std::span<const Value> operands);
   std::string membership(const Block& block, std::span<const Value> operands, std::span<const SqlValue> columns,

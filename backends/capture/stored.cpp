@@ -9,6 +9,8 @@
 #include <csignal>
 #include <random>
 
+#include "core/text.hpp"
+
 namespace dbcall::capture {
 namespace {
 
@@ -80,10 +82,6 @@ std::string digest_of(std::string_view text) {
   return fmt::format("{:016x}", hash);
 }
 
-std::string quote_text(std::string_view text) {
-  std::string quoted = "'";
-  for (const char c : text) quoted.append(c == '\'' ? 2 : 1, c);
-  return quoted + '\'';
-}
+std::string quote_text(std::string_view text) { return in_quotes(text, '\''); }
 
 }  // namespace dbcall::capture

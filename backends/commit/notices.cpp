@@ -5,14 +5,10 @@
 #include <array>
 #include <ctime>
 
+#include "core/text.hpp"
+
 namespace dbcall::commit {
 namespace {
-
-std::string listed(const std::vector<std::string>& items) {
-  std::string text;
-  for (size_t i = 0; i < items.size(); ++i) text += (i == 0 ? "" : i + 1 == items.size() ? " and " : ", ") + items[i];
-  return text;
-}
 
 std::string time_text(int64_t microseconds) {
   const std::time_t seconds = microseconds / 1'000'000;
@@ -49,7 +45,7 @@ std::string title_of(const Record& record) {
   std::vector<std::string> names;
   names.reserve(record.parts.size());
   for (const Part& part : record.parts) names.push_back("'" + part.name + "'");
-  return fmt::format("the transaction {} over {} ({})", record.id, listed(names), time_text(record.started));
+  return fmt::format("the transaction {} over {} ({})", record.id, in_words(names), time_text(record.started));
 }
 
 Problem unfinished(const Decided& decided) {
@@ -64,11 +60,11 @@ Problem unfinished(const Decided& decided) {
   }
   if (!lacking.empty()) {
     return {fmt::format("{} is unfinished: it has committed in '{}', but not yet in {}", title_of(decided.record),
-                        decided.holder.source().name(), listed(lacking)),
+                        decided.holder.source().name(), in_words(lacking)),
             kNowhere, "Start dbcall with --write and the same sources to finish it.", Problem::Severity::Warning};
   }
   return {fmt::format("{} may be unfinished: it has committed in '{}', but {} cannot be seen from here",
-                      title_of(decided.record), decided.holder.source().name(), listed(unnamed)),
+                      title_of(decided.record), decided.holder.source().name(), in_words(unnamed)),
           kNowhere,
           "Start dbcall with --write and all of its sources to finish it. If one has moved, give it its old name, and "
           "first " +

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-namespace dbcall::csv {
+#include "core/text.hpp"
 
-inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+namespace dbcall::csv {
 
 // A number as a cell writes it.
 struct Numeral {

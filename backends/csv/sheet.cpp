@@ -10,6 +10,7 @@
 
 #include "backends/source.hpp"
 #include "backends/sqlite/sql_text.hpp"
+#include "core/text.hpp"
 
 namespace dbcall::csv {
 namespace {
@@ -62,10 +63,6 @@ bool names_a_total(std::string_view cell) {
                                                       "summe", "gesamt", "totale",      "totaal"};
   if (cell.ends_with(':')) cell.remove_suffix(1);
   return std::ranges::count(kWords, sqlite::fold_case(cell)) > 0;
-}
-
-std::string counted(size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 }  // namespace

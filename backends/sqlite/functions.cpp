@@ -78,11 +78,6 @@ void arithmetic(sqlite3_context* context, int count, sqlite3_value** cells) {
   return_cell(context, to_cell(value, symbols), SQLITE_TRANSIENT);
 }
 
-template <class T>
-int three_way(const T& left, const T& right) {
-  return static_cast<int>(left > right) - static_cast<int>(left < right);
-}
-
 void compare(sqlite3_context* context, int /*count*/, sqlite3_value** cells) {
   if (both_integers(cells)) {
     return sqlite3_result_int(context, three_way(sqlite3_value_int64(cells[0]), sqlite3_value_int64(cells[1])));

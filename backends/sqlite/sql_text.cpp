@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <initializer_list>
 
+#include "core/text.hpp"
+
 namespace dbcall::sqlite {
 namespace {
 
@@ -51,9 +53,7 @@ bool lacks_time_argument(const std::vector<Token>& tokens, size_t at) {
 
 std::string fold_case(std::string_view text) {
   std::string folded(text);
-  for (char& c : folded) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-  }
+  for (char& c : folded) c = ascii_lower(c);
   return folded;
 }
 

@@ -69,11 +69,9 @@ class KeyMoves {
   Row after(uint32_t move, const Columns& key) { return step_of(move).after(moves_[move].row, key, after_); }
 
   void sort_by(const Columns& columns) {
-    const auto is_less = [&](Value left, Value right) { return compare_standard(left, right, symbols_) < 0; };
     std::ranges::stable_sort(moves_, [&](Move left, Move right) {
-      return std::ranges::lexicographical_compare(steps_.modifies[left.step].after(left.row, columns, before_),
-                                                  steps_.modifies[right.step].after(right.row, columns, after_),
-                                                  is_less);
+      return row_precedes(steps_.modifies[left.step].after(left.row, columns, before_),
+                          steps_.modifies[right.step].after(right.row, columns, after_), symbols_);
     });
   }
 

@@ -7,6 +7,7 @@
 #include "backends/writer.hpp"
 #include "backends/writing/key_moves.hpp"
 #include "core/net_effect.hpp"
+#include "core/text.hpp"
 
 namespace dbcall::writing {
 
@@ -62,17 +63,10 @@ class SqlWriter : public Writer, public RowFinder {
   bool observes_all_ = false;
 };
 
-// `a, b, c`, from what `text_of` gives for each item.
-template <class Items, class TextOf>
-std::string listed(const Items& items, const TextOf& text_of, std::string_view separator = ", ") {
-  std::string text;
-  std::string_view before;
-  for (const auto& item : items) text.append(std::exchange(before, separator)).append(text_of(item));
-  return text;
-}
-
 std::string column_list(const Table& table, const Columns& columns);
 // Those that are not generated.
 Columns settable_columns(const Table& table, const TableTraits& traits);
+
+using dbcall::listed;
 
 }  // namespace dbcall::writing

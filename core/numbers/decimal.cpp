@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/comparison.hpp"
 #include "core/diagnostics.hpp"
 #include "core/numbers/number_word.hpp"
 
@@ -19,11 +20,6 @@ constexpr Number kSmallest{5, -324};
 constexpr int kSafeExponent = 270;
 
 __int128 magnitude(__int128 coefficient) { return coefficient < 0 ? -coefficient : coefficient; }
-
-template <typename T>
-int three_way(T left, T right) {
-  return (left > right) - (left < right);
-}
 
 int compare_magnitudes(const Number& left, const Number& right) {
   const int left_digits = digit_count(left.coefficient);

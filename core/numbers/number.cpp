@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/comparison.hpp"
 #include "core/numbers/decimal.hpp"
 #include "core/numbers/number_word.hpp"
 #include "core/symbols.hpp"
@@ -106,7 +107,7 @@ int compare_numbers(Value left, Value right, const Symbols& symbols) {
   if (is_small_number(left) && is_small_number(right)) {
     Scaled a = unpack_small(left);
     Scaled b = unpack_small(right);
-    if (align(a, b)) return (a.units > b.units) - (a.units < b.units);
+    if (align(a, b)) return three_way(a.units, b.units);
   }
   return decimal::compare(unpack_number(left, symbols), unpack_number(right, symbols));
 }

@@ -7,14 +7,13 @@
 #include "core/numbers/decimal.hpp"
 #include "core/numbers/number.hpp"
 #include "core/numbers/number_word.hpp"
+#include "core/text.hpp"
 
 namespace dbcall {
 namespace {
 
 constexpr int kMostLeadingZeros = 20;
 constexpr int64_t kHugeExponent = int64_t{1} << 40;
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 std::string_view take_digits(std::string_view& text) {
   size_t count = 0;

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "engine/prolog/update_sink.hpp"
-#include "frontend/linking/updates.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/updates/requests.hpp"
+#include "frontend/updates/update_form.hpp"
 
 namespace dbcall {
 

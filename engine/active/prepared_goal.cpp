@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/sequences.hpp"
 #include "engine/active/matching_rows.hpp"
 #include "engine/active/viewing.hpp"
 #include "engine/prolog/update_sink.hpp"
@@ -14,15 +15,6 @@ class DroppedUpdates : public UpdateSink {
   void take(Row /*entry*/) override {}
   Value perform(Row /*entry*/) override { throw Failure("a condition cannot call transaction/1 or reject/1"); }
 };
-
-void add_once(std::vector<Base>& bases, Base base) {
-  if (std::ranges::count(bases, base) == 0) bases.push_back(std::move(base));
-}
-
-void add_tables(const TableGoal& goal, std::vector<Base>& bases) {
-  add_once(bases, {goal.table});
-  for (const TableGoal::Link& link : goal.links) add_tables(link.target, bases);
-}
 
 // A view hides all the copies of a row, so those that were there before must be put back.
 void add_older_copies(const RowChanges& changes, Relation& added, Reasoner& reasoner) {
@@ -109,7 +101,7 @@ std::optional<Relation> PreparedGoal::from_plan(const Relation& inputs, const St
 Relation PreparedGoal::top_down(const Relation& inputs) {
   std::vector<uint32_t> variables = inputs_;
   for (const uint32_t v : outputs_) {
-    if (std::ranges::count(variables, v) == 0) variables.push_back(v);
+    add_once(variables, v);
   }
   if (!predicate_ || predicate_->first != reasoner_.epoch())
     predicate_ = {reasoner_.epoch(), reasoner_.top_down_predicate(query_, variables)};
@@ -141,7 +133,9 @@ std::vector<Base> bases_read_by(const Query& query, Reasoner& reasoner) {
   const Traits traits = reasoner.graph().traits(query.goal);
   const Machine& machine = reasoner.runtime().machine;
   const bool may_call_any = traits.calls_unknown || machine.any_has_asserted_rules(traits.dynamic_predicates);
-  for (const TableGoal& goal : reasoner.checked_reach(query).table_goals) add_tables(goal, bases);
+  for (const TableGoal& goal : reasoner.checked_reach(query).table_goals) {
+    for (TableRef& table : tables_of(goal)) add_once(bases, {std::move(table)});
+  }
   for (const PredicateKey key : may_call_any ? machine.dynamic_predicates() : traits.dynamic_predicates)
     add_once(bases, {.predicate = key});
   if (!may_call_any) return bases;

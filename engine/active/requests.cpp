@@ -5,9 +5,10 @@
 #include <algorithm>
 
 #include "frontend/goal_shapes.hpp"
-#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/resolving/schema_index.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "frontend/updates/row_pattern.hpp"
 
 namespace dbcall {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "core/updates.hpp"
 #include "engine/active/reasoner.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/updates/update_form.hpp"
 
 namespace dbcall {
 

@@ -1,22 +1,13 @@
 #include "engine/coupling/top_down.hpp"
 
 #include <algorithm>
-#include <numeric>
 
+#include "core/sequences.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
-namespace {
-
-std::vector<uint32_t> first_numbers(size_t count) {
-  std::vector<uint32_t> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), 0);
-  return numbers;
-}
-
-}  // namespace
 
 TopDown::TopDown(Planner& planner, bool effects_possible)
     : planner_(planner),
@@ -97,7 +88,7 @@ std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
   CallGraph& graph = planner_.rules().graph;
   ScratchPredicates& scratch = planner_.runtime().scratch;
   const auto needs_sites = [&](const Clause& clause) {
-    if (clause.body.is("true"_atom, 0)) return false;
+    if (clause.is_fact()) return false;
     const Traits traits = graph.traits(clause.body);
     return traits.reads_tables || traits.reaches_fixpoint;
   };
@@ -177,7 +168,7 @@ void TopDown::give_ask_to_table() {
   if (redirected_.contains(key) || planner_.rules().resolver.program().find(key) != nullptr ||
       !planner_.rules().graph.traits(goal).reads_tables)
     return;
-  const PredicateKey on_table = with_sites(goal, first_numbers(key.arity), key.arity, {}, "ask");
+  const PredicateKey on_table = with_sites(goal, first_numbers<uint32_t>(key.arity), key.arity, {}, "ask");
   runtime.machine.redirect(key, redirected_[key] = on_table);
 }
 
@@ -203,7 +194,7 @@ Term TopDown::make_site(Term goal, const std::vector<uint32_t>& shared, std::spa
 }
 
 PredicateKey TopDown::divide(const Site::Goal& goal, std::optional<size_t> culprit) {
-  const std::vector<uint32_t> arguments = first_numbers(goal.arity);
+  const std::vector<uint32_t> arguments = first_numbers<uint32_t>(goal.arity);
   const Term whole = arena_.list(variable_terms(arguments), goal.term);
   const Term body =
       segmenter(whole, static_cast<uint32_t>(goal.names.size()), goal.names, goal.owner).divide(goal.term, culprit);
@@ -248,7 +239,7 @@ std::optional<Term> TopDown::answering_call(Term goal, TermArena& arena) {
   const Value shape = to_value(general, runtime.symbols);
   if (!site_of_shape_.contains(shape))
     site_of_shape_[shape] =
-        make_site(general, first_numbers(values.size()), {}, write_key(goal.key(), runtime.symbols)).head;
+        make_site(general, first_numbers<uint32_t>(values.size()), {}, write_key(goal.key(), runtime.symbols)).head;
   return arena.make(site_of_shape_[shape], values);
 }
 

@@ -50,8 +50,7 @@ struct Machine::State {
 
   Clause copy(const Procedure& procedure, const prolog::StoredClause& clause, TermArena& arena) {
     if (const prolog::WrittenClause* source = clause.rule ? clause.rule->source.get() : nullptr) {
-      const auto same = [](Term variable) { return variable; };
-      Clause written{arena.substitute(source->terms[0], same), arena.substitute(source->terms[1], same),
+      Clause written{arena.copy(source->terms[0]), arena.copy(source->terms[1]),
                      source->variable_count};
       // Interned, the names outlive the clause.
       for (const std::string& name : source->variable_names)

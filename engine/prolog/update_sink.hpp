@@ -5,7 +5,7 @@
 namespace dbcall {
 
 // Takes what a goal asks of its transaction. An entry is the arguments of a term that the Linker made; see
-// frontend/update_form.hpp. Both methods may call the Machine.
+// frontend/updates/update_form.hpp. Both methods may call the Machine.
 class UpdateSink {
  public:
   virtual ~UpdateSink() = default;

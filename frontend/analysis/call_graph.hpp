@@ -74,7 +74,10 @@ class CallGraph {
   bool calls_into(Term goal, const Stratum& stratum);
   // Declared dynamic, or named by an assert or a retract in some clause.
   bool is_dynamic(PredicateKey key);
+  // Of a goal as it was written, which is linked first.
   Reach reach(Term goal, std::span<const std::string_view> variable_names = {});
+  // Of one that the resolver's Linker gave.
+  Reach reach_of_linked(Term goal, std::span<const std::string_view> variable_names = {});
   Reach reach_of_all_rules();
 
  private:

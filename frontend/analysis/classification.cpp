@@ -10,15 +10,14 @@
 namespace dbcall {
 namespace {
 
-bool is_fact(const Clause& clause) { return clause.body.is("true"_atom, 0); }
-bool is_ground_fact(const Clause& clause) { return is_fact(clause) && clause.variable_count == 0; }
+bool is_ground_fact(const Clause& clause) { return clause.is_fact() && clause.variable_count == 0; }
 bool has_compound_argument(Term goal) { return std::ranges::any_of(goal.arguments(), &Term::is_compound); }
 bool is_computation(Term goal) { return goal.is("is"_atom, 2); }
 
 // Facts that state data, unlike `same(X, X)` or `first([X|_], X)`.
 bool has_facts(const Member& member) {
   const auto is_row = [](const Clause& clause) {
-    return is_fact(clause) && !has_compound_argument(clause.head) &&
+    return clause.is_fact() && !has_compound_argument(clause.head) &&
            std::ranges::any_of(clause.head.arguments(), &Term::is_constant);
   };
   return std::ranges::any_of(member.clauses(), is_ground_fact) ||
@@ -157,7 +156,7 @@ class Classifier {
            std::ranges::none_of(direct.calls, spoils_call) &&
            std::ranges::none_of(direct.table_goals, spoils_table_goal) &&
            std::ranges::none_of(direct.library_goals, [&](Term goal) {
-             return goal.is("!"_atom, 0) || (holds_open_compound(goal) && !is_for_question(goal, member));
+             return is_cut(goal) || (holds_open_compound(goal) && !is_for_question(goal, member));
            });
   }
 
@@ -209,7 +208,7 @@ class Classifier {
   // Whether such a goal is the first to have a variable that goes on into the head or a recursive call.
   bool takes_values_from(const Member& member, const std::function<bool(Term)>& is_maker) const {
     return std::ranges::any_of(member.clauses(), [&](const Clause& clause) {
-      if (is_fact(clause)) return false;
+      if (clause.is_fact()) return false;
       const VariableSet is_carried = carried_variables(clause);
       bool found = false;
       VariableSet seen(clause.variable_count);

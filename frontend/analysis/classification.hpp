@@ -20,6 +20,7 @@ struct Nature {
 // Of a predicate in a lower stratum. Anything else has none of these.
 using NatureOf = std::function<Nature(PredicateKey)>;
 
+// How one stratum runs.
 struct Classification {
   std::vector<Evaluation> evaluations;  // one for each member
   Nature nature;

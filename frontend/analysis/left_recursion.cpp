@@ -11,9 +11,7 @@ namespace {
 // `call(p(X), Y)` is p(X, Y).
 Term without_call(Term goal, TermArena& arena) {
   if (goal.head != "call"_atom || !goal.is_compound() || !goal[0].is_callable()) return goal;
-  std::vector<Term> arguments(goal[0].arguments().begin(), goal[0].arguments().end());
-  arguments.insert(arguments.end(), goal.arguments().begin() + 1, goal.arguments().end());
-  return arena.make(goal[0].head, arguments);
+  return arena.extended(goal[0], goal.arguments().subspan(1));
 }
 
 bool stands_still(Term call, Term head, const VariableSet& changed) {
@@ -67,7 +65,7 @@ LeftRecursion find_left_recursion(const Members& members) {
   Edges bare(members.size());
   for (size_t caller = 0; caller < members.size(); ++caller) {
     for (const Clause& clause : members[caller].clauses()) {
-      if (clause.body.is("true"_atom, 0)) continue;
+      if (clause.is_fact()) continue;
       const std::vector<size_t> callees = still_callees(clause, members);
       still[caller].insert(still[caller].end(), callees.begin(), callees.end());
       if (only_calls_and_computes(clause, members))

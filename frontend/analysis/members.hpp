@@ -4,10 +4,11 @@
 #include <unordered_map>
 #include <vector>
 
-#include "frontend/analysis/call_scanner.hpp"
+#include "frontend/analysis/direct_calls.hpp"
 
 namespace dbcall {
 
+// A predicate of the stratum that is being classified.
 struct Member {
   PredicateKey key;
   const Predicate* predicate = nullptr;  // null if it is only ever asserted

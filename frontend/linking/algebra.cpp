@@ -4,9 +4,10 @@
 
 #include <algorithm>
 
+#include "frontend/arguments.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/built_in_forms.hpp"
-#include "frontend/loading/directive_parts.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
@@ -133,7 +134,7 @@ class Algebra {
   // In a condition, an atom that names a column stands for its value, except inside value(...).
   Rows select(Term condition, Rows rows) {
     const NameIndex columns = rows.names();
-    Term copy = maker_.scope().arena.substitute(condition, [](Term variable) { return variable; });
+    Term copy = maker_.scope().arena.copy(condition);
     for (std::vector<Term*> pending{&copy}; !pending.empty();) {
       Term& test = *pending.back();
       pending.pop_back();
@@ -251,7 +252,7 @@ class Algebra {
   }
 
   std::vector<Term> items(Term list) const {
-    std::vector<Term> found = listed(list, symbols_, true);
+    std::vector<Term> found = items_in(list, symbols_, true);
     std::ranges::for_each(found, bound);
     return found;
   }

@@ -4,6 +4,7 @@
 
 #include "core/labels.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/resolving/resolver.hpp"
 #include "frontend/syntax/writer.hpp"
 
@@ -11,8 +12,7 @@ namespace dbcall {
 namespace {
 
 bool holds_only_facts(const Predicate& predicate) {
-  return !is_only_named(predicate) &&
-         std::ranges::all_of(predicate.clauses, [](const Clause& clause) { return clause.body.is("true"_atom, 0); });
+  return !is_only_named(predicate) && std::ranges::all_of(predicate.clauses, &Clause::is_fact);
 }
 
 }  // namespace

@@ -4,10 +4,10 @@
 #include <unordered_map>
 #include <vector>
 
-#include "frontend/linking/wildcards.hpp"
 #include "frontend/program.hpp"
 #include "frontend/resolving/schema_index.hpp"
 #include "frontend/resolving/source_set.hpp"
+#include "frontend/updates/wildcards.hpp"
 
 namespace dbcall {
 

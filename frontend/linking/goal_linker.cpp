@@ -5,13 +5,14 @@
 #include <algorithm>
 
 #include "core/labels.hpp"
+#include "frontend/arguments.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/built_in_forms.hpp"
 #include "frontend/linking/dictionary.hpp"
-#include "frontend/linking/updates.hpp"
-#include "frontend/loading/directive_parts.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/resolving/named_arguments.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "frontend/updates/requests.hpp"
 
 namespace dbcall {
 namespace {
@@ -42,9 +43,7 @@ bool GoalLinker::calls_goals(Term goal) const {
 }
 
 Term GoalLinker::with_home(const Goal& goal) {
-  if (!goal.home) return goal.term;
-  const Position position = goal.term.position;
-  return scope_.arena.make(":"_atom, {*goal.home, scope_.arena.make("call"_atom, {goal.term}, position)}, position);
+  return goal.home ? called_in(*goal.home, goal.term, scope_.arena) : goal.term;
 }
 
 bool GoalLinker::asks_transaction(const Goal& goal) {
@@ -96,7 +95,7 @@ bool GoalLinker::is_on_table(Term goal, const Database* database) {
 }
 
 std::optional<Goal> GoalLinker::link_group(Term label, Term goal) {
-  if (!goal.is("call"_atom, 1) || is_control(goal[0].key()) || goal[0].is("!"_atom, 0))
+  if (!goal.is("call"_atom, 1) || is_control(goal[0].key()) || is_cut(goal[0]))
     return Goal{scope_.arena.make("call"_atom, {goal}, label.position), label};
   const std::optional<Goal> inner = link({goal[0], label});
   const bool still_waits = inner && inner->term.is(":"_atom, 2) && inner->term[1].is("call"_atom, 1);
@@ -201,9 +200,7 @@ std::optional<Term> GoalLinker::link_closure(const Goal& closure, uint32_t extra
   const bool has_label = closure.term.is(":"_atom, 2);
   Term inner = has_label ? closure.term[1] : closure.term;
   if (!inner.is_callable() || (has_label && !is_atom(closure.term[0]))) return std::nullopt;
-  std::vector<Term> arguments(inner.arguments().begin(), inner.arguments().end());
-  arguments.resize(arguments.size() + extra, Term::variable(0));
-  Term whole = scope_.arena.make(inner.head, arguments, inner.position);
+  Term whole = scope_.arena.extended(inner, std::vector<Term>(extra, Term::variable(0)));
   if (is_built_in_form(whole, databases_.symbols()) || calls_goals(whole)) return std::nullopt;
   if (has_label) whole = scope_.arena.make(":"_atom, {closure.term[0], whole}, closure.term.position);
   if (closure.home && closure.home->is_variable() && !has_label && !is_predicate(whole))

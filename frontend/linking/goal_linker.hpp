@@ -25,7 +25,7 @@ class GoalLinker {
   // The clause or the head that assert, retract and their kin are given. Only a rule's head changes, and the
   // result has the home of its body.
   std::optional<Goal> link_clause(const Goal& clause, bool is_added);
-  // `Home:call(Goal)`, which keeps a goal's home until it is called.
+  // See called_in.
   Term with_home(const Goal& goal);
 
  private:

@@ -7,6 +7,7 @@
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/resolving/materialized.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/resolving/named_arguments.hpp"
 #include "frontend/syntax/writer.hpp"
 

@@ -2,8 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "frontend/arguments.hpp"
 #include "frontend/linking/built_in_forms.hpp"
-#include "frontend/loading/directive_parts.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
@@ -23,11 +24,6 @@ std::optional<Target> relation_in(const Database& database, Term name, Databases
   databases.require(database, name.position);
   const std::vector<Target> tables = databases.tables(database, name.head);
   return tables.size() == 1 ? tables[0] : databases.table(database, name);
-}
-
-bool is_open_list(Term list) {
-  while (list.is(kListCell, 2)) list = list[1];
-  return list.is_variable();
 }
 
 class RowGoal {

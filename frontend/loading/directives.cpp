@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "frontend/loading/directive_parts.hpp"
+#include "frontend/arguments.hpp"
 #include "frontend/loading/file_loader.hpp"
 #include "frontend/loading/source_directive.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/resolving/schema_index.hpp"
 #include "frontend/syntax/writer.hpp"
 
@@ -17,7 +18,7 @@ void define_operators(Term directive, Operators& operators, const Symbols& symbo
   constexpr std::string_view kTypes = "one of xfx, xfy, yfx, fy, fx, xf and yf";
   const std::optional<Operator::Type> type = find_operator_type(text_of(directive[1], kTypes, symbols));
   if (!type) throw Failure(fmt::format("expected {}", kTypes), directive[1].position);
-  for (const Term name : listed(directive[2], symbols)) {
+  for (const Term name : items_in(directive[2], symbols)) {
     const std::string text = text_of(name, "the name of an operator", symbols);
     const bool breaks_lists = text == "|" && priority > 0 && (priority <= 1000 || *type > Operator::Type::Yfx);
     if (text == "," || text == "{}" || breaks_lists) {
@@ -106,10 +107,10 @@ Loader::FileLoader::Declaration Loader::FileLoader::find_declaration(Term direct
 }
 
 void Loader::FileLoader::declare_dynamic(Term directive, const ReadTerm& /*read*/) {
-  for (const Term indicator : listed(directive[0], loader_.symbols_)) {
+  for (const Term indicator : items_in(directive[0], loader_.symbols_)) {
     PredicateKey key;
     const bool is_valid = attempt([&] {
-      key = indicated(indicator, loader_.symbols_);
+      key = read_indicator(indicator, loader_.symbols_);
       check_declarable(key, indicator.position);
     });
     if (!is_valid) continue;
@@ -125,7 +126,8 @@ void Loader::FileLoader::declare_columns(Term directive, const ReadTerm& /*read*
     ColumnNames columns = read_columns(directive[1], symbols);
     const LabelledClause parts = take_apart(directive[0], symbols);
     const auto arity = static_cast<uint32_t>(columns.names.size());
-    key = is_atom(parts.head) ? PredicateKey{head_of(parts, symbols).head, arity} : indicated(directive[0], symbols);
+    key =
+        is_atom(parts.head) ? PredicateKey{head_of(parts, symbols).head, arity} : read_indicator(directive[0], symbols);
     if (key.arity != arity)
       throw Failure(fmt::format("{} cannot have {} columns", write_key(key, symbols), arity), directive[1].position);
     check_declarable(key, directive[0].position);
@@ -151,7 +153,7 @@ void Loader::FileLoader::declare_operators(Term directive, const ReadTerm& /*rea
 
 // There is one name space, so of all that a module exports only its operators matter.
 void Loader::FileLoader::declare_module(Term directive, const ReadTerm& read) {
-  for (const Term exported : listed(directive[1], loader_.symbols_)) {
+  for (const Term exported : items_in(directive[1], loader_.symbols_)) {
     if (is_named(exported, "op", 3, loader_.symbols_)) declare_operators(exported, read);
   }
 }
@@ -190,7 +192,7 @@ void Loader::FileLoader::load_files(Term directive, const ReadTerm& /*read*/) {
   const bool is_list = directive.head == kListCell;
   const std::string_view verb = is_list ? "consult" : symbols.text(directive.head);
   const Mode mode = verb == "consult" ? Mode::Consult : verb == "include" ? Mode::Include : Mode::Once;
-  for (const Term name : listed(is_list ? directive : directive[0], symbols)) {
+  for (const Term name : items_in(is_list ? directive : directive[0], symbols)) {
     if (is_named(name, "library", 1, symbols)) continue;  // the libraries are always there
     RuleFile file;
     const bool is_read = attempt([&] {

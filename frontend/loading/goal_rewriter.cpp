@@ -5,9 +5,9 @@
 #include "core/labels.hpp"
 #include "core/numbers/arithmetic.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/linking/updates.hpp"
 #include "frontend/syntax/characters.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "frontend/updates/requests.hpp"
 
 namespace dbcall {
 
@@ -197,7 +197,8 @@ std::vector<Term*> GoalRewriter::rewrite_tests(Term& root) {
 void GoalRewriter::rewrite_table_goal(Term& goal) {
   constexpr size_t kMostAmbiguous = 8;
   const bool is_labelled = goal.is(":"_atom, 2);
-  if (!mentions_constant(goal) || (!is_labelled && is_defined_later_(goal.key()))) return;
+  const bool mentions_constant = any_part(goal, [&](Term part) { return constant_value(part).has_value(); });
+  if (!mentions_constant || (!is_labelled && is_defined_later_(goal.key()))) return;
   const std::vector<Term*> ambiguous = rewrite_tests(is_labelled ? writable(goal[1]) : goal);
   if (ambiguous.size() > kMostAmbiguous) {
     throw Failure("too many tests of this goal compare with a name that could be a number or a text", goal.position,
@@ -212,21 +213,10 @@ void GoalRewriter::rewrite_table_goal(Term& goal) {
     for (size_t i = 0; i < ambiguous.size(); ++i) {
       *ambiguous[i] = (choice >> i & 1) == 0 ? readings[i].first : readings[i].second;
     }
-    const Term copy = arena_.substitute(goal, [](Term variable) { return variable; });
+    const Term copy = arena_.copy(goal);
     alternatives = choice == 0 ? copy : arena_.make(";"_atom, {copy, alternatives}, goal.position);
   }
   goal = alternatives;
-}
-
-bool GoalRewriter::mentions_constant(Term term) {
-  std::vector<Term> pending{term};
-  while (!pending.empty()) {
-    const Term next = pending.back();
-    pending.pop_back();
-    if (constant_value(next)) return true;
-    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
-  }
-  return false;
 }
 
 }  // namespace dbcall

@@ -44,7 +44,7 @@ class GoalRewriter {
   void rewrite_comparison(Term& goal);
   void rewrite_table_goal(Term& goal);
   std::vector<Term*> rewrite_tests(Term& root);
-  bool mentions_constant(Term term);
+
   std::optional<Term> constant_value(Term term);
 
   Program& program_;

@@ -1,5 +1,7 @@
 #include "frontend/loading/grammar_rules.hpp"
 
+#include <array>
+
 namespace dbcall {
 namespace {
 
@@ -46,9 +48,7 @@ class Translator {
     if (!source.is_callable() || source.is(kListCell, 2)) {
       throw Failure("expected the name of a grammar rule", source.position, "Terminals go in a list, such as [1].");
     }
-    std::vector<Term> arguments(source.arguments().begin(), source.arguments().end());
-    arguments.insert(arguments.end(), {before, after});
-    return arena_.make(source.head, arguments, source.position);
+    return arena_.extended(source, std::array{before, after});
   }
 
   Term unify(Term left, Term right, Position position) { return arena_.make("="_atom, {left, right}, position); }

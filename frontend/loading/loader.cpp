@@ -8,6 +8,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/scoped.hpp"
 #include "frontend/loading/file_loader.hpp"
 #include "frontend/syntax/characters.hpp"
 
@@ -29,18 +30,6 @@ fs::path identity_of(const fs::path& path) {
 
 struct FileCloser {
   void operator()(std::FILE* file) const { std::fclose(file); }
-};
-
-// Raises a flag for as long as it lives.
-class Raised {
- public:
-  explicit Raised(bool& flag) : flag_(flag) { flag = true; }
-  ~Raised() { flag_ = false; }
-  Raised(const Raised&) = delete;
-  Raised& operator=(const Raised&) = delete;
-
- private:
-  bool& flag_;
 };
 
 }  // namespace
@@ -92,7 +81,7 @@ void Loader::load(const fs::path& path, std::string text, Mode mode, Position po
     return;
   }
   if (mode == Mode::Once && !own.texts.empty()) return;
-  const Raised reading(own.in_progress);
+  const Scoped reading(own.in_progress, true);
   if (mode != Mode::Include) withdraw(own);
   Contribution& owner = mode == Mode::Include ? current_->contribution() : own;
   FileLoader(*this, texts_.add(path.string(), std::move(text)), path.parent_path(), owner, mode).run();

@@ -21,6 +21,7 @@ struct Query {
   std::string_view text = {};                    // as written
 };
 
+// What `:- source` says.
 struct SourceDirective {
   std::string name;
   std::string address;               // a relative path is already resolved against the rule file

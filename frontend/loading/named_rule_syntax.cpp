@@ -4,7 +4,8 @@
 
 #include <algorithm>
 
-#include "frontend/loading/directive_parts.hpp"
+#include "core/text.hpp"
+#include "frontend/arguments.hpp"
 
 namespace dbcall {
 namespace {
@@ -13,14 +14,12 @@ using Kind = NamedRule::Kind;
 
 // The number of the name that the term is.
 size_t choice_of(Term term, const std::vector<std::string>& names, const Symbols& symbols) {
-  std::string expected;
-  for (const std::string& name : names)
-    expected += (expected.empty() ? "" : name == names.back() ? " or " : ", ") + name;
   const std::string text = is_atom(term) ? std::string(symbols.text(term.head)) : "";
   const auto found = std::ranges::find(names, text);
   if (found != names.end()) return static_cast<size_t>(found - names.begin());
   const std::string nearest = text.empty() ? "" : nearest_name(text, names);
-  throw Failure("expected " + expected, term.position, nearest.empty() ? "" : fmt::format("Did you mean {}?", nearest));
+  throw Failure("expected " + in_words(names, "or"), term.position,
+                nearest.empty() ? "" : fmt::format("Did you mean {}?", nearest));
 }
 
 void read_option(Term option, NamedRule& rule, const Symbols& symbols) {
@@ -80,12 +79,6 @@ bool is_named_rule_body(PredicateKey functor) {
                             : functor.arity == 2 && (functor.name == "==>"_atom || functor.name == "then"_atom);
 }
 
-Term NamedRule::at_home(Term goal, TermArena& arena) const {
-  if (!home) return goal;
-  return arena.make(":"_atom, {Term::leaf(*home, goal.position), arena.make("call"_atom, {goal}, goal.position)},
-                    goal.position);
-}
-
 NamedRule read_named_rule(Term term, const Symbols& symbols) {
   NamedRule rule;
   const auto without_label = [&](Term labelled) {
@@ -143,7 +136,7 @@ Materialization read_materialization(Term directive, Symbols& symbols) {
   const Term table = has_source ? target[1] : target;
   if (!is_atom(table) || (has_source && !is_atom(target[0])))
     throw Failure("expected Source:Table, such as warehouse:stock", target.position);
-  return {indicated(directive[0], symbols), has_source ? std::optional(target[0].head) : std::nullopt, table.head,
+  return {read_indicator(directive[0], symbols), has_source ? std::optional(target[0].head) : std::nullopt, table.head,
           directive.position};
 }
 

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "core/numbers/number.hpp"
-#include "frontend/loading/directive_parts.hpp"
+#include "frontend/arguments.hpp"
 
 namespace dbcall {
 namespace {

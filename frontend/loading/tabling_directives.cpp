@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "frontend/loading/directive_parts.hpp"
+#include "frontend/arguments.hpp"
 #include "frontend/loading/file_loader.hpp"
 #include "frontend/syntax/writer.hpp"
 
@@ -13,7 +13,7 @@ using ModeKind = Tabling::Mode::Kind;
 
 // Name/Arity, a name, or a head.
 PredicateKey read_combiner(Term term, uint32_t arity, Symbols& symbols) {
-  const PredicateKey key = term.is("/"_atom, 2) || term.is(":"_atom, 2) ? indicated(term, symbols)
+  const PredicateKey key = term.is("/"_atom, 2) || term.is(":"_atom, 2) ? read_indicator(term, symbols)
                            : is_atom(term)                              ? PredicateKey{term.head, arity}
                                                                         : term.key();
   if (!term.is_callable() || key.arity != arity) {
@@ -41,7 +41,7 @@ std::pair<PredicateKey, Tabling> read_tabled(Term labelled, Symbols& symbols) {
   const Term item = parts.head;
   Tabling tabling{.position = item.position};
   if (!item.is_compound() || item.is("/"_atom, 2) || item.is("//"_atom, 2) || item.is(":"_atom, 2)) {
-    return {indicated(labelled, symbols), tabling};
+    return {read_indicator(labelled, symbols), tabling};
   }
   for (const Term argument : item.arguments()) tabling.modes.push_back(read_mode(argument, symbols));
   if (std::ranges::all_of(tabling.modes, [](const Tabling::Mode& mode) { return mode.kind == ModeKind::Index; })) {
@@ -55,7 +55,7 @@ bool read_table_options(Term options, const Symbols& symbols) {
   static constexpr std::string_view kIgnored[] = {"variant",   "subsumptive", "incremental", "opaque",
                                                   "monotonic", "lazy",        "shared",      "private"};
   bool is_dynamic = false;
-  for (const Term option : listed(options, symbols)) {
+  for (const Term option : items_in(options, symbols)) {
     if (option.is("dynamic"_atom, 0)) {
       is_dynamic = true;
     } else if (!is_atom(option) || std::ranges::count(kIgnored, symbols.text(option.head)) == 0) {
@@ -97,12 +97,12 @@ bool say_the_same(const Tabling& a, const Tabling& b, Symbols& symbols) {
 
 void Loader::FileLoader::declare_tabled(Term directive, const ReadTerm& /*read*/) {
   Symbols& symbols = loader_.symbols_;
-  for (const Term group : listed(directive[0], symbols, true)) {
+  for (const Term group : items_in(directive[0], symbols, true)) {
     bool is_dynamic = false;
     if (is_named(group, "as", 2, symbols) && !attempt([&] { is_dynamic = read_table_options(group[1], symbols); })) {
       continue;
     }
-    for (const Term item : listed(group, symbols)) {
+    for (const Term item : items_in(group, symbols)) {
       std::pair<PredicateKey, Tabling> declared;
       const bool is_valid = attempt([&] {
         declared = read_tabled(item, symbols);
@@ -122,9 +122,9 @@ void Loader::FileLoader::declare_forward(Term directive, const ReadTerm& /*read*
     if (merge && merge->is(">>"_atom, 2)) merge = rewriter_.goal(*merge);
   };
   if (directive.arity == 2 && !attempt(read_options)) return;
-  for (const Term item : listed(directive[0], loader_.symbols_, true)) {
+  for (const Term item : items_in(directive[0], loader_.symbols_, true)) {
     attempt([&] {
-      declare_tabling(indicated(item, loader_.symbols_),
+      declare_tabling(read_indicator(item, loader_.symbols_),
                       {.is_forward = true, .merge = merge, .position = item.position});
     });
   }

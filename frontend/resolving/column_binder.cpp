@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "core/text.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/resolving/name_errors.hpp"
 
 namespace dbcall {
 namespace {
@@ -48,8 +50,8 @@ size_t ColumnBinder::count_named_columns(Term goal) const {
 void ColumnBinder::bind_by_position(Term goal) {
   if (goal.arity != columns_.size()) {
     const std::string name = table_spelling(table_.name);
-    throw Failure(fmt::format("the table {} has {} column{}, but this goal has {} argument{}", name, columns_.size(),
-                              columns_.size() == 1 ? "" : "s", goal.arity, goal.arity == 1 ? "" : "s"),
+    throw Failure(fmt::format("the table {} has {}, but this goal has {}", name, counted(columns_.size(), "column"),
+                              counted(goal.arity, "argument")),
                   goal.position,
                   columns_.size() == 0 ? ""
                                        : fmt::format("Its columns are {}. Give them all, or name some: {}({}: X).",

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {

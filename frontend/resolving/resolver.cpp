@@ -6,12 +6,13 @@
 
 #include "core/labels.hpp"
 #include "core/limits.hpp"
+#include "core/sequences.hpp"
 #include "frontend/analysis/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
-#include "frontend/loading/named_rule_syntax.hpp"
 #include "frontend/resolving/column_binder.hpp"
 #include "frontend/resolving/materialized.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
@@ -48,6 +49,14 @@ std::optional<TableGoal> bind_goal(Term goal, std::span<Catalog* const> catalogs
 }
 
 }  // namespace
+
+std::vector<TableRef> tables_of(const TableGoal& goal) {
+  std::vector<TableRef> tables{goal.table};
+  for (const TableGoal::Link& link : goal.links) {
+    for (TableRef& table : tables_of(link.target)) add_once(tables, std::move(table));
+  }
+  return tables;
+}
 
 Resolver::Resolver(const Program& program, const Library& library, SourceSet sources, Symbols& symbols)
     : program_(program),
@@ -127,49 +136,6 @@ std::optional<TableGoal> Resolver::labelled_goal(Term label, Term goal) const {
                 !elsewhere.empty() ? fmt::format("Did you mean {}?", elsewhere[0].labelled(symbols_))
                 : is_predicate     ? "This predicate belongs to no source: call it without the label."
                                    : suggestion(table, index_->tables(*source[0]).spellings(), symbols_));
-}
-
-Problem Resolver::unknown(Term goal) const {
-  while (goal.is(":"_atom, 2)) goal = goal[1];
-  if (!goal.is_callable()) return {"this is not a goal", goal.position};
-  if (goal.is("@"_atom, 2) && is_named_rule_body(goal[1].key()))
-    return {"a named rule is not a goal", goal.position, "Write it in a rule file, and consult that."};
-  const std::string_view name = symbols_.text(goal.head);
-  if (!sources_.absent.empty()) {
-    Problem down = sources_.absent[0].problem;
-    if (down.position == kNowhere) down.position = goal.position;
-    if (down.hint.empty())
-      down.hint = fmt::format("No rule and no other source has {}.", write_key(goal.key(), symbols_));
-    return down;
-  }
-  const bool by_name = has_only_column_forms(goal);
-  Problem problem{by_name ? "unknown table " + written(name, symbols_)
-                          : fmt::format("unknown predicate {}{}", catalogs().empty() ? "" : "or table ",
-                                        write_key(goal.key(), symbols_)),
-                  goal.position};
-
-  std::vector<std::string> candidates;
-  for (Catalog* catalog : catalogs())
-    std::ranges::move(index_->tables(*catalog).spellings(), std::back_inserter(candidates));
-  if (by_name) {
-    problem.hint = catalogs().empty() ? "No source is open: name one with --db or a source directive."
-                                      : suggestion(name, candidates, symbols_);
-    if (!problem.hint.empty()) return problem;
-  }
-  std::vector<PredicateKey> keys;
-  for (const Predicate& predicate : program_.predicates()) keys.push_back(predicate.key);
-  std::ranges::copy(library_.keys(), std::back_inserter(keys));
-  std::string arities;
-  for (const PredicateKey key : keys) {
-    if (key == goal.key()) continue;
-    if (key.name == goal.head) arities += (arities.empty() ? "" : " or ") + write_key(key, symbols_);
-    const std::string_view text = symbols_.text(key.name);
-    const std::optional<LabelledName> parts = split_label(text);
-    if (parts && parts->name == name) arities += (arities.empty() ? "" : " or ") + write_key(key, symbols_);
-    if (!text.starts_with('$')) candidates.emplace_back(parts ? parts->name : text);
-  }
-  problem.hint = arities.empty() ? suggestion(name, candidates, symbols_) : fmt::format("Did you mean {}?", arities);
-  return problem;
 }
 
 std::optional<Problem> Resolver::clash(const Predicate& predicate) const {

@@ -9,6 +9,7 @@
 #include "core/schema.hpp"
 #include "frontend/library.hpp"
 #include "frontend/program.hpp"
+#include "frontend/resolving/schema_index.hpp"
 #include "frontend/resolving/source_set.hpp"
 
 namespace dbcall {
@@ -37,8 +38,10 @@ struct TableGoal::Link {
   TableGoal target;
 };
 
+// Its own table and those that its links lead to, each once.
+std::vector<TableRef> tables_of(const TableGoal& goal);
+
 class Linker;
-class SchemaIndex;
 
 // Decides what a goal calls. Rules come first, then the library, then tables; but a goal with column names or a
 // label reaches a table that is named like a library predicate.
@@ -81,9 +84,5 @@ class Resolver {
   std::unique_ptr<SchemaIndex> index_;  // filled as names are asked for
   std::unique_ptr<Linker> linker_;
 };
-
-// A table's or a column's name as a rule would write it, unquoted: InvoiceLine is invoice_line. The name itself
-// where that spelling would not find it among `siblings`.
-std::string rule_name(const std::string& name, const std::vector<std::string>& siblings);
 
 }  // namespace dbcall

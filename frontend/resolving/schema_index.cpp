@@ -1,12 +1,8 @@
 #include "frontend/resolving/schema_index.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
-#include "frontend/resolving/resolver.hpp"
 #include "frontend/syntax/characters.hpp"
-#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {
@@ -96,61 +92,11 @@ const NameIndex& SchemaIndex::tables(Catalog& catalog) {
 
 const NameIndex& SchemaIndex::columns(const TableRef& table) {
   if (const auto found = columns_.find(table); found != columns_.end()) return found->second;
-  std::vector<std::string> names(table->columns.size());
-  std::ranges::transform(table->columns, names.begin(), &Column::name);
-  return columns_.emplace(table, std::move(names)).first->second;
-}
-
-std::string written(std::string_view name, Symbols& symbols) { return write_constant(symbols.atom(name), symbols); }
-
-std::string suggestion(std::string_view name, std::span<const std::string> candidates, Symbols& symbols) {
-  const std::string nearest = nearest_name(name, candidates);
-  return nearest.empty() ? nearest : "Did you mean " + written(nearest, symbols) + "?";
-}
-
-std::string name_list(const NameIndex& names, Symbols& symbols) {
-  std::string list;
-  for (size_t i = 0; i < names.size(); ++i) list += (i == 0 ? "" : ", ") + written(names.spelling(i), symbols);
-  return list;
-}
-
-bool is_numeric(ColumnType type) {
-  return type == ColumnType::Integer || type == ColumnType::Decimal || type == ColumnType::Real ||
-         type == ColumnType::LongNumber;
+  return columns_.emplace(table, table->column_names()).first->second;
 }
 
 std::string_view column_text(Term name, const Symbols& symbols) {
   return name.head.is_null() ? "null" : symbols.text(name.head);
-}
-
-size_t column_named(const NameIndex& columns, Term name, const std::string& owner, Symbols& symbols) {
-  const std::string_view text = column_text(name, symbols);
-  const std::span<const size_t> found = columns.find(text);
-  if (found.size() == 1) return found[0];
-  if (found.size() > 1) {
-    throw Failure(
-        fmt::format("{} matches more than one column of {}: {} and {}", written(text, symbols), owner,
-                    written(columns.spelling(found[0]), symbols), written(columns.spelling(found[1]), symbols)),
-        name.position, "Write the name exactly as the table does.");
-  }
-  const std::string hint = suggestion(text, columns.spellings(), symbols);
-  throw Failure(fmt::format("{} has no column {}", owner, written(text, symbols)), name.position,
-                hint.empty() ? fmt::format("Its columns are {}.", name_list(columns, symbols)) : hint);
-}
-
-Problem ambiguity(Term goal, std::span<const std::string> tables, bool in_one_source, const Symbols& symbols) {
-  std::string list;
-  for (const std::string& table : tables)
-    list += (list.empty() ? "" : &table == &tables.back() ? " and " : ", ") + table;
-  return {fmt::format("{} matches more than one table: {}", write_constant(goal.head, symbols), list), goal.position,
-          in_one_source ? "Write the name exactly as the source does." : "Say which with a label."};
-}
-
-Problem unknown_source(Term label, std::span<const std::string> sources, Symbols& symbols) {
-  const std::string_view name = symbols.text(label.head);
-  std::string hint = suggestion(name, sources, symbols);
-  if (hint.empty()) hint = fmt::format("Open it with --db {}=SOURCE, or with a source directive.", name);
-  return {"there is no source named " + written(name, symbols), label.position, hint};
 }
 
 }  // namespace dbcall

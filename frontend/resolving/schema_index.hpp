@@ -42,20 +42,11 @@ class SchemaIndex {
 };
 
 bool match_loosely(std::string_view left, std::string_view right);
-// A name as an atom, in quotes if it needs them.
-std::string written(std::string_view name, Symbols& symbols);
-// "Did you mean ...?", or nothing if no candidate is close.
-std::string suggestion(std::string_view name, std::span<const std::string> candidates, Symbols& symbols);
-// "a, b, c", as a rule would write them.
-std::string name_list(const NameIndex& names, Symbols& symbols);
+// A table's or a column's name as a rule would write it, unquoted: InvoiceLine is invoice_line. The name itself
+// where that spelling would not find it among `siblings`.
+std::string rule_name(const std::string& name, const std::vector<std::string>& siblings);
 
-bool is_numeric(ColumnType type);
 // A column may be called null.
 std::string_view column_text(Term name, const Symbols& symbols);
-// Throws Failure, which says that `owner` has no such column or more than one.
-size_t column_named(const NameIndex& columns, Term name, const std::string& owner, Symbols& symbols);
-// The errors for a goal whose name matches each of `tables`, and for a label that is none of `sources`.
-Problem ambiguity(Term goal, std::span<const std::string> tables, bool in_one_source, const Symbols& symbols);
-Problem unknown_source(Term label, std::span<const std::string> sources, Symbols& symbols);
 
 }  // namespace dbcall

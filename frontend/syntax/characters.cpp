@@ -3,6 +3,8 @@
 #include <boost/locale/utf.hpp>
 #include <boost/spirit/home/support/char_encoding/unicode/query.hpp>
 
+#include "core/text.hpp"
+
 namespace dbcall {
 namespace {
 
@@ -56,7 +58,7 @@ bool starts_atom(char32_t code) {
 }
 
 bool continues_name(char32_t code) {
-  if (code < kFirstWide) return starts_atom(code) || starts_variable(code) || (code >= '0' && code <= '9');
+  if (code < kFirstWide) return starts_atom(code) || starts_variable(code) || is_digit(code);
   return in_class(code, ucd::properties::letter) || in_class(code, ucd::properties::mark) ||
          ucd::get_category(code) == ucd::properties::decimal_number;
 }

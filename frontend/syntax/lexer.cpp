@@ -6,6 +6,7 @@
 #include <boost/spirit/home/x3.hpp>
 
 #include "core/diagnostics.hpp"
+#include "core/text.hpp"
 #include "frontend/syntax/characters.hpp"
 
 namespace dbcall {
@@ -37,7 +38,6 @@ constexpr unsigned digit_value(char32_t c) {
   if (c >= 'A' && c <= 'Z') return c - 'A' + 10;
   return 36;
 }
-constexpr bool is_digit(char32_t c) { return digit_value(c) < 10; }
 constexpr bool is_punctuation(char32_t c) {
   return std::u32string_view(U"()[]{},|").find(c) != std::u32string_view::npos;
 }

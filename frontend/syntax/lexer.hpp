@@ -9,6 +9,7 @@
 
 namespace dbcall {
 
+// One word, number or sign of Prolog text.
 struct Token {
   enum class Kind : uint8_t {
     Name,
@@ -32,6 +33,7 @@ struct Token {
   bool is_name() const { return kind == Kind::Name || kind == Kind::QuotedName; }
 };
 
+// A syntax error, at a byte of the text.
 struct Mistake {
   const char* place = nullptr;
   std::string message = {};

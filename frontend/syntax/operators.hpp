@@ -27,6 +27,7 @@ struct Operator {
 // Reads xfx, fy and so on.
 std::optional<Operator::Type> find_operator_type(std::string_view name);
 
+// The operator table of a session, which the reader and the writer share.
 class Operators {
  public:
   // Starts with the operators of ISO, of SWI-Prolog and of dbcall.

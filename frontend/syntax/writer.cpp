@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/labels.hpp"
+#include "core/text.hpp"
 #include "frontend/syntax/characters.hpp"
 
 namespace dbcall {
@@ -67,7 +68,7 @@ std::string spell(Value constant, const Symbols& symbols, bool quoted) {
 
 char32_t last_character(std::string_view text) {
   size_t start = text.size() - 1;
-  while (start > 0 && (text[start] & 0xC0) == 0x80) --start;
+  while (start > 0 && !starts_character(text[start])) --start;
   return first_character(text.substr(start)).code;
 }
 
@@ -113,10 +114,10 @@ class Writer {
     if (!out_.empty()) {
       const char32_t last = last_character(out_);
       const char32_t first = first_character(token).code;
-      const bool is_digit = first >= '0' && first <= '9';
+
       const bool glues = (continues_name(last) && (continues_name(first) || first == '\'')) ||
                          (is_symbol(last) && is_symbol(first)) || (last == '\'' && first == '\'');
-      const bool changes_prefix = out_.size() == prefix_end_ && (first == '(' || (last == '-' && is_digit));
+      const bool changes_prefix = out_.size() == prefix_end_ && (first == '(' || (last == '-' && is_digit(first)));
       if (glues || changes_prefix) out_ += ' ';
     }
     out_ += token;

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "core/sequences.hpp"
 #include "metaeval/changes/narrowing.hpp"
 
 namespace dbcall {
@@ -51,7 +52,7 @@ Route lookup_in(const Plan& plan, Moment moment) {
     const auto* copy = step.as<op::Compute>();
     if (copy == nullptr || !copy->value.is_variable()) continue;
     const Var original = copy->value.value.index();
-    const size_t column = std::ranges::find(plan.outputs, copy->target) - plan.outputs.begin();
+    const size_t column = place_of(copy->target, plan.outputs);
     if (column == plan.outputs.size() || route.known().has(original) || !generates(plan.root, original)) continue;
     route.variables.push_back(original);
     route.columns.push_back(column);

@@ -3,9 +3,9 @@
 
 #include <map>
 
+#include "core/sequences.hpp"
 #include "metaeval/changes/narrowing.hpp"
 #include "metaeval/changes/traces.hpp"
-#include "metaeval/unfold/rule_forms.hpp"
 
 namespace dbcall {
 namespace {
@@ -128,7 +128,7 @@ class ChangedRelations {
     for (size_t i = 0; answers.size() > 1 && i < answers.size(); ++i) {
       const Columns& own = variants_[answers[i]].second;
       Columns places;
-      for (const size_t column : common) places.push_back(std::ranges::find(own, column) - own.begin());
+      for (const size_t column : common) places.push_back(place_of(column, own));
       add_copy(changed_.answer, own.size(), changed_.atom(answers[i], first_variables(own.size())), places);
     }
     return std::pair(std::move(changed_), std::move(common));

@@ -2,7 +2,7 @@
 
 #include "metaeval/derivation.hpp"
 #include "metaeval/placement.hpp"
-#include "metaeval/recursion/step_order.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {

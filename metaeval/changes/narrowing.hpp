@@ -5,6 +5,7 @@
 // Running a conjunction from the middle, where a change has given some of its variables their values.
 namespace dbcall {
 
+// The steps that narrowing() chose.
 struct Narrowing {
   std::vector<Node> steps;
   VarSet known;  // after them

@@ -1,5 +1,6 @@
 #include "metaeval/changes/route.hpp"
 
+#include "core/sequences.hpp"
 #include "metaeval/changes/narrowing.hpp"
 
 namespace dbcall {
@@ -7,7 +8,7 @@ namespace {
 
 std::vector<size_t> places_of(std::span<const Var> wanted, std::span<const Var> variables) {
   std::vector<size_t> places;
-  for (const Var v : wanted) places.push_back(std::ranges::find(variables, v) - variables.begin());
+  for (const Var v : wanted) places.push_back(place_of(v, variables));
   return places;
 }
 
@@ -70,7 +71,7 @@ void Route::split_off_immediate(Node& conjunction, RouteStep& step, std::vector<
 void Route::join(Node conjunction, const Plan& plan, std::span<const Var> kept, Moment moment) {
   if (conjunction.is_true() && (VarSet(kept) - known()).empty()) return keep(kept);
   keep((known() & (mentions(conjunction) | VarSet(kept))).list());
-  RouteStep step{.plan = {true_node(), {}, {}, {}, true, plan.names, plan.arena}, .moment = moment};
+  RouteStep step{.plan = plan.with_root(true_node(), true), .moment = moment};
   std::vector<Var> inputs = variables;
   split_off_immediate(conjunction, step, inputs, kept);
   take_out_totals(conjunction, VarSet(inputs), step, inputs);
@@ -81,10 +82,9 @@ void Route::join(Node conjunction, const Plan& plan, std::span<const Var> kept, 
 
 void Route::follow(Node node, const Plan& plan, Moment moment) {
   const std::vector<Var> kept = binds(node).list();
-  add_step({.plan = {around(op::And{}, std::move(node)), {}, {}, {}, true, plan.names, plan.arena},
-            .moment = moment,
-            .follows_recursion = true},
-           {}, kept);
+  add_step(
+      {.plan = plan.with_root(around(op::And{}, std::move(node)), true), .moment = moment, .follows_recursion = true},
+      {}, kept);
 }
 
 Node arrival(std::vector<Value> operands) {

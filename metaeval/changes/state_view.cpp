@@ -25,11 +25,7 @@ Node without_hidden(Node node, const Amendment& amendment, Plan& plan) {
   op::Scan& scan = *node.as<op::Scan>();
   const std::vector<size_t> columns = telling_columns(amendment);
   op::Facts hidden{shared(without_repeats(project(*amendment.hidden, columns))), {}, "hidden " + scan.table->name};
-  for (const size_t column : columns) {
-    if (scan.find(column) == nullptr)
-      scan.cells.push_back({column, Value::variable(plan.fresh(scan.table->columns[column].name))});
-    hidden.operands.push_back(scan.find(column)->operand);
-  }
+  for (const size_t column : columns) hidden.operands.push_back(read_column(scan, column, plan));
   return all_of({std::move(node), around(op::Not{}, {std::move(hidden)})});
 }
 

@@ -29,8 +29,7 @@ std::vector<NodeChange> changes_of(const Node& node) {
   const std::vector<Node>& parts = node.children;
   if (!reads_bases(node)) return {};
   if (node.is<op::And>()) return changes_of_all(parts);
-  if (node.is<op::If>())
-    return changes_of(any_of({all_of({parts[0], parts[1]}), all_of({around(op::Not{}, parts[0]), parts[2]})}));
+  if (node.is<op::If>()) return changes_of(as_alternatives(node));
   if (!node.is<op::Or>()) return {{around(op::And{}, node), 0}};
   std::vector<NodeChange> terms;
   for (const Node& branch : parts) std::ranges::move(changes_of(branch), std::back_inserter(terms));

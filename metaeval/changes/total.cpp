@@ -53,7 +53,8 @@ bool are_alike(const Node& left, const Node& right) {
 bool Total::has_index() const { return has_any_index_for(body.root, VarSet(keys)); }
 
 Plan Total::over(Node part, std::vector<Var> inputs) const {
-  Plan plan{true_node(), std::move(inputs), {}, {}, false, body.names, body.arena};
+  Plan plan = body.with_root(true_node());
+  plan.inputs = std::move(inputs);
   start_from(VarSet(plan.inputs), part);
   op::Aggregate aggregate{.grouped = !keys.empty(), .groups = keys, .folds = {{plan.fresh("Count")}}};
   for (const Expr& value : summed) aggregate.folds.push_back({plan.fresh("Sum"), Aggregation::Sum, value});
@@ -85,7 +86,7 @@ std::optional<Total> total_of(const Node& node, const VarSet& bound, const Plan&
     keys |= mentions(fold.value) & bound;
   }
   if (!(keys - selecting(body, keys)).empty()) return std::nullopt;
-  return Total{{body, {}, {}, {}, false, plan.names, plan.arena}, keys.list(), std::move(summed)};
+  return Total{plan.with_root(body), keys.list(), std::move(summed)};
 }
 
 Node given_figures(const Node& node, std::span<const Var> figures) {

@@ -8,11 +8,6 @@
 // Plans whose rows lie in several sources. No other plan is touched by any of this.
 namespace dbcall {
 
-inline constexpr PassInfo kSmallSideFirst{"small-side-first",
-                                          "group the dbcalls of several sources, and start with the smallest"};
-inline constexpr PassInfo kReduceInSource{"reduce-in-source",
-                                          "across sources, aggregate, limit and negate where the large table is"};
-
 // Whether it reads two sources. Facts that cannot be sent to a source count as one.
 bool crosses_sources(const Node& node);
 

@@ -1,12 +1,10 @@
 // The order of a conjunction is found by a beam search. A statement ends wherever the source changes, and then its rows
 // are fetched, so the cheap orders are those that keep a source's dbcalls together and start from few rows.
 
-#include <numeric>
-
 #include "metaeval/crossing/crossing.hpp"
 #include "metaeval/derivation.hpp"
 #include "metaeval/placement.hpp"
-#include "metaeval/recursion/step_order.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {
@@ -61,11 +59,10 @@ class OrderSearch {
     }
     // What is already as good is left alone, so that a second look at the plan changes nothing.
     constexpr double kWorthwhile = 0.999;
-    std::vector<size_t> written(steps_.size());
-    std::iota(written.begin(), written.end(), 0);
+
     Path as_written = start_;
     take_trivial_steps(as_written);
-    for (const size_t step : written) {
+    for (size_t step = 0; step < steps_.size(); ++step) {
       if (!as_written.done[step]) advance(as_written, step);
     }
     return beam[0].total() < kWorthwhile * as_written.total() ? beam[0].order : as_written.order;

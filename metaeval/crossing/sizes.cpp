@@ -35,10 +35,6 @@ double share_passing(const Node& filter) {
   }
 }
 
-bool is_constant_in(const op::Scan& scan, size_t column) {
-  return scan.find(column) != nullptr && !scan.find(column)->operand.is_variable();
-}
-
 bool is_indexed_constant(const op::Scan& scan, const op::Scan::Cell& cell) {
   return !cell.operand.is_variable() && scan.table->columns[cell.column].indexed;
 }
@@ -256,7 +252,7 @@ Size Sizer::of_scan(const Node& node, std::span<const Node* const> tests) const 
   for (const op::Scan::Cell& cell : scan.cells) {
     if (!cell.operand.is_variable()) continue;
     const bool is_key =
-        has_key_of(table, [&](size_t column) { return column == cell.column || is_constant_in(scan, column); });
+        has_key_of(table, [&](size_t column) { return column == cell.column || scan.has_constant_in(column); });
     size.distinct[cell.operand.index()] =
         std::min(size.rows, is_key ? all : std::max(kRowsPerValue, all / kRowsPerValue));
     if (table.columns[cell.column].indexed) size.indexed.add(cell.operand.index());
@@ -267,7 +263,7 @@ Size Sizer::of_scan(const Node& node, std::span<const Node* const> tests) const 
 double Sizer::matching_rows(const Node& node, std::span<const Node* const> tests) const {
   const op::Scan& scan = *node.as<op::Scan>();
   const Table& table = *scan.table;
-  if (has_key_of(table, [&](size_t column) { return is_constant_in(scan, column); })) return 1;
+  if (has_key_of(table, [&](size_t column) { return scan.has_constant_in(column); })) return 1;
   const double all = table.catalog->estimated_rows(table);
   double share = 1;
   for (const op::Scan::Cell& cell : scan.cells) share *= cell.operand.is_variable() ? 1 : kShareWithConstant;

@@ -6,7 +6,7 @@
 
 #include "metaeval/crossing/crossing.hpp"
 #include "metaeval/placement.hpp"
-#include "metaeval/recursion/step_order.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {

@@ -1,5 +1,6 @@
 // Columns, computations and sort keys that nothing needs are dropped.
 
+#include "metaeval/derivation.hpp"
 #include "metaeval/passes/passes.hpp"
 
 namespace dbcall::passes {
@@ -27,12 +28,8 @@ bool prune_facts(op::Facts& facts, const Scope& scope) {
       kept.push_back(i);
   }
   if (kept.size() == facts.operands.size() || !facts.rows || facts.rows->size() > kMostCopied) return false;
-  auto rows = std::make_shared<Relation>(kept.size());
-  std::vector<Value> cells;
-  for (size_t row = 0; row < facts.rows->size(); ++row) rows->add(pick((*facts.rows)[row], kept, cells));
-  pick(facts.operands, kept, cells);
-  facts.operands = cells;
-  facts.rows = std::move(rows);
+  facts.operands = operands_at(facts.operands, kept);
+  facts.rows = std::make_shared<Relation>(project(*facts.rows, kept));
   return true;
 }
 

@@ -72,11 +72,7 @@ bool read_table_once(Node& node, const Scope& scope, Context& context) {
   for (const Node& branch : node.children) {
     std::vector<Node> steps;
     for (const auto& cell : sole_scan(branch)->cells) {
-      if (shared.find(cell.column) == nullptr) {
-        shared.cells.push_back(
-            {cell.column, Value::variable(context.plan.fresh(shared.table->columns[cell.column].name))});
-      }
-      const Value held = shared.find(cell.column)->operand;
+      const Value held = read_column(shared, cell.column, context.plan);
       if (held != cell.operand) steps.push_back(equate(cell.operand, Expr::of(held), branch.position));
     }
     std::ranges::copy(steps_of(branch).subspan(1), std::back_inserter(steps));

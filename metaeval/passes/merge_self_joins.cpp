@@ -19,10 +19,7 @@ bool read_same_row(const op::Scan& first, const op::Scan& second) {
 Node absorb(op::Scan& first, const op::Scan& second, Position position, Plan& plan) {
   std::vector<Node> steps;
   for (const auto& cell : second.cells) {
-    if (first.find(cell.column) == nullptr) {
-      first.cells.push_back({cell.column, Value::variable(plan.fresh(first.table->columns[cell.column].name))});
-    }
-    const Value held = first.find(cell.column)->operand;
+    const Value held = read_column(first, cell.column, plan);
     if (held != cell.operand) steps.push_back(equate(cell.operand, Expr::of(held), position));
   }
   return all_of(std::move(steps));

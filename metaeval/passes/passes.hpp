@@ -11,7 +11,6 @@ struct Context {
   Symbols& symbols;
 };
 using Rewrite = bool (*)(Node& node, const Scope& scope, Context& context);
-bool rewrite_all(Node& node, const Scope& scope, Rewrite rewrite, Context& context);
 
 bool push_constants(Node& node, const Scope& scope, Context& context);
 bool push_tests(Node& node, const Scope& scope, Context& context);

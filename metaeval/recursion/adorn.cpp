@@ -4,8 +4,8 @@
 
 #include "metaeval/analysis.hpp"
 #include "metaeval/recursion/passengers.hpp"
-#include "metaeval/recursion/step_order.hpp"
 #include "metaeval/recursion/transformations.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "metaeval/analysis.hpp"
 #include "metaeval/recursion/site.hpp"
-#include "metaeval/recursion/step_order.hpp"
 #include "metaeval/recursion/transformations.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {
@@ -34,9 +34,7 @@ std::optional<double> expected_rows(const Node& step) {
     return static_cast<double>(step.children.size());
   const auto* scan = step.as<op::Scan>();
   if (scan == nullptr) return std::nullopt;
-  const auto is_constant = [&](size_t column) {
-    return scan->find(column) != nullptr && !scan->find(column)->operand.is_variable();
-  };
+  const auto is_constant = [&](size_t column) { return scan->has_constant_in(column); };
   if (has_key_of(*scan->table, is_constant)) return 1;
   const bool narrows = std::ranges::any_of(scan->cells, [&](const auto& cell) { return is_constant(cell.column); });
   return estimated_rows({&scan->table, 1}) * (narrows ? kShareWithConstant : 1);

@@ -1,8 +1,8 @@
 // What an atom is asked for is whatever the steps before it bind.
 
 #include "metaeval/analysis.hpp"
-#include "metaeval/recursion/step_order.hpp"
 #include "metaeval/recursion/transformations.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {

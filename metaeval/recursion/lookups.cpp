@@ -1,8 +1,8 @@
 // The forward engine runs atoms, tests and computations itself. All else it looks up by key, and remembers.
 
 #include "metaeval/analysis.hpp"
-#include "metaeval/recursion/step_order.hpp"
 #include "metaeval/recursion/transformations.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {

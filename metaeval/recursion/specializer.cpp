@@ -1,7 +1,7 @@
 #include "metaeval/recursion/specializer.hpp"
 
-#include "metaeval/recursion/step_order.hpp"
 #include "metaeval/recursion/transformations.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {

@@ -9,10 +9,6 @@
 
 namespace dbcall {
 
-inline constexpr PassInfo kLinearize{"linearize", "compute a closure link by link, not by doubling"};
-inline constexpr PassInfo kMagicSets{"magic-sets", "pass bound arguments into recursion"};
-inline constexpr PassInfo kFactorLinear{"factor-linear", "turn linear recursion from bound arguments into a search"};
-
 // Gives each call of a derivation one that suits it: for its bound and its ignored arguments, and for whether its
 // proofs count.
 class Specializer {

@@ -204,9 +204,7 @@ bool Unfolder::call(Term closure, std::span<const Term> arguments) {
     }
     return call(copy[1], arguments.subspan(parameters->size()));
   }
-  std::vector<Term> all(closure.arguments().begin(), closure.arguments().end());
-  all.insert(all.end(), arguments.begin(), arguments.end());
-  return body(arena_.make(closure.head, all, closure.position));
+  return body(arena_.extended(closure, arguments));
 }
 
 }  // namespace dbcall

@@ -1,7 +1,5 @@
 // Goals on tables and on facts.
 
-#include <numeric>
-
 #include "core/row_matcher.hpp"
 #include "frontend/resolving/resolver.hpp"
 #include "frontend/syntax/writer.hpp"

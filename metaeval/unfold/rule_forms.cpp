@@ -48,20 +48,8 @@ std::vector<Steps> ways_through(const Node& node) {
   if (node.is<op::And>()) return ways_through_all(parts);
   if (as_atom(node) != nullptr || !has_atom(node)) return {Steps{node}};
   if (node.is<op::Or>()) return ways_through_any(parts);
-  if (node.is<op::If>() && !has_atom(parts[0]))
-    return ways_through_any(Steps{all_of({parts[0], parts[1]}), all_of({around(op::Not{}, parts[0]), parts[2]})});
+  if (node.is<op::If>() && !has_atom(parts[0])) return ways_through_any(as_alternatives(node).children);
   throw Obstacle{"it recurses under a cut, a limit, a negation or an aggregate", node.position};
-}
-
-// Whether the rule can derive a value that neither its atoms nor the tables hold.
-bool makes_values(const Rule& rule) {
-  return contains(rule.body.root, [](const Node& node) {
-    const auto* compute = node.as<op::Compute>();
-    const auto* prolog = node.as<op::Prolog>();
-    const auto* facts = node.as<op::Facts>();
-    return (compute != nullptr && !compute->value.is_operand()) || (prolog != nullptr && !prolog->outputs.empty()) ||
-           (facts != nullptr && facts->derivation && facts->derivation->makes_values) || node.is<op::Aggregate>();
-  });
 }
 
 }  // namespace
@@ -72,22 +60,6 @@ std::vector<Rule> rules_of(Plan plan, size_t relation, const std::vector<Value>&
   std::vector<Rule> rules;
   for (Steps& steps : ways_through(root)) rules.emplace_back(Rule{relation, head, plan}).steps() = std::move(steps);
   return rules;
-}
-
-Derivation derivation_of(RuleSet set, std::vector<PredicateKey> dynamic_reads) {
-  Derivation made{.rules = std::move(set), .dynamic_reads = std::move(dynamic_reads)};
-  for (const Rule& rule : made.rules.rules) {
-    for (TableRef& table : tables_of(rule.body.root)) {
-      if (std::ranges::count(made.tables, table) == 0) made.tables.push_back(std::move(table));
-    }
-    const bool takes_values = !atoms_of(rule).empty() || !rule.body.inputs.empty();
-    made.makes_values |= takes_values && makes_values(rule);
-    made.computes |= computes(rule.body.root);
-    made.may_raise |= may_raise(rule.body.root);
-  }
-  // Rules that need their arguments may end only for those that Prolog's order gives them.
-  made.may_raise |= made.makes_values && made.answer().binding == DerivedRelation::Binding::Given;
-  return made;
 }
 
 }  // namespace dbcall

@@ -8,7 +8,4 @@ namespace dbcall {
 // Obstacle if an atom lies under anything else, or if the rules would be very many.
 std::vector<Rule> rules_of(Plan plan, size_t relation, const std::vector<Value>& head);
 
-// With what can be told from its rules filled in.
-Derivation derivation_of(RuleSet set, std::vector<PredicateKey> dynamic_reads);
-
 }  // namespace dbcall

@@ -14,9 +14,8 @@ constexpr size_t kFewestDbcalls = 8;
 bool is_large(const Node& root) {
   size_t dbcalls = 0;
   return contains(root, [&](const Node& node) {
-    const auto* facts = node.as<op::Facts>();
-    return (facts != nullptr && facts->derivation && facts->derivation->is_shared_rule) ||
-           (node.is<op::Scan>() && ++dbcalls == kFewestDbcalls);
+    const Derivation* called = derivation_in(node);
+    return (called != nullptr && called->is_shared_rule) || (node.is<op::Scan>() && ++dbcalls == kFewestDbcalls);
   });
 }
 

@@ -1,5 +1,6 @@
 // Goals about all the solutions of another goal: aggregates, orders and limits.
 
+#include "core/text.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/unfolder.hpp"
 
@@ -183,7 +184,7 @@ Term Unfolder::fold(Term spec, op::Aggregate& aggregate, bool nested) {
     throw Obstacle{"it has an aggregate that only Prolog can compute"};
   }
   std::string name(symbols_.text(spec.head));
-  name[0] = static_cast<char>(name[0] - 'a' + 'A');
+  name[0] = ascii_upper(name[0]);
   const Term known = new_known(name, next.collection == Collection::None);
   next.target = Bindings::known_var(known);
   aggregate.folds.push_back(std::move(next));

@@ -1,7 +1,5 @@
 // Calls of tabled, counted and forward predicates. All the rules of a stratum are unfolded into one derivation.
 
-#include <numeric>
-
 #include "frontend/syntax/writer.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/rule_forms.hpp"

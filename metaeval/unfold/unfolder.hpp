@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/scoped.hpp"
 #include "metaeval/bounds.hpp"
 #include "metaeval/derivation.hpp"
 #include "metaeval/unfold/bindings.hpp"
@@ -36,6 +37,9 @@ class Unfolder {
  private:
   using Step = std::function<bool()>;
 
+  // Past this depth of goals, one runs top-down.
+  static constexpr size_t kDeepest = 150;
+
   // The conjunction being emitted. If it is ordered, sorting its solutions by `keys` gives Prolog's order.
   struct Sequence {
     std::vector<Node> nodes = {};
@@ -57,19 +61,26 @@ class Unfolder {
     std::vector<std::pair<uint32_t, Term>> bindings;  // of the variables that existed before it
   };
 
-  // unfold.cpp
+  // metaevaluate.cpp
+  void describe_outcomes(Unfolded& result, bool may_succeed);
+
+  // goals.cpp
   bool body(Term goal);
   bool conjunction(std::span<const Term> goals, size_t* progress = nullptr);
   bool goal(Term term);
   std::optional<Term> linked(Term goal);
   bool dispatch(Term goal);
+
+  // clauses.cpp
   bool predicate(const Predicate& predicate, Term goal);
   bool definition(const Predicate& predicate, Term goal);
   bool clauses(std::span<const Clause> remaining, Term goal);
+
+  // prolog_goals.cpp
   bool prolog(Term goal);
+  std::optional<bool> answered_now(Term goal, std::span<const Term> variables);
   bool is_pure_prolog(Term goal);
   void read_dynamic(PredicateKey key);
-  void describe_outcomes(Unfolded& result, bool may_succeed);
 
   // terms.cpp
   bool unify(Term left, Term right);
@@ -170,20 +181,6 @@ class Unfolder {
   size_t written_goals_ = 0;
   size_t depth_ = 0;
   bool asks_for_order_ = false;
-};
-
-// Sets a variable until the end of the block.
-template <typename T>
-class Scoped {
- public:
-  Scoped(T& variable, T value) : variable_(variable), saved_(std::exchange(variable, std::move(value))) {}
-  ~Scoped() { variable_ = std::move(saved_); }
-  Scoped(const Scoped&) = delete;
-  Scoped& operator=(const Scoped&) = delete;
-
- private:
-  T& variable_;
-  T saved_;
 };
 
 }  // namespace dbcall

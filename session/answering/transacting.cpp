@@ -8,8 +8,8 @@
 #include <thread>
 
 #include "engine/active/store.hpp"
-#include "frontend/resolving/row_pattern.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/updates/row_pattern.hpp"
+#include "frontend/updates/update_form.hpp"
 #include "session/loading/rule_change.hpp"
 #include "session/reactor.hpp"
 

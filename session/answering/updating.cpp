@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "frontend/loading/directive_parts.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/arguments.hpp"
+#include "frontend/updates/update_form.hpp"
 #include "session/answering/answer_stream.hpp"
 #include "session/answering/answering.hpp"
 #include "session/answering/transacting.hpp"

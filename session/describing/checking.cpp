@@ -7,7 +7,7 @@
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/propagation/propagation.hpp"
 #include "engine/active/rules/rule_check.hpp"
-#include "frontend/analysis/lint.hpp"
+#include "frontend/checks/lint.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "session/watch/sync.hpp"

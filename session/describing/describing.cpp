@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "frontend/analysis/lint.hpp"
-#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/checks/lint.hpp"
+#include "frontend/updates/row_pattern.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/crossing/crossing.hpp"
 #include "metaeval/placement.hpp"

@@ -4,6 +4,7 @@
 
 #include "core/labels.hpp"
 #include "frontend/linking/dictionary.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/resolving/schema_index.hpp"
 
 namespace dbcall {

@@ -27,7 +27,7 @@ Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goa
   for (const Predicate& predicate : workspace.program.predicates()) {
     for (const Clause& clause : predicate.clauses) {
       if (calls_unknown) texts.push_back(clause.head);
-      if (!clause.body.is("true"_atom, 0)) texts.push_back(clause.body);
+      if (!clause.is_fact()) texts.push_back(clause.body);
     }
   }
   if (calls_unknown) needs.add_mentioned(texts, context.resolver());

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <vector>
 
-#include "cache/snapshot.hpp"
+#include "cache/snapshot_needs.hpp"
 #include "dbcall/session.hpp"
 #include "frontend/loading/loader.hpp"
 #include "frontend/resolving/source_set.hpp"

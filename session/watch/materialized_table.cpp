@@ -3,14 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 #include <set>
 
 #include "backends/own_tables.hpp"
 #include "core/labels.hpp"
+#include "core/sequences.hpp"
 #include "engine/active/matching_rows.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/resolving/materialized.hpp"
+#include "frontend/resolving/name_errors.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "session/watch/table_differences.hpp"
 
@@ -112,11 +113,7 @@ std::string MaterializedTable::text() const {
   return written(source_->name(), workspace_->symbols) + ":" + write_constant(directive_.table, workspace_->symbols);
 }
 
-std::vector<uint32_t> MaterializedTable::outputs() const {
-  std::vector<uint32_t> variables(directive_.predicate.arity);
-  std::iota(variables.begin(), variables.end(), 0);
-  return variables;
-}
+std::vector<uint32_t> MaterializedTable::outputs() const { return first_numbers<uint32_t>(directive_.predicate.arity); }
 
 TableRef MaterializedTable::find() const {
   const NameIndex names(source_->table_names());

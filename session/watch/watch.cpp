@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "core/sequences.hpp"
 #include "frontend/linking/linker.hpp"
 #include "session/answering/transacting.hpp"
 #include "session/watch/followers.hpp"
@@ -220,7 +221,7 @@ class Watch {
     bases.insert(bases.end(), more.begin(), more.end());
     bases_.clear();
     for (const Base& base : bases) {
-      if (std::ranges::count(bases_, base) == 0) bases_.push_back(base);
+      add_once(bases_, base);
     }
     feeds_.want(bases_);
     rules_.observe(bases_);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fixture.hpp"
-#include "frontend/analysis/lint.hpp"
+#include "frontend/checks/lint.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall::test {

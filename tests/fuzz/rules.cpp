@@ -1,5 +1,5 @@
 #include "../frontend/fixture.hpp"
-#include "frontend/analysis/lint.hpp"
+#include "frontend/checks/lint.hpp"
 #include "frontend/syntax/characters.hpp"
 #include "frontend/syntax/reader.hpp"
 #include "frontend/syntax/writer.hpp"

@@ -101,7 +101,7 @@ TEST_CASE("sleep/1 ends at the time limit") {
 
 TEST_CASE("a list as a goal consults its files") {
   PrologFixture p;
-  CHECK(p.answers("['" DBCALL_SOURCE_DIR "/tests/library/outcome.pl'], is_hidden('_A' = 1)") == "true");
+  CHECK(p.answers("['" DBCALL_SOURCE_DIR "/tests/prolog_libraries/outcome.pl'], is_hidden('_A' = 1)") == "true");
   CHECK(p.error("_G = [no_such_file], call(_G)").message.find("no_such_file") != std::string::npos);
 }
 

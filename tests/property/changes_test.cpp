@@ -10,7 +10,7 @@
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/matching_rows.hpp"
 #include "engine/active/prepared_goal.hpp"
-#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/updates/row_pattern.hpp"
 #include "metaeval/changes/checks.hpp"
 #include "property/random_case.hpp"
 #include "session/answering/answer_stream.hpp"

@@ -8,6 +8,7 @@
 #include "backends/capture/postgres/commit_listener.hpp"
 #include "backends/capture/postgres/records.hpp"
 #include "backends/postgres/postgres_source.hpp"
+#include "core/sequences.hpp"
 
 namespace dbcall::capture {
 namespace {
@@ -176,7 +177,7 @@ class PostgresLog final : public ChangeLog {
       families.push_back(family_of(table));
       if (earlier.size() == 0 || earlier.text(0, 2).find(families.back()) != std::string::npos) continue;
       const std::string notice = table_missed(own_.subject(), tables_[table]->name);
-      if (std::ranges::count(missed_, notice) == 0) missed_.push_back(notice);
+      add_once(missed_, notice);
     }
     std::vector<int64_t> numbers;
     for (const auto& entry : relations_) numbers.push_back(entry.first);

@@ -14,6 +14,7 @@
 #include "backends/cached_source.hpp"
 #include "backends/capture/sqlite/index_text.hpp"
 #include "backends/sqlite/sql_text.hpp"
+#include "core/text.hpp"
 
 namespace dbcall::capture {
 namespace {
@@ -23,10 +24,6 @@ using Texts = std::vector<std::string>;
 
 // SQLite's expressions are at most 1,000 deep, and a natural join adds a level for each column.
 constexpr size_t kMostColumns = 900;
-
-std::string joined(const Texts& parts, std::string_view between = ", ") {
-  return fmt::to_string(fmt::join(parts, between));
-}
 
 // Any other default may need a name or a function that the client cannot resolve.
 bool is_literal(const std::string& value) {

@@ -5,6 +5,7 @@
 #include "engine/active/asked/route_runner.hpp"
 #include "engine/active/prepared_goal.hpp"
 #include "metaeval/changes/checks.hpp"
+#include "metaeval/changes/preparing.hpp"
 
 namespace dbcall {
 namespace {

@@ -1,6 +1,7 @@
 #include "engine/active/asked/route_runner.hpp"
 
 #include "metaeval/changes/leaves.hpp"
+#include "metaeval/changes/preparing.hpp"
 
 namespace dbcall {
 namespace {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "core/sequences.hpp"
 #include "engine/active/asked/asked_answers.hpp"
 #include "engine/active/asked/totals.hpp"
 #include "engine/active/constraints/violations.hpp"
@@ -71,7 +72,7 @@ std::vector<Base> Constraints::bases(Reasoner& reasoner) {
   for (const Constraint& constraint : state_->constraints(reasoner)) {
     for (const std::vector<Base>& bases : constraint.bases) {
       for (const Base& base : bases) {
-        if (std::ranges::count(all, base) == 0) all.push_back(base);
+        add_once(all, base);
       }
     }
   }

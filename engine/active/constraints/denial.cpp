@@ -4,10 +4,11 @@
 
 #include <algorithm>
 
+#include "core/sequences.hpp"
 #include "engine/active/constraints/counterexamples.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/resolving/row_pattern.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "frontend/updates/row_pattern.hpp"
 
 namespace dbcall {
 namespace {
@@ -74,7 +75,7 @@ class Identifier {
   Value cell_for(Term term) {
     if (!term.is_variable()) return term.is_constant() ? term.head : kUnknown;
     std::vector<uint32_t>& outputs = denial_.outputs;
-    if (std::ranges::count(outputs, term.head.index()) == 0) outputs.push_back(term.head.index());
+    add_once(outputs, term.head.index());
     return Value::variable(static_cast<uint32_t>(std::ranges::find(outputs, term.head.index()) - outputs.begin()));
   }
 

@@ -13,6 +13,7 @@ namespace {
 
 constexpr size_t kMostShown = 10;
 
+// Unlike in row_precedes, a variable that is left unbound comes after every value.
 std::vector<size_t> in_standard_order(const Relation& rows, const Symbols& symbols) {
   const auto precedes = [&](Value a, Value b) {
     return a.is_variable() || b.is_variable() ? !b.is_variable() : compare_standard(a, b, symbols) < 0;

@@ -2,7 +2,7 @@
 
 #include "core/updates.hpp"
 #include "engine/active/prepared_goal.hpp"
-#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/updates/row_pattern.hpp"
 
 namespace dbcall::propagation {
 

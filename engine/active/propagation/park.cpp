@@ -94,12 +94,12 @@ void Park::claim(Trigger& trigger, const RelationRef& instances) {
 std::vector<Conflict> Park::close_round() {
   std::vector<Conflict> conflicts;
   const Symbols& symbols = reasoner_.runtime().symbols;
-  const auto precedes = [&](Value left, Value right) { return compare_standard(left, right, symbols) < 0; };
+
   for (Ledger& ledger : ledgers_) {
     const auto known = static_cast<ptrdiff_t>(conflicts.size());
     ledger.close_round(conflicts);
     std::sort(conflicts.begin() + known, conflicts.end(), [&](const Conflict& left, const Conflict& right) {
-      return std::ranges::lexicographical_compare(left.fact, right.fact, precedes);
+      return row_precedes(left.fact, right.fact, symbols);
     });
   }
   return conflicts;

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "core/labels.hpp"
-#include "frontend/resolving/row_pattern.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "frontend/updates/row_pattern.hpp"
 
 namespace dbcall::propagation {
 namespace {

@@ -5,16 +5,13 @@
 #include <algorithm>
 
 #include "core/row_matcher.hpp"
+#include "core/sequences.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "metaeval/changes/polarity.hpp"
 
 namespace dbcall::propagation {
 namespace {
-
-void add_once(std::vector<uint32_t>& variables, uint32_t v) {
-  if (std::ranges::count(variables, v) == 0) variables.push_back(v);
-}
 
 void add_negated_bases(const Node& node, Polarity polarity, std::vector<Base>& bases) {
   const auto* facts = node.as<op::Facts>();

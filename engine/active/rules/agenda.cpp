@@ -9,17 +9,7 @@ namespace {
 
 constexpr size_t kChildren = 4;
 
-bool value_precedes(Value left, Value right, const Symbols& symbols) {
-  if (left.is_small_integer() && right.is_small_integer()) return left.as_small_integer() < right.as_small_integer();
-  return compare_standard(left, right, symbols) < 0;
-}
-
 }  // namespace
-
-bool row_precedes(Row left, Row right, const Symbols& symbols) {
-  const auto [in_left, in_right] = std::ranges::mismatch(left, right);
-  return in_right != right.end() && (in_left == left.end() || value_precedes(*in_left, *in_right, symbols));
-}
 
 void Activation::append(Row more) {
   for (const Value value : more)

@@ -73,7 +73,4 @@ class Agenda {
   std::vector<Node> nodes_;
 };
 
-// The standard order, cell by cell.
-bool row_precedes(Row left, Row right, const Symbols& symbols);
-
 }  // namespace dbcall::firing

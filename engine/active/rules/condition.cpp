@@ -1,5 +1,7 @@
 #include "engine/active/rules/condition.hpp"
 
+#include "core/comparison.hpp"
+
 namespace dbcall::firing {
 namespace {
 

@@ -5,9 +5,10 @@
 #include <algorithm>
 
 #include "core/numbers/number.hpp"
+#include "frontend/arguments.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/loading/directive_parts.hpp"
-#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/resolving/name_errors.hpp"
+#include "frontend/updates/row_pattern.hpp"
 #include "metaeval/var_set.hpp"
 
 namespace dbcall::firing {

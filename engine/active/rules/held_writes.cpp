@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "backends/writer.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/updates/update_form.hpp"
 
 namespace dbcall::firing {
 

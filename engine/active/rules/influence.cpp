@@ -5,8 +5,8 @@
 
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
-#include "frontend/resolving/row_pattern.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/updates/row_pattern.hpp"
+#include "frontend/updates/update_form.hpp"
 
 namespace dbcall::firing {
 namespace {
@@ -106,7 +106,7 @@ class ReadFinder {
     if (!visited_.emplace(&predicate, change).second) return;
     if (picks || std::ranges::any_of(predicate.clauses, cuts)) change = kAny;
     for (const Clause& clause : predicate.clauses) {
-      if (!clause.body.is("true"_atom, 0)) tasks_.push_back({clause.body, change, clause.variable_names});
+      if (!clause.is_fact()) tasks_.push_back({clause.body, change, clause.variable_names});
     }
   }
 

@@ -4,7 +4,7 @@
 
 #include "core/row_matcher.hpp"
 #include "engine/active/rules/trace.hpp"
-#include "frontend/resolving/row_pattern.hpp"
+#include "frontend/updates/row_pattern.hpp"
 
 namespace dbcall::firing {
 namespace {

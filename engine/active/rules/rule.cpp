@@ -7,8 +7,8 @@
 #include "engine/active/rules/ranking.hpp"
 #include "frontend/analysis/body_flow.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/resolving/row_pattern.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "frontend/updates/row_pattern.hpp"
 #include "metaeval/var_set.hpp"
 
 namespace dbcall::firing {
@@ -17,12 +17,9 @@ namespace {
 // Each occurrence, from left to right.
 std::vector<Term> variables_in(Term term) {
   std::vector<Term> found;
-  for (std::vector<Term> pending{term}; !pending.empty();) {
-    const Term next = pending.back();
-    pending.pop_back();
-    if (next.is_variable()) found.push_back(next);
-    pending.insert(pending.end(), next.arguments().rbegin(), next.arguments().rend());
-  }
+  for_each_part(term, [&](Term part) {
+    if (part.is_variable()) found.push_back(part);
+  });
   return found;
 }
 

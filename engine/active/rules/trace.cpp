@@ -4,8 +4,9 @@
 
 #include <algorithm>
 
-#include "frontend/resolving/row_pattern.hpp"
+#include "core/comparison.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "frontend/updates/row_pattern.hpp"
 
 namespace dbcall::firing {
 namespace {

@@ -359,7 +359,7 @@ Inquiry::Inquiry(Planner& planner, Define define)
       hidden_effects_(planner.rules().resolver, planner.rules().graph) {}
 
 const Clause& Inquiry::rewritten(const Clause& clause, const Use& use) {
-  if (clause.body.is("true"_atom, 0)) return clause;
+  if (clause.is_fact()) return clause;
   // Sites keep a view of the variables' names.
   const Clause& written = clauses_.emplace_back(clause);
   return clauses_.emplace_back(Rewriter(*this, written, use).run());

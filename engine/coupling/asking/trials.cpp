@@ -70,7 +70,7 @@ bool Trials::ends_itself(const Predicate& predicate, std::vector<const Predicate
     return (is_rule || goal.is("="_atom, 2)) && !has_open_compound(goal);
   };
   return std::ranges::all_of(predicate.clauses, [&](const Clause& clause) {
-    if (clause.variable_count == 0 && clause.body.is("true"_atom, 0)) return true;
+    if (clause.variable_count == 0 && clause.is_fact()) return true;
     const bool makes_values =
         is_recursive && (has_open_compound(clause.head) || !std::ranges::all_of(conjuncts_of(clause.body), only_joins));
     return !makes_values && ends(clause.body, called);

@@ -38,12 +38,6 @@ std::unordered_map<uint32_t, size_t> count_variables(Term term) {
   return counts;
 }
 
-std::vector<Term> variable_terms(std::span<const uint32_t> numbers) {
-  std::vector<Term> terms;
-  for (const uint32_t number : numbers) terms.push_back(Term::variable(number));
-  return terms;
-}
-
 bool cuts_clause(Term goal) {
   for (std::vector<Term> pending{goal}; !pending.empty();) {
     const Term next = pending.back();

@@ -2,18 +2,17 @@
 
 #include <algorithm>
 
+#include "core/sequences.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::tabling {
 namespace {
 
-bool has(const std::vector<uint32_t>& variables, uint32_t v) { return std::ranges::count(variables, v) > 0; }
-
 // Whether it only joins, tests what it has joined, and gives ground answers.
 bool is_join(const Clause& clause, const StratumCode& code, const Splitting& splitting) {
   std::vector<uint32_t> bound;
   const auto is_bound = [&](Term term) {
-    return std::ranges::all_of(variables_of(term), [&](uint32_t v) { return has(bound, v); });
+    return std::ranges::all_of(variables_of(term), [&](uint32_t v) { return is_among(v, bound); });
   };
   for (const Term goal : conjuncts_of(clause.body)) {
     if (goal.is("true"_atom, 0) || (is_test(goal) && is_bound(goal))) continue;
@@ -37,14 +36,14 @@ void reorder(Clause& clause, StratumCode& code) {
   const std::vector<uint32_t> of_call = variables_of(goals[0]);
   std::optional<Term> is_narrowed;
   for (const uint32_t v : variables_of(goals[1])) {
-    if (!has(of_head, v) || has(of_call, v)) continue;
+    if (!is_among(v, of_head) || is_among(v, of_call)) continue;
     const Term test = arena.make("nonvar"_atom, {Term::variable(v)});
     is_narrowed = is_narrowed ? arena.make(";"_atom, {*is_narrowed, test}) : test;
   }
   if (!is_narrowed) return;
   std::vector<Term> tests{*is_narrowed};
   for (const uint32_t v : of_call) {
-    if (has(of_head, v)) tests.push_back(arena.make("var"_atom, {Term::variable(v)}));
+    if (is_among(v, of_head)) tests.push_back(arena.make("var"_atom, {Term::variable(v)}));
   }
   const Term swapped = arena.make("->"_atom, {arena.conjunction(tests), arena.make(","_atom, {goals[1], goals[0]})});
   goals[1] = arena.make(";"_atom, {swapped, arena.make(","_atom, {goals[0], goals[1]})}, goals[0].position);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/sequences.hpp"
+
 namespace dbcall::tabling {
 namespace {
 
@@ -48,7 +50,7 @@ Term EffectGuards::guarded(Term goal, std::span<const uint32_t> variables, std::
                            TermArena& arena) {
   std::vector<uint32_t> shared(variables.begin(), variables.end());
   for (const uint32_t v : variables_of(goal)) {
-    if (std::ranges::count(shared, v) == 0) shared.push_back(v);
+    add_once(shared, v);
   }
   std::vector<Term> arguments;
   for (const uint32_t v : shared) arguments.push_back(Term::variable(v));

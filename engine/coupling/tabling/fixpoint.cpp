@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/progress_tally.hpp"
+#include "core/progress.hpp"
 #include "engine/coupling/planner.hpp"
 #include "frontend/syntax/writer.hpp"
 

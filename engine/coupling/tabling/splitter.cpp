@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "frontend/analysis/asking.hpp"
-#include "frontend/analysis/call_scanner.hpp"
+#include "frontend/analysis/changed_predicates.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::tabling {
@@ -51,7 +51,7 @@ void Splitter::add_clause(Step& start, const Clause& clause) {
   ScratchPredicates& scratch = splitting_.runtime.scratch;
   const bool merges = member_.tabling.merge.has_value();
   const bool is_forward = member_.kind == Member::Kind::Forward;
-  if (clause.body.is("true"_atom, 0) && !merges && (!is_forward || clause.variable_count == 0)) {
+  if (clause.is_fact() && !merges && (!is_forward || clause.variable_count == 0)) {
     return scratch.add_clause(start.key, clause.head.arguments(), plain_answer(clause.head.arguments()));
   }
   clause_ = &clause;

@@ -10,14 +10,7 @@
 namespace dbcall::tabling {
 namespace {
 
-bool is_fact(const Clause& clause) { return clause.body.is("true"_atom, 0); }
 bool cuts(const Clause& clause) { return cuts_clause(clause.body); }
-
-std::vector<Term> variable_terms(size_t count) {
-  std::vector<Term> terms;
-  for (uint32_t v = 0; v < count; ++v) terms.push_back(Term::variable(v));
-  return terms;
-}
 
 Member::Kind kind_of(PredicateKey key, CallGraph& graph) {
   if (!has_tables(key, graph)) return Member::Kind::Helper;
@@ -35,7 +28,7 @@ Term stored_fact(PredicateKey key, const Splitting& splitting, TermArena& arena)
 
 // Sums go through Prolog's arithmetic, for its errors.
 PredicateKey define_sum(const Tabling& tabling, ScratchPredicates& scratch, TermArena& arena) {
-  const std::vector<Term> v = variable_terms(3);
+  const std::vector<Term> v = first_variable_terms(3);
   const Term sum = arena.make("+"_atom, {v[0], v[1]}, tabling.position);
   return scratch.define(std::array<uint32_t, 3>{0, 1, 2}, arena.make("is"_atom, {v[2], sum}, tabling.position));
 }
@@ -73,7 +66,7 @@ void add_tabled_steps(Member& member, bool is_dynamic, Splitter& splitter, const
     member.clauses = splitting.runtime.machine.clauses(member.key, arena, Machine::Clauses::All);
     member.compiles_facts = true;
   } else if (is_dynamic) {
-    const std::vector<Term> arguments = variable_terms(member.key.arity);
+    const std::vector<Term> arguments = first_variable_terms(member.key.arity);
     Step& facts = splitter.new_step(arguments.size(), member.tabling.position);
     facts.watched = {member.key};
     splitting.runtime.scratch.add_clause(
@@ -91,17 +84,17 @@ void add_tabled_steps(Member& member, bool is_dynamic, Splitter& splitter, const
 void add_forward_steps(Member& member, bool is_dynamic, Splitter& splitter, const Splitting& splitting,
                        TermArena& arena) {
   member.stored_facts = splitting.runtime.scratch.reserve(member.key.arity);
-  splitting.runtime.scratch.add_clause(*member.stored_facts, variable_terms(member.key.arity),
+  splitting.runtime.scratch.add_clause(*member.stored_facts, first_variable_terms(member.key.arity),
                                        stored_fact(member.key, splitting, arena));
   member.compiles_facts = !is_dynamic && (!member.merge || std::ranges::any_of(member.clauses, cuts));
   if (!member.compiles_facts) {
-    std::erase_if(member.clauses, [](const Clause& clause) { return is_fact(clause) && clause.variable_count == 0; });
+    std::erase_if(member.clauses, [](const Clause& clause) { return clause.is_fact() && clause.variable_count == 0; });
   }
   Step* start = nullptr;
   bool follows_cut = false;
   for (size_t i = 0; i < member.clauses.size(); ++i) {
     const Clause& clause = member.clauses[i];
-    if (i == 0 || !(follows_cut || (is_fact(clause) && is_fact(member.clauses[i - 1])))) {
+    if (i == 0 || !(follows_cut || (clause.is_fact() && member.clauses[i - 1].is_fact()))) {
       start = &splitter.new_step(member.key.arity, clause.head.position);
       member.starts.push_back(start);
     }
@@ -134,7 +127,7 @@ const Member* StratumCode::find(PredicateKey key) const {
   return found == by_key.end() ? nullptr : found->second;
 }
 
-Term open_call(PredicateKey key, TermArena& arena) { return arena.make(key.name, variable_terms(key.arity)); }
+Term open_call(PredicateKey key, TermArena& arena) { return arena.make(key.name, first_variable_terms(key.arity)); }
 
 std::vector<Term> without_modes(Term goal, const Tabling& tabling, uint32_t& variable_count, std::vector<Term>& after,
                                 TermArena& arena) {

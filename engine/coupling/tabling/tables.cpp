@@ -5,6 +5,7 @@
 #include "engine/coupling/tabling/hidden_reads.hpp"
 #include "engine/coupling/tabling/merging.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "core/sequences.hpp"
 
 namespace dbcall::tabling {
 namespace {
@@ -12,14 +13,8 @@ namespace {
 // Calls ahead of a cut are completed one within another up to this depth. Deeper ones read the answers so far.
 constexpr size_t kMostNestedCalls = 500;
 
-template <typename Item>
-void add_once(std::vector<Item>& items, const Item& item) {
-  if (std::ranges::find(items, item) == items.end()) items.push_back(item);
-}
-
 void add_tables(const TableGoal& goal, std::vector<TableRef>& tables) {
-  add_once(tables, goal.table);
-  for (const TableGoal::Link& link : goal.links) add_tables(link.target, tables);
+  for (TableRef& table : tables_of(goal)) add_once(tables, std::move(table));
 }
 
 void drop_tables(StratumTables& tables) { tables.complete.assign(tables.code.members.size(), {}); }

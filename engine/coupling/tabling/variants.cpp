@@ -1,9 +1,9 @@
 #include "engine/coupling/tabling/variants.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/comparison.hpp"
+#include "core/sequences.hpp"
 #include "core/term.hpp"
 
 namespace dbcall::tabling {
@@ -99,8 +99,7 @@ RelationRef sorted(RelationRef rows, const Symbols& symbols) {
     const auto differing = std::ranges::mismatch(left, (*rows)[b]);
     return differing.in1 != left.end() && compare_standard(*differing.in1, *differing.in2, symbols) < 0;
   };
-  std::vector<uint32_t> order(rows->size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<uint32_t> order = first_numbers<uint32_t>(rows->size());
   if (std::ranges::is_sorted(order, before)) return rows;
   std::ranges::sort(order, before);
   auto result = std::make_shared<Relation>(rows->width());

@@ -1,6 +1,6 @@
 #include "engine/forward/fixpoint/fixpoint.hpp"
 
-#include "core/progress_tally.hpp"
+#include "core/progress.hpp"
 
 namespace dbcall {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "metaeval/analysis.hpp"
 #include "metaeval/metaevaluate.hpp"
-#include "metaeval/recursion/step_order.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall::maintained {
 

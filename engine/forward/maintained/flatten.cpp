@@ -3,7 +3,7 @@
 #include "engine/forward/maintained/flattener.hpp"
 #include "engine/forward/stage.hpp"
 #include "metaeval/metaevaluate.hpp"
-#include "metaeval/recursion/step_order.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall::maintained {
 namespace {

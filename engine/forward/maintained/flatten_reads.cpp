@@ -2,7 +2,7 @@
 
 #include "engine/forward/maintained/flattener.hpp"
 #include "metaeval/analysis.hpp"
-#include "metaeval/recursion/step_order.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall::maintained {
 namespace {

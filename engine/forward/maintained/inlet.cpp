@@ -1,7 +1,6 @@
 #include "engine/forward/maintained/inlet.hpp"
 
-#include <numeric>
-
+#include "core/sequences.hpp"
 #include "metaeval/optimizer.hpp"
 
 namespace dbcall::maintained {
@@ -14,9 +13,7 @@ std::vector<Node> tests_of(const from::Intake& intake) {
 }
 
 Layout layout_of(const from::Intake& intake) {
-  Layout layout(intake.base ? intake.base->width() : intake.rows->width());
-  std::iota(layout.begin(), layout.end(), 0);
-  return layout;
+  return first_numbers<Layout::value_type>(intake.base ? intake.base->width() : intake.rows->width());
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
-#include <numeric>
 
+#include "core/sequences.hpp"
 #include "engine/forward/expression.hpp"
 #include "engine/forward/stages/projection.hpp"
 
@@ -97,8 +97,7 @@ class Aggregate : public KeyedStage {
     }
     body_->run(numbered(keys), [&](const Relation& rows) { return add(groups, rows), true; });
 
-    std::vector<size_t> group_columns(group_width_);
-    std::iota(group_columns.begin(), group_columns.end(), 0);
+    const std::vector<size_t> group_columns = first_columns(group_width_);
     const RowIndex members(groups.rows, group_columns);
     std::vector<Value> outputs;
     for (size_t group = 0; group < groups.keys.size(); ++group) {

@@ -2,7 +2,7 @@
 #include "engine/prolog/builtins/registry.hpp"
 #include "engine/prolog/running/engine.hpp"
 #include "engine/prolog/terms/temporaries.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/updates/update_form.hpp"
 
 namespace dbcall::prolog {
 namespace {

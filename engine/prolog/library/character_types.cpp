@@ -5,6 +5,7 @@
 #include "engine/prolog/library/registry.hpp"
 #include "engine/prolog/library/text.hpp"
 #include "frontend/syntax/characters.hpp"
+#include "core/text.hpp"
 
 namespace dbcall::prolog {
 namespace {
@@ -14,7 +15,6 @@ namespace ucd = boost::spirit::ucd;
 constexpr char32_t kLastCode = 0x10FFFF;
 
 char32_t upper_case(char32_t code) { return ucd::to_uppercase(code); }
-bool is_digit(char32_t code) { return code >= '0' && code <= '9'; }
 bool is_alpha(char32_t code) { return ucd::is_alphabetic(code); }
 bool is_alnum(char32_t code) { return ucd::is_alphanumeric(code); }
 bool is_upper(char32_t code) { return ucd::is_uppercase(code); }

@@ -71,9 +71,8 @@ Cell variable_letters(Context& context, Cell term) {
   std::vector<Cell> variables;
   const Term tree = context.to_term(term, arena, variables);
   std::vector<size_t> uses(variables.size());
-  arena.substitute(tree, [&](Term variable) {
-    ++uses[variable.head.index()];
-    return variable;
+  for_each_part(tree, [&](Term part) {
+    if (part.is_variable()) ++uses[part.head.index()];
   });
   std::vector<Cell> bindings;
   size_t named = 0;

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "core/numbers/arithmetic.hpp"
+#include "core/text.hpp"
 #include "frontend/syntax/characters.hpp"
 #include "frontend/syntax/lexer.hpp"
 
@@ -11,8 +12,6 @@ namespace dbcall::prolog {
 namespace {
 
 constexpr char32_t kReplacementCharacter = 0xFFFD;
-
-bool starts_character(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) != 0x80; }
 
 }  // namespace
 

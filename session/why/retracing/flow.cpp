@@ -1,10 +1,10 @@
 #include "session/why/retracing/flow.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "engine/coupling/sites/segmenter.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "core/sequences.hpp"
 
 namespace dbcall::why {
 
@@ -133,8 +133,7 @@ std::vector<size_t> carried_arguments(const Stratum& stratum, CallGraph& graph, 
   const auto reads = [&](const Part& part) {
     return part.kind == Part::Kind::Row || rules.is_defined(part.goal.key());
   };
-  std::vector<size_t> carried(key.arity);
-  std::iota(carried.begin(), carried.end(), 0);
+  std::vector<size_t> carried = first_columns(key.arity);
   for (const Body* body : rules.clauses(key)) {
     if (cuts_clause(body->written)) return {};
     if (std::ranges::none_of(body->parts, recurses)) {

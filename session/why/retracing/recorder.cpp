@@ -1,18 +1,11 @@
 #include "session/why/retracing/recorder.hpp"
 
-#include <numeric>
-
+#include "core/sequences.hpp"
 #include "engine/prolog/update_sink.hpp"
-#include "frontend/update_form.hpp"
+#include "frontend/updates/update_form.hpp"
 
 namespace dbcall::why {
 namespace {
-
-std::vector<uint32_t> all_variables(const Body& body) {
-  std::vector<uint32_t> variables(body.width);
-  std::iota(variables.begin(), variables.end(), 0);
-  return variables;
-}
 
 // While it lives, predicates run as copies whose clauses end in a note of their variables.
 class Recording {
@@ -41,7 +34,7 @@ class Recording {
  private:
   Term note_of(const Body& body) {
     std::vector<Term> variables;
-    for (const uint32_t v : all_variables(body)) variables.push_back(Term::variable(v));
+    for (const uint32_t v : first_numbers<uint32_t>(body.width)) variables.push_back(Term::variable(v));
     const PredicateKey note = runtime_.scratch.reserve(body.width);
     runtime_.machine.define_foreign(note, [this, &body](Row values) {
       for (const Value value : values) runtime_.symbols.pin(value);
@@ -94,8 +87,8 @@ std::vector<Bindings> run_recorded(GoalContext& context, Rulebook& rules, const 
   }
   std::vector<std::string_view> names = goal.names;
   names.resize(goal.width, "_");
-  const PredicateKey key = context.top_down(true).define(conjunction_of(goal.parts, rules.arena()), all_variables(goal),
-                                                         names, context.culprit);
+  const PredicateKey key = context.top_down(true).define(conjunction_of(goal.parts, rules.arena()),
+                                                         first_numbers<uint32_t>(goal.width), names, context.culprit);
   std::vector<Bindings> solutions;
   Ignoring updates(runtime.symbols);
   runtime.machine.solve_updating(key, free_arguments(goal.width), updates, [&](Row values) {

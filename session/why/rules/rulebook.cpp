@@ -5,7 +5,7 @@
 #include "frontend/analysis/asking.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
-#include "frontend/linking/updates.hpp"
+#include "frontend/updates/requests.hpp"
 #include "session/why/rules/meta_calls.hpp"
 
 namespace dbcall::why {
@@ -71,8 +71,7 @@ std::optional<std::vector<Instance>> Rulebook::starts(Value call) {
   const Term shape = without_values(arena.from_value(*called, symbols_), bindings, resolver, arena);
   const Body*& body = called_[to_value(shape, symbols_)];
   if (body == nullptr) {
-    Body& made = add(Term::variable(0), arena_.substitute(shape, [](Term variable) { return variable; }),
-                     static_cast<uint32_t>(bindings.size()), {});
+    Body& made = add(Term::variable(0), arena_.copy(shape), static_cast<uint32_t>(bindings.size()), {});
     made.is_made = true;
     body = &made;
   }
@@ -97,7 +96,7 @@ Position Rulebook::place_of_fact(Value fact) {
   const auto [entry, is_new] = written_facts_.try_emplace(key);
   if (const Predicate* predicate = context_.resolver().program().find(key); is_new && predicate != nullptr) {
     for (const Clause& clause : predicate->clauses) {
-      if (clause.body.is("true"_atom, 0)) entry->second.emplace(to_value(clause.head, symbols_), clause.head.position);
+      if (clause.is_fact()) entry->second.emplace(to_value(clause.head, symbols_), clause.head.position);
     }
   }
   const auto found = entry->second.find(fact);

@@ -1,7 +1,8 @@
 #include "session/why/rules/solver.hpp"
 
 #include <algorithm>
-#include <numeric>
+
+#include "core/sequences.hpp"
 
 namespace dbcall::why {
 
@@ -35,8 +36,7 @@ Solver::Question& Solver::question_for(Term goal) {
 }
 
 PredicateKey Solver::define(const Site::Goal& goal) {
-  std::vector<uint32_t> arguments(goal.arity);
-  std::iota(arguments.begin(), arguments.end(), 0);
+  const std::vector<uint32_t> arguments = first_numbers<uint32_t>(goal.arity);
   return context_.top_down(false).define(goal.term, arguments, goal.names, goal.owner);
 }
 

@@ -9,9 +9,9 @@
 #include "core/labels.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
-#include "frontend/linking/updates.hpp"
 #include "frontend/syntax/characters.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "frontend/updates/requests.hpp"
 #include "metaeval/plan_text.hpp"
 
 namespace dbcall::why {

@@ -1,7 +1,8 @@
 #include "engine/forward/fixpoint/joins/join.hpp"
 
 #include <deque>
-#include <numeric>
+
+#include "core/sequences.hpp"
 
 namespace dbcall {
 
@@ -114,8 +115,7 @@ void Join::finish() {
     }
     if (rows.empty()) continue;
     stages_[stage].step->prepare_for(rows);
-    std::vector<size_t> columns(rows.width());
-    std::iota(columns.begin(), columns.end(), 0);
+    const std::vector<size_t> columns = first_columns(rows.width());
     lane(0).feed(stage, rows, columns, true);
   }
 }

@@ -4,7 +4,7 @@
 
 #include "metaeval/recursion/passengers.hpp"
 #include "metaeval/recursion/site.hpp"
-#include "metaeval/recursion/step_order.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "engine/forward/stages/whole_reads.hpp"
 #include "metaeval/recursion/site.hpp"
-#include "metaeval/recursion/step_order.hpp"
+#include "metaeval/step_order.hpp"
 
 namespace dbcall {
 namespace {

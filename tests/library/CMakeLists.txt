@@ -1,1 +1,0 @@
-dbcall_test(library dbcall_prolog)

@@ -1,0 +1,1 @@
+dbcall_test(prolog_libraries dbcall_prolog)
