@@ -47,21 +47,22 @@ bool Fetcher::fetch(Source& source, const Statement& statement, Keep keep, const
   std::string key = keep == Keep::Never ? std::string() : key_of(source, statement);
   if (const Result* known = keep == Keep::Never ? nullptr : results_.use(key)) {
     ++counts_.cache_hits;
-    const RelationRef rows = known->rows;  // the sink may push it out of the cache
-    return rows->empty() || sink(*rows);
+    const auto rows = known->rows;  // the sink may push it out of the cache
+    return rows->each_batch(sink);
   }
   ++counts_.statements;
   const std::unique_ptr<Cursor> cursor = source.open(statement);
-  Recording recording(statement.width, keep == Keep::Never ? 0 : cache_capacity(limits_));
+  auto kept = keep == Keep::Never ? nullptr : std::make_shared<PackedRows>(statement.width);
   Relation batch(statement.width);
   for (bool more = true; more;) {
     batch.clear();
     more = fill(batch, *cursor, limits_.progress());
     counts_.rows += batch.size();
-    recording.add(batch);
-    if (const RelationRef rows = recording.rows(); !more && rows && keep != Keep::Never) {
+    if (kept && kept->unpacked_bytes() + batch.bytes() > largest_entry(cache_capacity(limits_))) kept.reset();
+    if (kept) kept->add(batch);
+    if (kept && !more) {
       holds_volatile_ |= keep == Keep::ForThisGoal;
-      results_.put(key, {&source, rows, keep}, rows->bytes());
+      results_.put(key, {&source, kept, keep}, kept->bytes());
     }
     if (!batch.empty() && !sink(batch)) return false;
   }

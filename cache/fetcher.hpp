@@ -4,6 +4,7 @@
 
 #include "backends/source.hpp"
 #include "cache/lru.hpp"
+#include "cache/packed_rows.hpp"
 
 namespace dbcall {
 
@@ -37,7 +38,7 @@ class Fetcher {
  private:
   struct Result {
     const Source* source = nullptr;
-    RelationRef rows;
+    std::shared_ptr<const PackedRows> rows;
     Keep keep = Keep::Never;
   };
 

@@ -48,7 +48,8 @@ void Fixpoint::start(const Rule& rule) {
   for (Value& operand : head) {
     if (operand.is_variable()) operand = Value::variable(static_cast<Var>(columns_of({operand.index()}, variables)[0]));
   }
-  const bool counts = rules_.relations[rule.relation].keeps == DerivedRelation::Keeps::Proofs;
+  const bool counts = rules_.relations[rule.relation].keeps == DerivedRelation::Keeps::Proofs ||
+                      gives_whole_rows(rule.body.root, variables);
   const Setting setting{runtime_, {}, {}, variables, counts, static_cast<Var>(rule.body.names.size())};
   compile(rule.body.root, setting)->run(one_empty_row(), [&](const Relation& rows) {
     return facts_->insert(rule.relation, head, rows), true;

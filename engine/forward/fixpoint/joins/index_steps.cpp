@@ -66,29 +66,47 @@ class SetStep : public JoinStep {
     Code* const added = output.added.empty() ? nullptr : output.added[0].data();
     Code* const added_bits = output.added.size() == 2 ? output.added[1].data() : nullptr;
     size_t made = 0;
-    each_key(columns, count, keys_, [&](uint32_t row, const Code* key) {
-      const CodeSet* set = rows_.find_set(key);
-      if (set == nullptr) return;
-      if (added == nullptr) {
+    const auto add_blocks = [&](uint32_t row, const CodeSet& set) {
+      // A free slot is written too, and then written over, since no processor can guess which are free.
+      for (const CodeSet::Block block : set.slots()) {
         from[made] = row;
-        made += set->contains(key[keys_.size() - 1]) ? 1 : 0;
-        return;
+        added[made] = block.first();
+        added_bits[made] = block.bits();
+        made += block.bits() != 0 ? 1 : 0;
+        if (made == kJoinRows) output.flush(std::exchange(made, 0));
       }
-      set->each_block([&](Code first, uint32_t bits) {
+    };
+    const auto add_codes = [&](uint32_t row, const CodeSet& set) {
+      for (const CodeSet::Block block : set.slots()) {
         if (made + CodeSet::kBlockCodes > kJoinRows) output.flush(std::exchange(made, 0));
-        if (added_bits != nullptr) {
-          from[made] = row;
-          added[made] = first;
-          added_bits[made++] = bits;
-          return;
-        }
         size_t end = made;
-        for (; bits != 0; bits &= bits - 1, ++end) {
+        for (uint32_t bits = block.bits(); bits != 0; bits &= bits - 1, ++end) {
           from[end] = row;
-          added[end] = first + static_cast<Code>(std::countr_zero(bits));
+          added[end] = block.first() + static_cast<Code>(std::countr_zero(bits));
         }
         made = end;
-      });
+      }
+    };
+    std::array<const CodeSet*, kOverlappedRows> sets;
+    std::array<uint32_t, kOverlappedRows> rows;
+    size_t found = 0;
+    each_key(columns, count, keys_, [&](uint32_t row, const Code* key) {
+      rows[found] = row;
+      __builtin_prefetch(sets[found] = rows_.find_set(key));
+      found += sets[found] != nullptr ? 1 : 0;
+      if (found < sets.size() && row + 1 < count) return;
+      for (size_t i = 0; i < found; ++i) __builtin_prefetch(sets[i]->slots().data());
+      for (size_t i = 0; i < found; ++i) {
+        if (added_bits != nullptr) {
+          add_blocks(rows[i], *sets[i]);
+        } else if (added != nullptr) {
+          add_codes(rows[i], *sets[i]);
+        } else {
+          from[made] = rows[i];
+          made += sets[i]->contains(columns[keys_.back()][rows[i]]) ? 1 : 0;
+        }
+      }
+      found = 0;
     });
     output.flush(made);
   }
@@ -111,6 +129,7 @@ class LookupStep : public JoinStep {
     Code* const from = output.from.data();
     Code* const only_column = output.added.size() == 1 ? output.added[0].data() : nullptr;
     size_t made = 0;
+    if (keys_.size() == 1) rows.prefetch({columns[keys_[0]], count});
     each_key(columns, count, keys_, [&](uint32_t row, const Code* key) {
       const uint32_t number = rows.find(key);
       if (number == kAbsent && !is_whole) return output.defer(row);

@@ -30,4 +30,33 @@ void KeyedRows::place() {
   unplaced_ = CodeRows(rest_width_ + 1);
 }
 
+void KeyedRows::drop_repeats() {
+  const size_t width = rest_width_;
+  std::vector<Code> own;
+  std::vector<const Code*> rows;
+  uint32_t kept = 0;
+  for (size_t key = 1; key + 1 < starts_.size(); ++key) {
+    const size_t begin = std::exchange(starts_[key], kept);
+    const size_t end = starts_[key + 1];
+    if (begin == end) continue;
+    own.assign(cells_.data() + begin * width, cells_.data() + end * width);
+    rows.clear();
+    for (size_t row = 0; row < end - begin; ++row) rows.push_back(own.data() + row * width);
+    std::ranges::sort(
+        rows, [&](const Code* a, const Code* b) { return std::lexicographical_compare(a, a + width, b, b + width); });
+    for (size_t row = 0; row < rows.size(); ++row) {
+      if (row == 0 || !std::equal(rows[row], rows[row] + width, rows[row - 1]))
+        std::copy_n(rows[row], width, cells_.data() + kept++ * width);
+    }
+  }
+  starts_.back() = kept;
+  cells_.resize(kept * width + kPadding);
+}
+
+void KeyedRows::prefetch(std::span<const Code> keys) const {
+  constexpr size_t kCachedCodes = size_t{1} << 16;
+  if (!code_is_number_ || starts_.size() + cells_.size() <= kCachedCodes) return;
+  for (const Code key : keys) __builtin_prefetch(matches(find(&key)).cells);
+}
+
 }  // namespace dbcall

@@ -22,12 +22,16 @@ class KeyedRows {
   void add(const Code* row);
   // Makes what was added readable.
   void place();
+  // For rows that came whole, and have been placed.
+  void drop_repeats();
 
   const KeyTable& keys() const { return keys_; }
   uint32_t find(const Code* key) const {
     if (code_is_number_) return *key < key_count_ ? *key : kAbsent;
     return keys_.find(key);
   }
+  // Starts to load the rows of these keys of one code, if there are too many rows to stay in the cache.
+  void prefetch(std::span<const Code> keys) const;
   size_t rest_width() const { return rest_width_; }
   // None for kAbsent, without a branch: its number wraps round to an empty range at the start.
   CodeIndex::Matches matches(uint32_t key) const {

@@ -1,6 +1,7 @@
 #include "engine/forward/fixpoint/joins/lookup.hpp"
 
 #include "engine/forward/stages/whole_reads.hpp"
+#include "metaeval/placement.hpp"
 #include "metaeval/recursion/site.hpp"
 #include "metaeval/step_order.hpp"
 
@@ -22,6 +23,13 @@ bool has_index_on(const Node& node, const VarSet& keys) {
 }
 
 }  // namespace
+
+bool gives_whole_rows(const Node& node, const Layout& variables) {
+  const std::span<const Node> steps = steps_of(node);
+  const auto* scan = steps.size() == 1 && is_statement(steps[0]) ? body_of(steps[0]).as<op::Scan>() : nullptr;
+  return scan != nullptr && scan->cells.size() == scan->table->columns.size() &&
+         (mentions(node) - VarSet(variables)).list().empty();
+}
 
 Lookup::Lookup(const Node& node, Setting setting, Dictionary& dictionary, double& spent)
     : node_(node),
@@ -80,10 +88,12 @@ void Lookup::fetch(const CodeRows& keys) {
 void Lookup::read_whole() {
   rows_ = KeyedRows(setting_.in.size(), rows_.rest_width(), true);
   by_keys_.reset();
-  compile(node_, setting_.with({}, setting_.out))->run(one_empty_row(), [&](const Relation& found) {
-    return add(found), true;
-  });
+  Setting whole = setting_.with({}, setting_.out);
+  const bool drops_repeats = !whole.counts && gives_whole_rows(node_, whole.out);
+  whole.counts |= drops_repeats;
+  compile(node_, whole)->run(one_empty_row(), [&](const Relation& found) { return add(found), true; });
   rows_.place();
+  if (drops_repeats && !is_decided_by(node_, VarSet(whole.out))) rows_.drop_repeats();
   is_whole_ = true;
 }
 

@@ -33,4 +33,8 @@ class Lookup {
   bool is_whole_ = false;
 };
 
+// Whether these variables hold all that there is to a row of the node, which reads one table. It then repeats only
+// where the table does, so a fixpoint drops the few repeats for less than the source would take to look for them.
+bool gives_whole_rows(const Node& node, const Layout& variables);
+
 }  // namespace dbcall

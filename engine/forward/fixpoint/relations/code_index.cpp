@@ -14,10 +14,7 @@ void CodeIndex::grow(List& list) const {
   }
   const size_t wanted = std::max(size_t{list.capacity} * 3 / 2 + 1, kCellsInSmallestBlock / rest_width_);
   const size_t capacity = std::min<size_t>(wanted, UINT32_MAX);
-  Code* old_cells = list.cells.release();
-  auto* cells = static_cast<Code*>(std::realloc(old_cells, capacity * rest_width_ * sizeof(Code)));
-  list.cells.reset(cells != nullptr ? cells : old_cells);
-  if (cells == nullptr) throw std::bad_alloc();
+  list.cells.resize(capacity * rest_width_);
   list.capacity = static_cast<uint32_t>(capacity);
 }
 

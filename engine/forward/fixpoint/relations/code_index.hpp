@@ -29,11 +29,8 @@ class CodeIndex {
   }
 
  private:
-  struct Free {
-    void operator()(Code* cells) const { std::free(cells); }
-  };
   struct List {
-    std::unique_ptr<Code, Free> cells;
+    CodeArray cells;
     uint32_t size = 0;
     uint32_t capacity = 0;
     uint32_t earlier_size = 0;

@@ -2,21 +2,24 @@
 
 namespace dbcall {
 
-CodeSet::Block& CodeSet::add_block(uint32_t number) {
-  const size_t capacity = size_t{mask_} + 1;
-  if (used_ > 0 && (size_t{used_} + 1) * 4 > capacity * 3) {
-    const size_t larger = mask_ == 0 ? 4 : capacity * 2;
-    auto* fresh = new Block[larger]();
-    const CodeSet old(std::move(*this));
-    many_ = fresh;
-    used_ = old.used_;
-    mask_ = static_cast<uint32_t>(larger - 1);
-    for (const Block& block : std::span(old.blocks(), capacity)) {
-      if (block.number != 0) many_[slot_of(block.number)] = block;
-    }
+CodeSet::Block* CodeSet::add_block(uint32_t number) {
+  if (has_table() ? (table()[-1].word + 1) * 4 > slots().size() * 3 : own_.word != 0) grow();
+  if (has_table()) ++table()[-1].word;
+  Block* block = has_table() ? slot_of(number) : &own_;
+  block->word = uint64_t{number} << 32;
+  return block;
+}
+
+void CodeSet::grow() {
+  const uint64_t larger = has_table() ? order() + 1 : 2;
+  Block* const fresh = new Block[(size_t{1} << larger) + 1] + 1;
+  CodeSet old;
+  old.own_ = own_;
+  own_.word = kHasTable | larger << kAddressBits | std::bit_cast<uint64_t>(fresh) / sizeof(Block);
+  fresh[-1].word = old.has_table() ? old.table()[-1].word : 1;
+  for (const Block block : old.slots()) {
+    if (block.word != 0) *slot_of(block.number()) = block;
   }
-  ++used_;
-  return blocks()[slot_of(number)] = {number, 0};
 }
 
 }  // namespace dbcall

@@ -1,6 +1,8 @@
 #include "engine/forward/fixpoint/relations/codes.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <new>
 
 namespace dbcall {
@@ -10,20 +12,36 @@ Code Dictionary::add(Value value, size_t slot) {
   if (code == kAbsent) throw std::bad_alloc();
   values_.push_back(value);
   slots_[slot] = code;
-  if (values_.size() * 3 > slots_.size() * 2) {
-    slots_.assign(slots_.size() * 2, kAbsent);
-    for (Code old = 0; old < values_.size(); ++old) slots_[slot_of(values_[old])] = old;
-  }
+  if (slot >= direct_slots_ && ++hashed_values_ * 3 > (slots_.size() - direct_slots_) * 2) rearrange();
   return code;
 }
 
-// realloc remaps a large block instead of copying it, so growing never holds the rows twice.
-void CodeRows::reserve(size_t capacity) {
+// At least a quarter of the direct slots are in use. The hash table has room for a share of all the values, so that
+// this work is spread over as many new ones.
+void Dictionary::rearrange() {
+  std::array<size_t, 33> by_width{};
+  for (const Value value : values_) {
+    if (value.is_small_integer() && static_cast<uint64_t>(value.as_small_integer()) <= UINT32_MAX)
+      ++by_width[std::bit_width(static_cast<uint32_t>(value.as_small_integer()))];
+  }
+  direct_slots_ = 0;
+  hashed_values_ = values_.size();
+  for (size_t width = 0, below = 0; width < by_width.size(); ++width) {
+    below += by_width[width];
+    if (by_width[width] == 0 || below * 4 < size_t{1} << width) continue;
+    direct_slots_ = size_t{1} << width;
+    hashed_values_ = values_.size() - below;
+  }
+  slots_ = std::vector<Code>();
+  slots_.assign(direct_slots_ + std::bit_ceil(hashed_values_ * 2 + values_.size() / 4 + 16), kAbsent);
+  for (Code old = 0; old < values_.size(); ++old) slots_[slot_of(values_[old])] = old;
+}
+
+void CodeArray::resize(size_t count) {
   Code* old_cells = cells_.release();
-  auto* cells = static_cast<Code*>(std::realloc(old_cells, std::max<size_t>(1, capacity * width_) * sizeof(Code)));
+  auto* cells = static_cast<Code*>(std::realloc(old_cells, std::max<size_t>(1, count) * sizeof(Code)));
   cells_.reset(cells != nullptr ? cells : old_cells);
   if (cells == nullptr) throw std::bad_alloc();
-  capacity_ = capacity;
 }
 
 size_t KeyTable::slot_of(const Code* key) const {

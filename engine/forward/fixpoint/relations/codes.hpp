@@ -19,8 +19,11 @@ inline constexpr uint32_t kAbsent = UINT32_MAX;
 
 // Rows pass between the steps of a join this many at a time, a column to an array.
 inline constexpr size_t kJoinRows = 1024;
+// So many lookups are started before the first is needed, so that their cache misses overlap.
+inline constexpr size_t kOverlappedRows = 64;
 using Columns = std::span<const Code* const>;
 
+// Gives each value its code.
 class Dictionary {
  public:
   Code encode(Value value) {
@@ -32,15 +35,38 @@ class Dictionary {
   size_t size() const { return values_.size(); }
 
  private:
+  // Keys are mostly integers that count up from zero. As far as those are dense, each is its own slot.
   size_t slot_of(Value value) const {
-    size_t slot = mix_hash(0, value.bits()) & (slots_.size() - 1);
-    while (slots_[slot] != kAbsent && values_[slots_[slot]] != value) slot = (slot + 1) & (slots_.size() - 1);
-    return slot;
+    if (value.is_small_integer() && static_cast<uint64_t>(value.as_small_integer()) < direct_slots_)
+      return static_cast<size_t>(value.as_small_integer());
+    const Code* const hashed = slots_.data() + direct_slots_;
+    const size_t mask = slots_.size() - direct_slots_ - 1;
+    size_t slot = mix_hash(0, value.bits()) & mask;
+    while (hashed[slot] != kAbsent && values_[hashed[slot]] != value) slot = (slot + 1) & mask;
+    return direct_slots_ + slot;
   }
   Code add(Value value, size_t slot);
+  void rearrange();
 
   std::vector<Value> values_;
-  std::vector<Code> slots_ = std::vector<Code>(16, kAbsent);
+  std::vector<Code> slots_ = std::vector<Code>(16, kAbsent);  // the direct ones, and then a hash table
+  size_t direct_slots_ = 0;
+  size_t hashed_values_ = 0;
+};
+
+// An array of codes that can change its size. realloc remaps a large block instead of copying it, so growing never
+// holds the codes twice.
+class CodeArray {
+ public:
+  Code* get() const { return cells_.get(); }
+  void resize(size_t count);
+
+ private:
+  struct Free {
+    void operator()(Code* cells) const { std::free(cells); }
+  };
+
+  std::unique_ptr<Code, Free> cells_;
 };
 
 // Rows of codes in one flat array.
@@ -56,7 +82,7 @@ class CodeRows {
 
   // Room for more rows, of which the first `count` are then kept.
   Code* room_for(size_t rows) {
-    if (size_ + rows > capacity_) reserve(std::max(size_ + rows, capacity_ * 2));
+    if (size_ + rows > capacity_) reserve(std::max(size_ + rows, capacity_ + capacity_ / 2 + 4));
     return cells_.get() + size_ * width_;
   }
   void keep(size_t count) { size_ += count; }
@@ -74,12 +100,12 @@ class CodeRows {
   void shrink_to_fit() { reserve(size_); }
 
  private:
-  struct Free {
-    void operator()(Code* cells) const { std::free(cells); }
-  };
-  void reserve(size_t capacity);
+  void reserve(size_t capacity) {
+    cells_.resize(capacity * width_);
+    capacity_ = capacity;
+  }
 
-  std::unique_ptr<Code, Free> cells_;
+  CodeArray cells_;
   size_t width_;
   size_t size_ = 0;
   size_t capacity_ = 0;

@@ -11,6 +11,8 @@ constexpr std::array<uint32_t, kJoinRows> kEveryRow = [] {
   return rows;
 }();
 
+constexpr size_t kAhead = 16;
+
 void add_rows(const CodeRows& rows, size_t count, std::span<const size_t> columns, CodeIndex& index) {
   const size_t key_width = columns.size() - index.rest_width();
   if (columns.size() == 2 && key_width == 1) {
@@ -52,6 +54,7 @@ void DerivedRows::insert_new(Columns columns, size_t count) {
   std::array<uint32_t, kJoinRows> rows;
   size_t found = 0;
   for (uint32_t row = 0; row < count; ++row) {
+    if (row + kAhead < count && sets[row + kAhead] != nullptr) sets[row + kAhead]->prefetch(lasts[row + kAhead]);
     const uint32_t known = sets[row] != nullptr ? sets[row]->bits_at(lasts[row]) : 0;
     bits[row] = (given_bits != nullptr ? given_bits[row] : CodeSet::bit_of(lasts[row])) & ~known;
     rows[found] = row;

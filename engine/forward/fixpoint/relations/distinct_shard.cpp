@@ -79,9 +79,18 @@ size_t DistinctShard::advance() {
   last_waiting_ = waiting_.size();
   if (waiting_.empty()) return Shard::advance();
   waiting_slots_ = std::vector<uint32_t>();
-  for (size_t number = 0; number < waiting_.size(); ++number) {
-    const Code* block = waiting_[number];
-    set_for(block).insert_all(block[width_ - 1], block[width_]);
+  // A few at a time, so that their cache misses overlap.
+  std::array<CodeSet*, kOverlappedRows> sets;
+  for (size_t first = 0; first < waiting_.size(); first += sets.size()) {
+    const size_t count = std::min(sets.size(), waiting_.size() - first);
+    for (size_t i = 0; i < count; ++i) {
+      sets[i] = at(place_of(waiting_[first + i]));
+      if (sets[i] == nullptr) sets[i] = &set_for(waiting_[first + i]);
+      __builtin_prefetch(sets[i]);
+    }
+    for (size_t i = 0; i < count; ++i) sets[i]->prefetch(waiting_[first + i][width_ - 1]);
+    for (size_t i = 0; i < count; ++i)
+      sets[i]->insert_all(waiting_[first + i][width_ - 1], waiting_[first + i][width_]);
   }
   next().add_blocks(std::exchange(waiting_, CodeRows(width_ + 1)));
   return Shard::advance();
@@ -93,9 +102,8 @@ bool DistinctShard::each(bool /*exactly_before*/, const CodeSink& sink) const {
     const CodeSet* set = at(place);
     if (set == nullptr) continue;
     const Code first = code_in_shard(place, number_);
-    set->each_block([&](Code block, uint32_t bits) {
-      add_block_rows(width_ == 2 ? &first : leading_.keys()[place], block, bits, rows);
-    });
+    for (const CodeSet::Block block : set->slots())
+      add_block_rows(width_ == 2 ? &first : leading_.keys()[place], block.first(), block.bits(), rows);
     if (rows.size() < kJoinRows) continue;
     if (!sink(rows, rows.size())) return false;
     rows.clear();
