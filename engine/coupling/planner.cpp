@@ -52,4 +52,9 @@ uint64_t version_of(const Machine& machine, PredicateKey key) {
   return definition ? definition->version + 1 : 0;
 }
 
+bool is_dynamic(const Machine& machine, PredicateKey key) {
+  const auto definition = machine.definition(key);
+  return definition && definition->is_dynamic;
+}
+
 }  // namespace dbcall

@@ -46,5 +46,7 @@ class Planner : private FactStore {
 
 // Changes with each clause that is added or removed.
 uint64_t version_of(const Machine& machine, PredicateKey key);
+// By now. The call graph also counts the predicates that some rule may yet change.
+bool is_dynamic(const Machine& machine, PredicateKey key);
 
 }  // namespace dbcall

@@ -4,7 +4,6 @@
 
 #include "core/sequences.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "frontend/linking/linker.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
@@ -92,8 +91,8 @@ std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
     const Traits traits = graph.traits(clause.body);
     return traits.reads_tables || traits.reaches_fixpoint;
   };
-  if (graph.is_dynamic(predicate.key) || (!predicate.is_linked && std::ranges::none_of(predicate.clauses, needs_sites)))
-    return std::nullopt;
+  if (graph.is_dynamic(predicate.key)) return with_frames(predicate.key);
+  if (!predicate.is_linked && std::ranges::none_of(predicate.clauses, needs_sites)) return std::nullopt;
   const PredicateKey coupled = scratch.reserve(predicate.key.arity);
   const bool asks = graph.traits(tabling::open_call(predicate.key, arena_)).asks;
   const asking::Use use{asking::Role::Rule, asking::Novelty::Proof,
@@ -121,11 +120,9 @@ PredicateKey TopDown::with_tables(const Predicate& predicate) {
   Site& site = sites_.emplace_back(
       Site::Goal{goal, key.arity, {key.arity, "_"}, write_key(key, runtime.symbols)}, false, planner_, lookahead_,
       [tables](const Site::Goal& /*goal*/, std::optional<size_t> /*culprit*/) { return tables; });
-  const PredicateKey entry = runtime.scratch.reserve(key.arity);
-  runtime.machine.define_foreign(entry, [this, key, tables, &site](Row arguments) {
+  return runtime.scratch.define_foreign(key.arity, [this, key, tables, &site](Row arguments) {
     return tables_.is_evaluating(key) ? Reply{.delegate = tables} : site.call(arguments);
   });
-  return entry;
 }
 
 void TopDown::becomes_dynamic(PredicateKey key) {
@@ -174,22 +171,12 @@ void TopDown::give_ask_to_table() {
 
 Term TopDown::make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names,
                         const std::string& owner) {
-  Site::Goal own{{}, static_cast<uint32_t>(shared.size()), {}, owner};
-  std::unordered_map<uint32_t, uint32_t> numbers;
-  const auto renumber = [&](Term variable) {
-    const uint32_t old = variable.head.index();
-    if (numbers.emplace(old, numbers.size()).second) own.names.push_back(old < names.size() ? names[old] : "_");
-    return Term::variable(numbers[old], variable.position);
-  };
-  for (const uint32_t v : shared) renumber(Term::variable(v));
-  own.term = arena_.substitute(goal, renumber);
-
   Site& site = sites_.emplace_back(
-      std::move(own), effects_possible_, planner_, lookahead_,
+      Site::Goal::of(goal, shared, names, owner, arena_), effects_possible_, planner_, lookahead_,
       [this](const Site::Goal& whole, std::optional<size_t> culprit) { return divide(whole, culprit); });
   if (!plans_fixpoints_) site.forgo_fixpoints();
-  const PredicateKey key = planner_.runtime().scratch.reserve(shared.size());
-  planner_.runtime().machine.define_foreign(key, [&site](Row arguments) { return site.call(arguments); });
+  const PredicateKey key =
+      planner_.runtime().scratch.define_foreign(shared.size(), [&site](Row arguments) { return site.call(arguments); });
   return arena_.make(key.name, variable_terms(shared), goal.position);
 }
 
@@ -199,62 +186,6 @@ PredicateKey TopDown::divide(const Site::Goal& goal, std::optional<size_t> culpr
   const Term body =
       segmenter(whole, static_cast<uint32_t>(goal.names.size()), goal.names, goal.owner).divide(goal.term, culprit);
   return planner_.runtime().scratch.define(arguments, body, goal.names);
-}
-
-// The table goal with a variable for each value in it, so that calls that differ only in values share a site.
-Term TopDown::generalised(Term term, std::vector<Term>& values, TermArena& arena, size_t depth) {
-  const bool names_first = term.is(":"_atom, 2) || (depth > 0 && is_column_form(term));
-  if (depth > 0 && !names_first && !has_only_column_forms(term)) {
-    values.push_back(term);
-    return Term::variable(static_cast<uint32_t>(values.size() - 1));
-  }
-  std::vector<Term> arguments(term.arguments().begin(), term.arguments().end());
-  for (size_t i = names_first ? 1 : 0; i < arguments.size(); ++i) {
-    arguments[i] = generalised(arguments[i], values, arena, depth == 0 && names_first ? 0 : depth + 1);
-  }
-  return arena.make(term.head, arguments);
-}
-
-// The call of a site, or of the predicate that a label names, which answers the goal.
-std::optional<Term> TopDown::answering_call(Term goal, TermArena& arena) {
-  const Resolver& resolver = planner_.rules().resolver;
-  Runtime& runtime = planner_.runtime();
-  // This goal may have asserted it, after the rules were read.
-  const Term own = head_of(take_apart(goal, runtime.symbols), runtime.symbols);
-  if (goal.is(":"_atom, 2) && resolver.program().find(own.key()) == nullptr && runtime.machine.definition(own.key()))
-    return own;
-  LinkScope scope = scope_of(goal, arena);
-  scope.is_called = true;
-  if (const std::optional<Term> linked = resolver.linker().link_goal(goal, scope)) return linked;
-  const std::optional<TableGoal> table_goal = resolver.table_goal(goal);
-  if (!table_goal) {
-    // An existence error could be caught, and the answer be short.
-    const bool is_undefined = !goal.is(":"_atom, 2) && resolver.program().find(goal.key()) == nullptr;
-    if (is_undefined && !resolver.absent_sources().empty()) throw Failure(resolver.unknown(goal));
-    return std::nullopt;
-  }
-  tables_.note_read(*table_goal);
-  std::vector<Term> values;
-  const Term general = generalised(goal, values, arena, 0);
-  const Value shape = to_value(general, runtime.symbols);
-  if (!site_of_shape_.contains(shape))
-    site_of_shape_[shape] =
-        make_site(general, first_numbers<uint32_t>(values.size()), {}, write_key(goal.key(), runtime.symbols)).head;
-  return arena.make(site_of_shape_[shape], values);
-}
-
-std::optional<PredicateKey> TopDown::stand_in(Term goal) {
-  TermArena arena;
-  const std::optional<Term> call = answering_call(goal, arena);
-  if (!call) return std::nullopt;
-  // The engine keeps the code of a clause that is running, so one name serves every call.
-  Runtime& runtime = planner_.runtime();
-  const std::vector<uint32_t> variables = variables_of(goal);
-  if (!stand_ins_.contains(variables.size())) stand_ins_[variables.size()] = runtime.scratch.reserve(variables.size());
-  const PredicateKey key = stand_ins_[variables.size()];
-  runtime.machine.forget(key);
-  runtime.scratch.add_clause(key, variable_terms(variables), *call);
-  return key;
 }
 
 }  // namespace dbcall

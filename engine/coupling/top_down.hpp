@@ -56,8 +56,11 @@ class TopDown {
   Term make_site(Term goal, const std::vector<uint32_t>& shared, std::span<const std::string_view> names,
                  const std::string& owner);
   PredicateKey divide(const Site::Goal& goal, std::optional<size_t> culprit);
+  // stand_ins.cpp
   std::optional<Term> answering_call(Term goal, TermArena& arena);
-  Term generalised(Term term, std::vector<Term>& values, TermArena& arena, size_t depth);
+  // dynamic_rules.cpp
+  std::optional<PredicateKey> with_frames(PredicateKey key);
+  bool copy_clauses(PredicateKey key, PredicateKey copy, size_t& budget);
 
   Planner& planner_;
   bool effects_possible_;

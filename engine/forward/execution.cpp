@@ -1,6 +1,6 @@
 #include "engine/forward/execution.hpp"
 
-#include "engine/forward/stages/projection.hpp"
+#include "engine/forward/stage.hpp"
 #include "metaeval/placement.hpp"
 
 namespace dbcall {
@@ -18,23 +18,6 @@ bool gives_each_row_once(const Plan& plan) {
 }
 
 }  // namespace
-
-StageRef compile(const Node& node, const Setting& setting) {
-  if (is_statement(node)) return make_statement(node, {}, setting);
-  if (node.is<op::And>()) return make_sequence(node, setting);
-  if (node.is<op::Or>()) return make_union(node, setting);
-  if (node.is<op::If>()) return make_choice(node, setting);
-  if (node.is<op::Aggregate>()) return make_aggregate(node, setting);
-  if (const auto* limit = node.as<op::Limit>()) return make_limit(*limit, node.children[0], setting);
-  if (const auto* test = node.as<op::Test>()) return make_test(*test, setting);
-  if (const auto* compute = node.as<op::Compute>()) return make_computation(*compute, setting);
-  if (const auto* prolog = node.as<op::Prolog>()) return make_prolog_call(*prolog, setting);
-  if (const auto* facts = node.as<op::Facts>()) {
-    if (facts->derivation) return make_derivation_call(node, setting);
-    return make_facts_join([facts] { return facts->rows; }, facts->operands, setting);
-  }
-  return make_existence_test(node, setting);
-}
 
 Execution::Execution(const Plan& plan, Runtime& runtime, ExecutionMode mode)
     : numbers_inputs_(!plan.inputs.empty()), streams_distinct_rows_(plan.distinct && gives_each_row_once(plan)) {

@@ -1,36 +1,12 @@
 #pragma once
 
-#include <map>
 #include <memory>
 
-#include "cache/conclusions.hpp"
-#include "cache/fetcher.hpp"
-#include "engine/forward/scratch_predicates.hpp"
-#include "engine/forward/stopping.hpp"
-#include "engine/forward/workers.hpp"
-#include "metaeval/plan.hpp"
+#include "engine/forward/runtime.hpp"
 
 namespace dbcall {
 
-class DerivedAnswers;
-
-// What plans run on.
-struct Runtime {
-  Symbols& symbols;
-  Limits& limits;
-  Machine& machine;
-  ScratchPredicates& scratch;
-  Fetcher& fetcher;
-  Conclusions& conclusions;
-  Workers workers;
-  // For as long as the sources keep their state.
-  std::map<std::shared_ptr<const Derivation>, std::shared_ptr<DerivedAnswers>> derived = {};
-};
-
-// The plan met what only top-down Prolog can judge: an error, which Prolog's order might never reach; a value that is
-// not ground; or a goal whose solutions may have no end. A plan has no side effects, so its goal can start again.
-struct NeedsTopDown {};
-
+// How the caller uses a plan, which all its stages are told.
 struct ExecutionMode {
   bool keeps_results = true;
   // The caller may stop at the first solution, or never ask for some of the inputs.

@@ -39,10 +39,24 @@ PredicateKey ScratchPredicates::define(std::span<const uint32_t> variables, Term
   return key;
 }
 
+PredicateKey ScratchPredicates::define_foreign(size_t arity, ForeignPredicate predicate) {
+  const PredicateKey key = reserve(arity);
+  machine_.define_foreign(key, std::move(predicate));
+  return key;
+}
+
 std::vector<Value> free_arguments(size_t count) {
   std::vector<Value> arguments(count);
   for (size_t i = 0; i < count; ++i) arguments[i] = Value::variable(static_cast<uint32_t>(i));
   return arguments;
+}
+
+Reply one_solution(uint32_t unbound, std::initializer_list<Value> values) {
+  std::vector<Value> row = free_arguments(unbound);
+  row.insert(row.end(), values);
+  auto rows = std::make_shared<Relation>(row.size());
+  rows->add(row);
+  return {rows, 0, 1};
 }
 
 }  // namespace dbcall

@@ -24,6 +24,8 @@ class ScratchPredicates {
                   std::span<const std::string_view> names = {});
   PredicateKey define(std::span<const uint32_t> variables, Term body, std::span<const std::string_view> names = {});
 
+  PredicateKey define_foreign(size_t arity, ForeignPredicate predicate);
+
   size_t size() const { return keys_.size(); }
   // Forgets all but the first so many. Their names are used again.
   void forget_from(size_t count);
@@ -37,5 +39,8 @@ class ScratchPredicates {
 
 // Value::variable(0), (1), ...: the arguments of a call that binds them all.
 std::vector<Value> free_arguments(size_t count);
+
+// The one solution that binds the last variables of a call to `values`, and leaves the `unbound` before them alone.
+Reply one_solution(uint32_t unbound, std::initializer_list<Value> values = {});
 
 }  // namespace dbcall

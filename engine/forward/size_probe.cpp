@@ -1,6 +1,6 @@
 #include "engine/forward/size_probe.hpp"
 
-#include "engine/forward/stages/projection.hpp"
+#include "engine/forward/stage.hpp"
 #include "sqlgen/translate.hpp"
 
 namespace dbcall {

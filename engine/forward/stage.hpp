@@ -32,6 +32,12 @@ struct Setting {
   Setting with(Layout new_in, Layout new_out) const {
     return {runtime, mode, std::move(new_in), std::move(new_out), counts, next_spare};
   }
+  // For a body that runs on numbered() rows. The number is one more column, the last of both layouts.
+  Setting with_row_number(Layout new_in, Layout new_out) const {
+    new_in.push_back(next_spare);
+    new_out.push_back(next_spare);
+    return {runtime, mode, std::move(new_in), std::move(new_out), counts, next_spare + 1};
+  }
   Scope scope() const { return {VarSet(in), VarSet(out), counts}; }
 };
 
@@ -60,6 +66,11 @@ inline Layout operator+(Layout left, const Layout& right) {
   left.insert(left.end(), right.begin(), right.end());
   return left;
 }
+// The size of the layout, for a variable that it lacks.
 std::vector<size_t> columns_of(const Layout& variables, const Layout& layout);
+
+// The rows, each followed by its number.
+Relation numbered(const Relation& rows);
+inline size_t number_in(Value cell) { return static_cast<size_t>(cell.as_small_integer()); }
 
 }  // namespace dbcall

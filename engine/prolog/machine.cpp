@@ -50,19 +50,13 @@ struct Machine::State {
 
   Clause copy(const Procedure& procedure, const prolog::StoredClause& clause, TermArena& arena) {
     if (const prolog::WrittenClause* source = clause.rule ? clause.rule->source.get() : nullptr) {
-      Clause written{arena.copy(source->terms[0]), arena.copy(source->terms[1]),
-                     source->variable_count};
+      Clause written{arena.copy(source->terms[0]), arena.copy(source->terms[1]), source->variable_count};
       // Interned, the names outlive the clause.
       for (const std::string& name : source->variable_names)
         written.variable_names.push_back(engine.symbols().text(engine.symbols().atom(name)));
       return written;
     }
-    const prolog::Heap::Scratch scratch(engine);
-    const Cell* roots = engine.restore(clause.cells());
-    const Cell head = engine.make(procedure.key.name, {roots, procedure.key.arity});
-    std::vector<Cell> variables;
-    const Term rule = engine.to_term(engine.make(":-"_atom, {head, roots[procedure.key.arity]}), arena, variables);
-    return {rule[0], rule[1], static_cast<uint32_t>(variables.size())};
+    return database.as_terms(procedure, clause, arena);
   }
 
   // The roots of a fact, on the heap.

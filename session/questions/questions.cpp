@@ -6,15 +6,13 @@
 #include <exception>
 #include <unordered_map>
 
-#include "engine/coupling/tabling/effect_log.hpp"
+#include "engine/coupling/tabling/variants.hpp"
 #include "frontend/syntax/characters.hpp"
 #include "session/questions/rule_chain.hpp"
 #include "session/workspace.hpp"
 
 namespace dbcall {
 namespace {
-
-using tabling::binding;
 
 bool is_in_word(char byte) { return (byte & 0x80) != 0 || continues_name(static_cast<char32_t>(byte)); }
 
@@ -74,8 +72,8 @@ class Questions::Dialogue {
   };
 
   Reply outcome(std::string_view name, std::initializer_list<Value> arguments) {
-    return binding(0,
-                   {phrasing_.symbols.compound(phrasing_.symbols.atom(name), {arguments.begin(), arguments.size()})});
+    return one_solution(
+        0, {phrasing_.symbols.compound(phrasing_.symbols.atom(name), {arguments.begin(), arguments.size()})});
   }
 
   Reply type_error(Value type, const std::string& message) {
@@ -103,7 +101,7 @@ class Questions::Dialogue {
                                  phrasing_.quoted(type_term), phrasing_.quoted(earlier.type), earlier.place));
     }
     const PresetAnswer* preset = take_preset(key);
-    if (preset == nullptr) return binding(0, {phrasing_.symbols.atom("unknown")});
+    if (preset == nullptr) return one_solution(0, {phrasing_.symbols.atom("unknown")});
     const auto judged = type->judge(preset->value);
     if (const auto* refusal = std::get_if<AnswerType::Refusal>(&judged)) {
       throw Failure(fmt::format("--answer gives '{}' for the question {}, whose type is {}", preset->value,
@@ -163,7 +161,7 @@ class Questions::Dialogue {
       const auto judged = type.judge(typed);
       if (const Value* value = std::get_if<Value>(&judged)) {
         answers_[key] = {*value, call[2], place_text(position)};
-        return binding(tabling::variable_count(call.first(5), phrasing_.symbols), {*value});
+        return one_solution(tabling::variable_count(call.first(5), phrasing_.symbols), {*value});
       }
       question.remarks = {std::get<AnswerType::Refusal>(judged).reason + " Type why to see the rules that ask."};
     }

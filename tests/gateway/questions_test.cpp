@@ -274,6 +274,38 @@ goal:1: the goal
   }
 }
 
+TEST_CASE("why at a question shows dynamic rules, as they are when they are called") {
+  constexpr const char* kKnowing = R"(:- dynamic known/2.
+known(Key, Value) :- ask(Key, 'Well?', yes_no, Value), asserta((known(Key, Value) :- !)).
+both(A, B) :- known(A, yes), known(B, yes).
+)";
+  User user{.script = {"y", "why"}};
+  Client client(user.listening({}), kKnowing);
+  CHECK(client.answers("both(a, b)") == "true");
+  CHECK(user.remarks == R"(rules.pl:2: to prove known(b, yes)
+    needs ask(b, 'Well?', yes_no, yes)
+rules.pl:3: to prove both(a, b)
+    given known(a, yes)
+    needs known(b, yes)
+goal:1: the goal
+    needs both(a, b)
+)");
+
+  user.remarks.clear();
+  user.script = {"why"};
+  CHECK(client.answers("asserta((known(alias(_K), _V) :- !, known(_K, _V))), known(alias(c), V)") == "V = yes");
+  CHECK(has(user.remarks, "\nto prove known(alias(c), _)\n    given !\n    needs known(c, _)\n"));
+
+  // A call sees the clauses that it began with. The last goals change them too often for a copy to be kept.
+  CHECK(client.answers("findall(_V, (known(d, _V), assertz(known(d, later))), L)") == "L = [yes]");
+  CHECK(
+      client.answers("forall(between(1, 400, _I), (asserta(known(_I, no)), once(known(_I, no)))), once(known(7, V))") ==
+      "V = no");
+  CHECK(client.answers(
+            "retractall(known(_, _)), \\+ known(a, _), abolish(known/2), assertz(known(a, new)), known(a, V)") ==
+        "V = new");
+}
+
 TEST_CASE("why shortens a long chain, and needs no source") {
   User user{.script = {"why"}};
   Client client(user.listening({}), "down(0) :- !, ask(end, end, yes_no, yes).\ndown(N) :- M is N - 1, down(M).");

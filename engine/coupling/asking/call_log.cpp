@@ -2,11 +2,10 @@
 
 #include <utility>
 
-#include "engine/coupling/tabling/effect_log.hpp"
+#include "engine/coupling/tabling/variants.hpp"
 
 namespace dbcall::asking {
 
-using tabling::binding;
 using tabling::variable_count;
 
 CallLog::Scope::Scope(CallLog& log, bool wants_one_answer)
@@ -33,32 +32,31 @@ size_t CallLog::number_of(Value goal, std::optional<Value> origin) {
 const CallLog::Names& CallLog::names() {
   if (names_) return *names_;
   const auto define = [this](size_t arity, ForeignPredicate predicate) {
-    const PredicateKey key = runtime_.scratch.reserve(arity);
-    runtime_.machine.define_foreign(key, std::move(predicate));
-    return key.name;
+    return runtime_.scratch.define_foreign(arity, std::move(predicate)).name;
   };
   const auto number = [](size_t call) { return Value::small_integer(static_cast<int64_t>(call)); };
   const auto start = [this, number](Row /*arguments*/) {
     calls_.emplace_back();
-    return binding(0, {number(calls_.size() - 1)});
+    return one_solution(0, {number(calls_.size() - 1)});
   };
   const auto identify = [this, number](Row arguments) {
-    return binding(variable_count(arguments.first(1), runtime_.symbols), {number(number_of(arguments[0], {}))});
+    return one_solution(variable_count(arguments.first(1), runtime_.symbols), {number(number_of(arguments[0], {}))});
   };
   const auto note = [this](Row arguments) {
     number_of(arguments[0], arguments[1]);
-    return binding(variable_count(arguments, runtime_.symbols), {});
+    return one_solution(variable_count(arguments, runtime_.symbols));
   };
   const auto origin = [this](Row arguments) {
     const std::optional<Value> frame = call(arguments[0]).origin;
-    return frame ? binding(0, {*frame}) : Reply{};
+    return frame ? one_solution(0, {*frame}) : Reply{};
   };
   const auto mark = [this](Row arguments) {
     call(arguments[0]).answers.insert(arguments[1]);
-    return binding(variable_count(arguments, runtime_.symbols), {});
+    return one_solution(variable_count(arguments, runtime_.symbols));
   };
   const auto has = [this](Row arguments) {
-    return is_needless(arguments[0], arguments[1]) ? binding(variable_count(arguments, runtime_.symbols), {}) : Reply{};
+    return is_needless(arguments[0], arguments[1]) ? one_solution(variable_count(arguments, runtime_.symbols))
+                                                   : Reply{};
   };
   return names_.emplace(Names{define(1, start), define(2, identify), define(2, note), define(2, origin),
                               define(2, mark), define(2, has)});

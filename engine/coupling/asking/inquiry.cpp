@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/coupling/clause_shapes.hpp"
 #include "engine/coupling/sites/segmenter.hpp"
 #include "engine/coupling/tabling/bound_first.hpp"
 #include "frontend/analysis/asking.hpp"
@@ -188,7 +189,7 @@ class Inquiry::Rewriter {
 
   // `is_quiet`: it does nothing but ask, so it need not run at all.
   Term asking_goal(Term goal, bool is_quiet, Surroundings around) {
-    const bool branches = (goal.is(";"_atom, 2) || is_conditional(goal)) && around.depth <= kDeepest;
+    const bool branches = has_branches(goal) && around.depth <= kDeepest;
     const bool is_recursion = has_tables() && graph_.calls_into(goal, graph_.stratum(clause_.head.key()));
     const bool marks = around.ends_clause && keeps_answers();
     around.ends_clause &= is_recursion && branches;
@@ -253,14 +254,11 @@ class Inquiry::Rewriter {
     std::vector<Term> arguments(goal.arguments().begin(), goal.arguments().end());
     for (size_t i = 0; i < meta.size(); ++i) {
       if (meta[i] != '0' && meta[i] != '^') continue;
-      std::vector<Term> existential;
-      Term& inner = arguments[i];
-      for (; inner.is("^"_atom, 2); inner = inner[1]) existential.push_back(inner[0]);
       const bool stops_early = ends_at_first && i + 1 == meta.size();
-      inner = conjunction(inner, {{.is_set = stops_early ? kTrue : kFalse}, {}, true, false, depth});
-      if (negates && i == 0) inner = both(negate(1), inner);
-      for (size_t k = existential.size(); k-- > 0;)
-        inner = arena_.make("^"_atom, {existential[k], inner}, inner.position);
+      arguments[i] = with_quantified_goal(arguments[i], arena_, [&](Term inner) {
+        inner = conjunction(inner, {{.is_set = stops_early ? kTrue : kFalse}, {}, true, false, depth});
+        return negates && i == 0 ? both(negate(1), inner) : inner;
+      });
     }
     return arena_.make(goal.head, arguments, goal.position);
   }

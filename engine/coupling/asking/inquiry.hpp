@@ -27,6 +27,7 @@ enum class Novelty : uint8_t {
   Answer,    // the values of its head
 };
 
+// What a clause is rewritten for.
 struct Use {
   Role role;
   Novelty novelty;

@@ -8,8 +8,6 @@
 namespace dbcall {
 namespace {
 
-bool is_branching(Term goal) { return goal.is(";"_atom, 2) || goal.is("->"_atom, 2) || goal.is("*->"_atom, 2); }
-
 bool is_test(Term goal, const Symbols& symbols) {
   return goal.arity == 2 && (goal.head == "\\="_atom || find_comparison(symbols.text(goal.head)));
 }
@@ -26,37 +24,6 @@ Term halved(Term goal, TermArena& arena) {
 }
 
 }  // namespace
-
-std::unordered_map<uint32_t, size_t> count_variables(Term term) {
-  std::unordered_map<uint32_t, size_t> counts;
-  for (std::vector<Term> pending{term}; !pending.empty();) {
-    const Term next = pending.back();
-    pending.pop_back();
-    if (next.is_variable()) ++counts[next.head.index()];
-    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
-  }
-  return counts;
-}
-
-bool cuts_clause(Term goal) {
-  for (std::vector<Term> pending{goal}; !pending.empty();) {
-    const Term next = pending.back();
-    pending.pop_back();
-    if (next.is("!"_atom, 0)) return true;
-    if (is_branching(next) || next.is(","_atom, 2)) pending.push_back(next[1]);
-    if (next.is(";"_atom, 2) || next.is(","_atom, 2)) pending.push_back(next[0]);
-  }
-  return false;
-}
-
-std::vector<uint32_t> instance_variables(const Clause& clause) {
-  std::vector<uint32_t> variables = variables_of(clause.head);
-  for (const Term goal : conjuncts_of(clause.body))
-    std::ranges::copy(bindable_variables(goal), std::back_inserter(variables));
-  std::ranges::sort(variables);
-  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
-  return variables;
-}
 
 Segmenter::Segmenter(const Resolver& resolver, CallGraph& graph, TermArena& arena, MakeSite make_site, bool naive,
                      Term clause, uint32_t variable_count)
@@ -143,11 +110,8 @@ Term Segmenter::lower_argument(Term goal, size_t index, char meta) {
   const bool opaque = is_control(goal.key()) || goal.is("findall"_atom, 3) || goal.is("forall"_atom, 2) ||
                       goal.is("aggregate_all"_atom, 3) || goal.is("once"_atom, 1) || goal.is("catch"_atom, 3);
   const bool was_all_shared = std::exchange(all_shared_, all_shared_ || !opaque);
-  std::vector<Term> existential;
-  Term inner = goal[index];
-  for (; meta == '^' && inner.is("^"_atom, 2); inner = inner[1]) existential.push_back(inner[0]);
-  inner = rewrite(inner, first_only);
-  for (size_t i = existential.size(); i-- > 0;) inner = arena_.make("^"_atom, {existential[i], inner}, inner.position);
+  const auto rewritten = [&](Term body) { return rewrite(body, first_only); };
+  const Term inner = meta == '^' ? with_quantified_goal(goal[index], arena_, rewritten) : rewritten(goal[index]);
   all_shared_ = was_all_shared;
   return inner;
 }

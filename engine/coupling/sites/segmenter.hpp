@@ -4,17 +4,10 @@
 #include <optional>
 #include <unordered_map>
 
+#include "engine/coupling/clause_shapes.hpp"
 #include "frontend/analysis/call_graph.hpp"
 
 namespace dbcall {
-
-// How often each variable occurs.
-std::unordered_map<uint32_t, size_t> count_variables(Term term);
-std::vector<Term> variable_terms(std::span<const uint32_t> numbers);
-// Whether the goal holds a cut that belongs to its clause.
-bool cuts_clause(Term goal);
-// The variables whose values tell the instances of a clause apart.
-std::vector<uint32_t> instance_variables(const Clause& clause);
 
 // Rewrites the body of a clause that runs top-down, so that each run of pure goals that reads tables or reaches a
 // fixpoint becomes one call of a *site*, which answers it from a plan.

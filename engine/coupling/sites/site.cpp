@@ -1,5 +1,7 @@
 #include "engine/coupling/sites/site.hpp"
 
+#include <unordered_map>
+
 namespace dbcall {
 namespace {
 
@@ -19,6 +21,20 @@ bool reads_all_at_once(Term goal) {
 }
 
 }  // namespace
+
+Site::Goal Site::Goal::of(Term goal, std::span<const uint32_t> arguments, std::span<const std::string_view> names,
+                          std::string owner, TermArena& arena) {
+  Goal own{{}, static_cast<uint32_t>(arguments.size()), {}, std::move(owner)};
+  std::unordered_map<uint32_t, uint32_t> numbers;
+  const auto renumber = [&](Term variable) {
+    const uint32_t old = variable.head.index();
+    if (numbers.emplace(old, numbers.size()).second) own.names.push_back(old < names.size() ? names[old] : "_");
+    return Term::variable(numbers[old], variable.position);
+  };
+  for (const uint32_t v : arguments) renumber(Term::variable(v));
+  own.term = arena.substitute(goal, renumber);
+  return own;
+}
 
 Site::Site(Goal goal, bool effects_possible, Planner& planner, Lookahead& lookahead, Divide divide)
     : goal_(std::move(goal)),
@@ -81,7 +97,8 @@ void Site::plan(const Shape& shape, Way& way) {
   auto result = planner_.unfold(request);
   way.plan.reset();
   if (auto* unfolded = std::get_if<Unfolded>(&result)) {
-    way.plan = std::make_unique<PlannedCall>(std::move(*unfolded), wanted, planner_, lookahead_);
+    way.plan = planner_.is_naive() ? make_naive_call(std::move(*unfolded), wanted, planner_)
+                                   : make_batching_call(std::move(*unfolded), wanted, planner_, lookahead_);
   } else {
     way.culprit = std::get<Obstacle>(result).conjunct;
   }

@@ -16,6 +16,10 @@ class Site {
     uint32_t arity = 0;
     std::vector<std::string_view> names;  // one for each variable
     std::string owner;                    // the predicate to name if it runs into a limit
+
+    // For a goal whose variables index `names`, and which shares only `arguments` with its caller.
+    static Goal of(Term goal, std::span<const uint32_t> arguments, std::span<const std::string_view> names,
+                   std::string owner, TermArena& arena);
   };
   // Defines a predicate that runs the goal in smaller sites.
   using Divide = std::function<PredicateKey(const Goal& goal, std::optional<size_t> culprit)>;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/sequences.hpp"
+#include "engine/coupling/planner.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::tabling {
@@ -66,7 +67,7 @@ bool is_lookup(Term goal, const Resolver& resolver, CallGraph& graph, Machine& m
 void put_bound_goals_first(StratumCode& code, const Splitting& splitting) {
   const bool only_joins = std::ranges::all_of(code.members, [&](const Member& member) {
     return member.kind == Member::Kind::Tabled && member.tabling.modes.empty() &&
-           !splitting.runtime.machine.definition(member.key).value_or(Machine::Definition{}).is_dynamic &&
+           !is_dynamic(splitting.runtime.machine, member.key) &&
            std::ranges::all_of(member.clauses, [&](const Clause& clause) { return is_join(clause, code, splitting); });
   });
   if (!only_joins) return;

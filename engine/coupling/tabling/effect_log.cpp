@@ -11,14 +11,6 @@ size_t number_of(Value value) { return static_cast<size_t>(value.as_small_intege
 
 }  // namespace
 
-Reply binding(uint32_t unbound, std::initializer_list<Value> values) {
-  Tuple row = free_arguments(unbound);
-  row.insert(row.end(), values);
-  auto rows = std::make_shared<Relation>(row.size());
-  rows->add(row);
-  return {rows, 0, 1};
-}
-
 EffectLog::Visit EffectLog::visit(Value place) {
   Calls& calls = calls_[place];
   if (std::exchange(calls.pass, pass_) != pass_) calls.seen = 0;
@@ -40,7 +32,7 @@ EffectGuards::EffectGuards(Runtime& runtime, CurrentLog log)
   runtime.machine.define_foreign(replay_, [this](Row call) { return replay(number_of(call[0]), call[1]); });
   runtime.machine.define_foreign(record_, [this](Row arguments) {
     log_()->solutions(number_of(arguments[0])).push_back(arguments[1]);
-    return binding(variable_count(arguments, runtime_.symbols), {});
+    return one_solution(variable_count(arguments, runtime_.symbols));
   });
 }
 
@@ -76,10 +68,10 @@ Term EffectGuards::guarded(Term goal, std::span<const uint32_t> variables, std::
 Reply EffectGuards::visit(Value place) {
   const uint32_t unbound = variable_count({&place, 1}, runtime_.symbols);
   EffectLog* log = log_();
-  if (log == nullptr) return binding(unbound, {Value::null(), Value::null()});
+  if (log == nullptr) return one_solution(unbound, {Value::null(), Value::null()});
   const EffectLog::Visit visit = log->visit(place);
-  return binding(unbound,
-                 {Value::small_integer(static_cast<int64_t>(visit.call)), visit.is_first ? "true"_atom : "false"_atom});
+  return one_solution(
+      unbound, {Value::small_integer(static_cast<int64_t>(visit.call)), visit.is_first ? "true"_atom : "false"_atom});
 }
 
 Reply EffectGuards::replay(size_t call, Value place) {

@@ -8,9 +8,6 @@
 
 namespace dbcall::tabling {
 
-// The one solution that binds the last variables of a call to `values`, and leaves the `unbound` before them alone.
-Reply binding(uint32_t unbound, std::initializer_list<Value> values);
-
 // What goals with side effects answered, so that running a rule again replays them and does not repeat them.
 // The nth call of a goal with the same bindings in one pass stands for the nth in every other.
 class EffectLog {

@@ -4,6 +4,7 @@
 
 namespace dbcall::tabling {
 
+// What the forward rules of a stratum conclude.
 struct Derived {
   FactSets facts;
   bool is_provisional = false;  // as in Fixpoint

@@ -9,8 +9,6 @@
 namespace dbcall::tabling {
 namespace {
 
-bool has_branches(Term goal) { return goal.is(";"_atom, 2) || is_conditional(goal); }
-
 // Whether what the goal makes of a table depends on which answers come first, or on there being no more.
 bool commits(Term goal, const Symbols& symbols) {
   while (serves_questions(goal.key(), symbols)) goal = goal[goal.arity - 1];
@@ -31,11 +29,11 @@ Step& Splitter::new_step(size_t arity, Position position) {
 Term Splitter::exit(Exit::Kind kind, std::span<const Term> arguments, const Step* next, const Member* callee) {
   const Exit& made =
       code_.exits.emplace_back(Exit{kind, static_cast<uint32_t>(code_.exits.size()), next, callee, clause_});
-  const PredicateKey key = splitting_.runtime.scratch.reserve(arguments.size());
-  splitting_.runtime.machine.define_foreign(key, [&made, on_exit = splitting_.on_exit](Row values) {
-    on_exit(made, values);
-    return Reply{};
-  });
+  const PredicateKey key =
+      splitting_.runtime.scratch.define_foreign(arguments.size(), [&made, on_exit = splitting_.on_exit](Row values) {
+        on_exit(made, values);
+        return Reply{};
+      });
   return code_.arena.make(key.name, arguments, clause_ != nullptr ? clause_->head.position : kNowhere);
 }
 

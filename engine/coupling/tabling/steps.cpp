@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/coupling/planner.hpp"
 #include "engine/coupling/tabling/bound_first.hpp"
 #include "engine/coupling/tabling/splitter.hpp"
 #include "frontend/linking/linker.hpp"
@@ -162,10 +163,7 @@ bool may_conclude_on_demand(const Stratum& stratum, const Splitting& splitting) 
 
 void compile(const Stratum& stratum, const Splitting& splitting, StratumCode& code) {
   Machine& machine = splitting.runtime.machine;
-  const auto is_dynamic = [&](PredicateKey key) {
-    const auto definition = machine.definition(key);
-    return definition && definition->is_dynamic;
-  };
+
   for (const PredicateKey key : stratum.predicates) {
     const Predicate* predicate = splitting.resolver.predicate(key);
     // A helper whose clauses may change is left to Prolog.
@@ -173,8 +171,8 @@ void compile(const Stratum& stratum, const Splitting& splitting, StratumCode& co
     add_member(*predicate, splitting, code);
     code.by_key[key] = &code.members.back();
     code.members.back().clauses =
-        is_dynamic(key) ? machine.clauses(key, code.arena, Machine::Clauses::Rules) : predicate->clauses;
-    if (!is_dynamic(key)) continue;
+        is_dynamic(machine, key) ? machine.clauses(key, code.arena, Machine::Clauses::Rules) : predicate->clauses;
+    if (!is_dynamic(machine, key)) continue;
     for (Clause& clause : code.members.back().clauses) splitting.resolver.linker().link(clause);
   }
   put_bound_goals_first(code, splitting);
@@ -182,7 +180,7 @@ void compile(const Stratum& stratum, const Splitting& splitting, StratumCode& co
   for (Member& member : code.members) {
     Splitter splitter(stratum, splitting, code, member);
     const auto add_steps = member.kind == Member::Kind::Forward ? add_forward_steps : add_tabled_steps;
-    add_steps(member, is_dynamic(member.key), splitter, splitting, code.arena);
+    add_steps(member, is_dynamic(machine, member.key), splitter, splitting, code.arena);
   }
 }
 

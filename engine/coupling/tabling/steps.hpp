@@ -14,6 +14,7 @@ namespace dbcall::tabling {
 
 struct Member;
 
+// A stretch of a clause that runs without waiting for a table.
 struct Step {
   PredicateKey key;
   Position position = kNowhere;
@@ -26,6 +27,7 @@ struct Step {
   std::vector<PredicateKey> watched = {};
 };
 
+// Where a step ends, and hands its bindings to the Fixpoint.
 struct Exit {
   enum class Kind : uint8_t {
     Answer,    // takes the head's arguments; with a merge, then the clause's variables

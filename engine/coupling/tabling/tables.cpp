@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "core/sequences.hpp"
 #include "engine/coupling/tabling/hidden_reads.hpp"
 #include "engine/coupling/tabling/merging.hpp"
 #include "frontend/syntax/writer.hpp"
-#include "core/sequences.hpp"
 
 namespace dbcall::tabling {
 namespace {
@@ -33,8 +33,8 @@ Tables::Tables(Planner& planner, Lookahead& lookahead, asking::Inquiry& inquiry,
 
 PredicateKey Tables::define(const Predicate& predicate) {
   const PredicateKey key = predicate.key;
-  const PredicateKey plain = runtime_.scratch.reserve(key.arity);
-  runtime_.machine.define_foreign(plain, [this, key](Row arguments) { return call(key, arguments); });
+  const PredicateKey plain =
+      runtime_.scratch.define_foreign(key.arity, [this, key](Row arguments) { return call(key, arguments); });
   if (!predicate.tabling || predicate.tabling->modes.empty()) return plain;
 
   TermArena arena;
@@ -232,22 +232,28 @@ FactSets Tables::conclusions(StratumTables& tables, bool& is_provisional) {
   // A replay leaves out the questions that have no answer yet, and so may miss conclusions.
   is_provisional = derived.is_provisional || (tables.code.asks && splitting_.inquiry.is_replay());
   if (tables.calls_unknown) find_reads(tables);
-  std::vector<TableRef> read = tables.calls_unknown ? run_time_tables_ : std::vector<TableRef>();
-  for (const TableGoal& goal : reach_of(tables).table_goals) add_tables(goal, read);
   note_versions(tables);
+  for (std::shared_ptr<FactSet>& facts : derived.facts) {
+    if (facts) facts = std::make_shared<FactSet>(sorted(facts->rows(), runtime_.symbols));
+  }
+  if (is_provisional) return derived.facts;
   std::vector<PredicateKey> notes = tables.dynamic_reads;
   std::erase_if(notes, [&](PredicateKey key) { return before[key] == version_of(runtime_.machine, key); });
+  tables.facts = derived.facts;
+  keep_conclusions(tables, notes);
+  return derived.facts;
+}
+
+// For later goals. `notes` are the dynamic predicates that the rules themselves have changed.
+void Tables::keep_conclusions(StratumTables& tables, const std::vector<PredicateKey>& notes) {
+  std::vector<TableRef> read = tables.calls_unknown ? run_time_tables_ : std::vector<TableRef>();
+  for (const TableGoal& goal : reach_of(tables).table_goals) add_tables(goal, read);
   for (const Member& member : tables.code.members) {
     if (member.kind != Member::Kind::Forward) continue;
-    const RelationRef rows = sorted(derived.facts[member.index]->rows(), runtime_.symbols);
-    derived.facts[member.index] = std::make_shared<FactSet>(rows);
-    if (is_provisional) continue;
+    const RelationRef rows = tables.concluded[member.key] = tables.facts[member.index]->rows();
     runtime_.conclusions.keep(
         member.key, [rows] { return rows; }, read, tables.dynamic_reads, notes);
-    tables.concluded[member.key] = rows;
   }
-  if (!is_provisional) tables.facts = derived.facts;
-  return derived.facts;
 }
 
 // Whether the session has them all, from this goal or an earlier one, and from tables or a plan.

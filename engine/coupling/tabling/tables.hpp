@@ -43,6 +43,7 @@ class Tables {
   RelationRef read_incomplete(Fixpoint& fixpoint, const Member& member, Row call);
   RelationRef solve(StratumTables& tables, const Member& member, Row call, FactSets facts);
   FactSets conclusions(StratumTables& tables, bool& is_provisional);
+  void keep_conclusions(StratumTables& tables, const std::vector<PredicateKey>& notes);
   bool find_conclusions(StratumTables& tables);
   void naming_limits(StratumTables& tables, const std::function<void()>& evaluate);
 

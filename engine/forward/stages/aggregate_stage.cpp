@@ -1,7 +1,7 @@
 
 #include "core/sequences.hpp"
 #include "engine/forward/expression.hpp"
-#include "engine/forward/stages/projection.hpp"
+#include "engine/forward/stages/keyed_stage.hpp"
 
 namespace dbcall {
 namespace {
@@ -20,9 +20,8 @@ class Aggregate : public KeyedStage {
         symbols_(setting.runtime.symbols),
         group_width_(1 + groups.size()) {
     const Scope scope = child_scopes(node, setting.scope())[0];
-    const Layout number{setting.next_spare};
-    Setting inner = setting.with(inputs + number, number + groups + (scope.live - VarSet(groups)).list());
-    ++inner.next_spare;
+    Setting inner = setting.with_row_number(inputs, groups + (scope.live - VarSet(groups)).list());
+    std::rotate(inner.out.begin(), inner.out.end() - 1, inner.out.end());  // the number and the groups lead, as one key
     inner.counts = scope.counts;
     body_ = compile(node.children[0], inner);
     width_ = inner.out.size();

@@ -1,6 +1,6 @@
 // And, or, if-then-else and negation.
 
-#include "engine/forward/stages/projection.hpp"
+#include "engine/forward/stages/keyed_stage.hpp"
 
 namespace dbcall {
 namespace {
@@ -77,12 +77,9 @@ class Union : public Stage {
 class Choice : public Stage {
  public:
   Choice(const Node& node, const Setting& setting) : otherwise_(compile(node.children[2], setting)) {
-    const Var number = setting.next_spare;
     const Scope scope = child_scopes(node, setting.scope())[0];
-    const Layout passed = ((scope.bound | binds(node.children[0])) & scope.live).list() + Layout{number};
-    Setting inner = setting.with(setting.in + Layout{number}, passed);
-    inner.next_spare = number + 1;
-    Setting then = inner.with(passed, setting.out);
+    Setting inner = setting.with_row_number(setting.in, ((scope.bound | binds(node.children[0])) & scope.live).list());
+    const Setting then = inner.with(inner.out, setting.out);
     inner.counts = true;
     condition_ = compile(node.children[0], inner);
     then_ = compile(node.children[1], then);
@@ -111,8 +108,7 @@ class ExistenceTest : public KeyedStage {
  public:
   ExistenceTest(const Node& node, const Layout& inputs, const Setting& setting)
       : KeyedStage(setting, inputs, {}), negates_(node.is<op::Not>()) {
-    Setting inner = setting.with(inputs + Layout{setting.next_spare}, {setting.next_spare});
-    ++inner.next_spare;
+    Setting inner = setting.with_row_number(inputs, {});
     inner.counts = false;
     inner.mode.lazy = true;
     goal_ = compile(node.children[0], inner);

@@ -1,5 +1,5 @@
 #include "engine/forward/expression.hpp"
-#include "engine/forward/stages/projection.hpp"
+#include "engine/forward/stages/keyed_stage.hpp"
 
 namespace dbcall {
 namespace {
@@ -14,14 +14,12 @@ class Limit : public KeyedStage {
         can_stop_(limit.keys.empty() && limit.groups.empty()) {
     VarSet needed(limit.groups);
     for (const SortKey& key : limit.keys) needed.add(key.variable);
-    const Layout number{setting.next_spare};
-    Setting inner = setting.with(inputs + number, outputs + (needed - VarSet(outputs)).list() + number);
-    ++inner.next_spare;
+    Setting inner = setting.with_row_number(inputs, outputs + (needed - VarSet(outputs)).list());
     inner.counts = !limit.takes_first();
     inner.mode.lazy |= limit.count.has_value();
     body_ = make_limited_goal(limit, child, inner);
     width_ = inner.out.size();
-    group_columns_ = columns_of(limit.groups + number, inner.out);
+    group_columns_ = columns_of(limit.groups + Layout{inner.out.back()}, inner.out);
     order_.emplace(limit.keys, inner.out, setting.runtime.symbols);
   }
 

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "core/numbers/decimal.hpp"
-#include "engine/forward/stages/projection.hpp"
+#include "engine/forward/stages/keyed_stage.hpp"
 #include "engine/forward/stages/whole_reads.hpp"
 #include "frontend/syntax/characters.hpp"
 #include "metaeval/crossing/crossing.hpp"
@@ -146,9 +146,7 @@ class StatementCall : public KeyedStage {
   bool run_in_parts(const Relation& keys, const Yield& yield) {
     if (!in_parts_) {
       parts_ = split_statement(node_);
-      const Layout number{setting_.next_spare};
-      Setting inner = setting_.with(inputs_ + number, outputs_ + number);
-      ++inner.next_spare;
+      const Setting inner = setting_.with_row_number(inputs_, outputs_);
       in_parts_ = order_.empty() ? compile(parts_, inner) : make_limit({.keys = order_}, parts_, inner);
     }
     // The statement would have given each row once, and failed before its first.

@@ -79,7 +79,7 @@ bool abolish(Context& c, Arguments a) {
     for (StoredClause* clause : procedure.clauses->in_order()) database.erase(procedure, *clause);
   }
   database.forget(procedure);
-  procedure.is_dynamic = false;
+  procedure.is_dynamic = procedure.redirection != nullptr;  // which would otherwise count as a static definition
   return true;
 }
 

@@ -118,7 +118,4 @@ inline constexpr LibraryPredicate kIso{.meta_arguments = {}, .is_protected = tru
 inline constexpr LibraryPredicate kEffects{.meta_arguments = {}, .has_effects = true};
 inline constexpr LibraryPredicate kIsoEffects{.meta_arguments = {}, .has_effects = true, .is_protected = true};
 
-// The tables of the library folder, which defines this.
-std::vector<std::span<const Builtin>> library_builtins();
-
 }  // namespace dbcall::prolog

@@ -6,7 +6,7 @@
 
 namespace dbcall::prolog {
 
-// The core's predicates in C++, one table for each file of this folder.
+// The core's predicates in C++, a list for each file of this folder.
 std::span<const Builtin> type_builtins();
 std::span<const Builtin> term_builtins();
 std::span<const Builtin> order_builtins();

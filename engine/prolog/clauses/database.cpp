@@ -200,20 +200,25 @@ void Database::link(Procedure& procedure) {
   procedure.entry = original.entry;
 }
 
+Clause Database::as_terms(const Procedure& procedure, const StoredClause& clause, TermArena& arena) {
+  const Heap::Scratch scratch(heap_);
+  const Cell* roots = heap_.restore(clause.cells());
+  const Cell head = heap_.make(procedure.key.name, {roots, procedure.key.arity});
+  std::vector<Cell> variables;
+  const Term rule = heap_.to_term(heap_.make(":-"_atom, {head, roots[procedure.key.arity]}), arena, variables);
+  return {rule[0], rule[1], static_cast<uint32_t>(variables.size())};
+}
+
 void Database::compile(const Procedure& procedure, StoredClause& clause) {
   const Temporaries permanent(symbols(), false);
   if (!clause.rule) clause.rule = std::make_unique<StoredClause::Rule>();
   std::shared_ptr<const WrittenClause> source = clause.rule->source;
   TermArena arena;
   if (!source) {
-    const Heap::Scratch scratch(heap_);
-    const Cell* roots = heap_.restore(clause.cells());
-    const Cell head = heap_.make(procedure.key.name, {roots, procedure.key.arity});
-    std::vector<Cell> variables;
-    const Term rule = heap_.to_term(heap_.make(":-"_atom, {head, roots[procedure.key.arity]}), arena, variables);
+    const Clause asserted = as_terms(procedure, clause, arena);
     auto made = std::make_shared<WrittenClause>();
-    made->terms = {rule[0], rule[1]};
-    made->variable_count = static_cast<uint32_t>(variables.size());
+    made->terms = {asserted.head, asserted.body};
+    made->variable_count = asserted.variable_count;
     source = std::move(made);
   }
   std::shared_ptr<Code> code = compile_clause(*source, procedure, *this, heap_);

@@ -61,6 +61,8 @@ class Database {
   void add_clause(Procedure& procedure, const Clause& clause);
   void erase(Procedure& procedure, StoredClause& clause);
   void forget(Procedure& procedure);
+  // Without places, and without names for its variables.
+  Clause as_terms(const Procedure& procedure, const StoredClause& clause, TermArena& arena);
   // Call it after any change to how a procedure is defined.
   void changed(Procedure& procedure);
   void declare_columns(Procedure& procedure);

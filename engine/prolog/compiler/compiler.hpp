@@ -7,6 +7,7 @@
 
 namespace dbcall::prolog {
 
+// The code of one clause, with that of the goals that it passes to the library.
 std::shared_ptr<Code> compile_clause(const WrittenClause& source, const Procedure& owner, Database& database,
                                      Heap& heap);
 

@@ -3,6 +3,7 @@
 #include <charconv>
 
 #include "engine/prolog/builtins/registry.hpp"
+#include "engine/prolog/library/registry.hpp"
 
 namespace dbcall::prolog {
 namespace {
@@ -53,11 +54,10 @@ Catalogue::Catalogue() {
   add_instruction("$catch", 3, {}, Op::Catch);
   add_instruction("$cleanup", 1, {}, Op::Cleanup);
 
-  std::vector<std::span<const Builtin>> tables = {type_builtins(),    term_builtins(),     order_builtins(),
-                                                  control_builtins(), database_builtins(), state_builtins(),
-                                                  update_builtins()};
-  for (const std::span<const Builtin> table : library_builtins()) tables.push_back(table);
-  for (const std::span<const Builtin> table : tables) {
+  for (const std::span<const Builtin> table :
+       {type_builtins(), term_builtins(), order_builtins(), control_builtins(), database_builtins(), state_builtins(),
+        update_builtins(), character_builtins(), clock_builtins(), conversion_builtins(), output_builtins(),
+        substring_builtins(), term_utility_builtins()}) {
     for (const Builtin& builtin : table) entries_.push_back({builtin.name, builtin.arity, builtin.traits, &builtin});
   }
   for (const std::string_view text : library_texts()) add_text(text);

@@ -12,7 +12,6 @@ constexpr Word kExhaustedCode[] = {Op::Exhausted};
 
 // Half of the usual size of a thread's stack.
 constexpr std::ptrdiff_t kMostNativeStack = std::ptrdiff_t{4} << 20;
-constexpr size_t kFewestTemporaryBytes = size_t{4} << 20;
 
 }  // namespace
 

@@ -164,6 +164,7 @@ class Engine : public Context {
 
   // safe_point.cpp
   struct OutOfSteps {};
+  static constexpr size_t kFewestTemporaryBytes = size_t{4} << 20;
   static constexpr uint64_t kNoLastStep = UINT64_MAX;
   void safe_point(size_t arity);
   void make_room(size_t arity);

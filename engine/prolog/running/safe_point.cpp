@@ -8,7 +8,7 @@ namespace {
 
 // Small enough for the processor's cache.
 constexpr size_t kFewestNewCells = size_t{128} << 10;
-constexpr size_t kFewestTemporaryBytes = size_t{4} << 20;
+
 constexpr size_t kLeastRetiredWeight = size_t{16} << 10;
 
 }  // namespace

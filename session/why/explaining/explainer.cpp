@@ -113,17 +113,7 @@ Proof Explainer::finish() && {
       tasks_ = std::exchange(after_search_, {});
     }
   }
-  // A splice comes after the step that holds it.
-  for (auto step = proof_.steps.rbegin(); step != proof_.steps.rend(); ++step) {
-    for (const StepId id : std::exchange(step->premises, {})) {
-      const Step& premise = proof_.steps[id];
-      if (premise.kind == Step::Kind::Splice && (premise.text.empty() || !premise.premises.empty())) {
-        std::ranges::copy(premise.premises, std::back_inserter(step->premises));
-      } else {
-        step->premises.push_back(id);
-      }
-    }
-  }
+  resolve_splices(proof_);
   for (const auto& entry : every_proof_) {
     Step& step = proof_.steps[entry.second];
     if (step.premises.size() == 1) step = Step(proof_.steps[step.premises[0]]);

@@ -113,8 +113,11 @@ class Explainer {
   void find_furthest(const Dead& dead, size_t length);
   void report_furthest(const Dead& dead, size_t length, const std::vector<Bindings>& solutions, size_t count);
   void add_other_order(const Dead& dead, size_t length, size_t cases);
+
+  // failed_goals.cpp
   void add_failure(StepId parent, const Instance& instance, const Part& part, size_t patience);
   void add_failed_goal(StepId parent, const Instance& instance, const Part& part, size_t patience);
+  void add_other_result(StepId step, const Instance& instance, Term goal, size_t patience);
   void add_missing_row(StepId parent, const Instance& instance, const Part& part);
   void add_first_solution(StepId parent, Term goal, const Instance& instance, const std::string& heading);
 

@@ -33,19 +33,14 @@ class Recording {
 
  private:
   Term note_of(const Body& body) {
-    std::vector<Term> variables;
-    for (const uint32_t v : first_numbers<uint32_t>(body.width)) variables.push_back(Term::variable(v));
-    const PredicateKey note = runtime_.scratch.reserve(body.width);
-    runtime_.machine.define_foreign(note, [this, &body](Row values) {
+    const PredicateKey note = runtime_.scratch.define_foreign(body.width, [this, &body](Row values) {
       for (const Value value : values) runtime_.symbols.pin(value);
       Bindings bindings(values.begin(), values.end());
       const Value head = canonical(instance(body.head, bindings, runtime_.symbols), runtime_.symbols);
       derivations_.try_emplace(head, Derived{{&body, std::move(bindings)}});
-      const auto unchanged = std::make_shared<Relation>(tabling::variable_count(values, runtime_.symbols));
-      unchanged->add(free_arguments(unchanged->width()));
-      return Reply{unchanged, 0, 1};
+      return one_solution(tabling::variable_count(values, runtime_.symbols));
     });
-    return rules_.arena().make(note.name, variables);
+    return rules_.arena().make(note.name, first_variable_terms(body.width));
   }
 
   GoalContext& context_;

@@ -9,11 +9,7 @@ namespace {
 
 template <typename Replace>
 Value with_variables(Value value, Symbols& symbols, Replace replace) {
-  if (value.is_variable()) return replace(value);
-  if (symbols.is_ground(value)) return value;
-  TermArena arena;
-  const auto leaf = [&](Term variable) { return Term::leaf(replace(variable.head)); };
-  return to_value(arena.substitute(arena.from_value(value, symbols), leaf), symbols);
+  return tabling::replace_variables(value, symbols, [&](uint32_t number) { return replace(Value::variable(number)); });
 }
 
 // No value in it holds a variable that it binds.

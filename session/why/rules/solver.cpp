@@ -11,12 +11,7 @@ Solver::Question& Solver::question_for(Term goal) {
   Question& question = entry->second;
   if (!is_new) return question;
   question.variables = variables_of(goal);
-  const auto renumber = [&](Term variable) {
-    const auto number = std::ranges::find(question.variables, variable.head.index()) - question.variables.begin();
-    return Term::variable(static_cast<uint32_t>(number), variable.position);
-  };
-  const auto arity = static_cast<uint32_t>(question.variables.size());
-  Site::Goal own{arena_.substitute(goal, renumber), arity, {arity, "_"}, context_.culprit};
+  Site::Goal own = Site::Goal::of(goal, question.variables, {}, context_.culprit, arena_);
   const Traits traits = context_.graph().traits(own.term);
   const bool has_plan = (traits.reads_tables || traits.reaches_fixpoint) && !traits.has_effects &&
                         !traits.calls_unknown && !traits.recurses_over_tables && !context_.planner().is_naive();

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "session/why/writing/dot.hpp"
@@ -90,6 +91,20 @@ std::string_view style_of(Step::Kind kind) {
 }
 
 }  // namespace
+
+// A splice comes after the step that holds it.
+void resolve_splices(Proof& proof) {
+  for (auto step = proof.steps.rbegin(); step != proof.steps.rend(); ++step) {
+    for (const StepId id : std::exchange(step->premises, {})) {
+      const Step& premise = proof.steps[id];
+      if (premise.kind == Step::Kind::Splice && (premise.text.empty() || !premise.premises.empty())) {
+        std::ranges::copy(premise.premises, std::back_inserter(step->premises));
+      } else {
+        step->premises.push_back(id);
+      }
+    }
+  }
+}
 
 void write_text(const Proof& proof, const Limits& limits, const Write& write) {
   TextWriter(proof, limits, write).run();

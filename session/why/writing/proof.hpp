@@ -31,10 +31,14 @@ struct Step {
   std::vector<StepId> premises = {};
 };
 
+// An explanation: a graph of steps, with a root for each answer.
 struct Proof {
   std::deque<Step> steps;
   std::vector<StepId> roots;
 };
+
+// Puts the premises of each Splice in its place.
+void resolve_splices(Proof& proof);
 
 using Write = std::function<void(std::string_view)>;
 
