@@ -26,4 +26,7 @@ struct Outline {
 };
 Outline outline_of(Workspace& workspace, GoalContext& context, const Query& query);
 
+// See Session::draw_plan.
+std::string plan_drawing(Workspace& workspace, GoalContext& context, const Query& query);
+
 }  // namespace dbcall

@@ -3,7 +3,6 @@
 #include "metaeval/plan_text.hpp"
 #include "session/describing/derivation_text.hpp"
 #include "session/describing/describing.hpp"
-#include "session/why/why.hpp"
 #include "session/why/writing/dot.hpp"
 
 namespace dbcall {

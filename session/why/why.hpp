@@ -8,7 +8,4 @@ namespace dbcall {
 size_t explain_answers(Workspace& workspace, GoalContext& context, const Query& query, Notation notation,
                        const std::function<void(std::string_view)>& write);
 
-// See Session::draw_plan.
-std::string plan_drawing(Workspace& workspace, GoalContext& context, const Query& query);
-
 }  // namespace dbcall
