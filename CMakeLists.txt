@@ -1,15 +1,15 @@
 cmake_minimum_required(VERSION 3.22)
-project(dbcall VERSION 0.1.0 LANGUAGES CXX)
+project(dbcall VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Prolog rules over SQLite, PostgreSQL and CSV files")
 
+option(DBCALL_COMMAND "Build the command as well as the library" ${PROJECT_IS_TOP_LEVEL})
+option(DBCALL_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 option(DBCALL_TESTS "Build the tests" OFF)
 
 include(cmake/toolchain.cmake)
 include(cmake/batches.cmake)
 include(cmake/layer.cmake)
-
-find_package(fmt REQUIRED)
-find_package(Boost 1.81 REQUIRED)
-find_package(Threads REQUIRED)
+include(cmake/library.cmake)
+include(cmake/dependencies.cmake)
 
 # In the order that a goal flows through them. A folder sees only the folders that it names.
 add_subdirectory(core)
@@ -20,7 +20,17 @@ add_subdirectory(backends)
 add_subdirectory(cache)
 add_subdirectory(engine)
 add_subdirectory(session)
-add_subdirectory(cli)
+if(DBCALL_COMMAND OR DBCALL_TESTS)
+  include(cmake/static_runtime.cmake)
+  add_subdirectory(cli)
+endif()
+
+if(DBCALL_INSTALL)
+  include(cmake/install.cmake)
+  if(PROJECT_IS_TOP_LEVEL)
+    include(cmake/debian_package.cmake)
+  endif()
+endif()
 
 if(DBCALL_TESTS)
   enable_testing()

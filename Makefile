@@ -2,16 +2,23 @@ BUILD ?= build
 PREFIX ?= /usr/local
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all install package demo test lint bench clean
+.PHONY: all installable install uninstall package demo test lint bench clean
 
 all:
 	@scripts/install-packages build
 	@scripts/build $(BUILD) $(JOBS) dbcall
 
-install: all
-	cmake --install $(BUILD) --prefix $(PREFIX)
+installable:
+	@scripts/install-packages build
+	@scripts/build $(BUILD) $(JOBS) dbcall_installable
 
-package: all
+install: installable
+	cmake --install $(BUILD) --prefix "$(PREFIX)"
+
+uninstall: installable
+	@scripts/uninstall $(BUILD) "$(PREFIX)"
+
+package: installable
 	@scripts/install-packages package
 	cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)
 

@@ -1,6 +1,6 @@
-find_package(SQLite3 3.37 REQUIRED)
-find_package(Iconv REQUIRED)
-include(${PROJECT_SOURCE_DIR}/cmake/postgres_client.cmake)
-include(${PROJECT_SOURCE_DIR}/cmake/static_runtime.cmake)
+if(NOT DBCALL_LAZY_LIBPQ)
+  set_source_files_properties(postgres/lazy_libpq.cpp PROPERTIES HEADER_FILE_ONLY ON)
+endif()
 
-dbcall_layer(backends ALONE postgres/lazy_libpq.cpp USES dbcall_core SQLite::SQLite3 Iconv::Iconv postgres_client)
+dbcall_layer(backends ALONE postgres/lazy_libpq.cpp
+             USES dbcall_core SQLite::SQLite3 Iconv::Iconv dbcall_postgres_client)

@@ -92,17 +92,15 @@ class Execution {
         consult(path);
       } catch (const Error& error) {
         if (interrupted()) throw;
-        has_error |= runner_.report(error.diagnostics());
+        has_error |= console_.report_all(error.diagnostics());
       }
     }
     std::vector<Goal> all = runner_.session().file_goals();
     all.insert(all.end(), invocation_.goals.begin(), invocation_.goals.end());
-    has_error |= runner_.report(runner_.with_session([&](Session& session) { return session.check(all); }));
+    has_error |= runner_.check_rules(all);
     Runner::stop_if_interrupted();
     if (has_error) return Status::Failed;
-    const bool is_violated =
-        runner_.report(runner_.with_session([](Session& session) { return session.violations(); }));
-    return is_violated ? Status::Refused : Status::Ran;
+    return runner_.check_constraints() ? Status::Refused : Status::Ran;
   }
 
   const Invocation& invocation_;

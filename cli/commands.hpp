@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cli/console.hpp"
-#include "cli/invocation.hpp"
+#include "cli/arguments/invocation.hpp"
+#include "cli/console/console.hpp"
 
 namespace dbcall::cli {
 

@@ -1,9 +1,9 @@
 #include <cerrno>
-#include <new>
+#include <exception>
 #include <system_error>
 
 #include "cli/commands.hpp"
-#include "cli/interruption.hpp"
+#include "cli/console/interruption.hpp"
 
 namespace dbcall::cli {
 namespace {
@@ -11,20 +11,11 @@ namespace {
 Status execute_and_report(int argc, const char* const* argv, Console& console) {
   try {
     return execute(parse_arguments(argc, argv), console);
-  } catch (const UsageError& error) {
-    console.report({.message = error.what(), .hint = "See dbcall --help."});
-    return Status::WrongUsage;
-  } catch (const Refused& refusal) {
-    console.report(refusal);
-    return Status::Refused;
-  } catch (const Error& error) {
-    console.report(error);
-  } catch (const std::bad_alloc&) {
-    console.report({.message = "out of memory"});
-  } catch (const std::exception& error) {
-    console.report({.message = std::string("internal error: ") + error.what()});
+  } catch (const std::exception&) {
+    const Failure failure = current_failure("See dbcall --help.");
+    console.report_all(failure.diagnostics);
+    return failure.status;
   }
-  return Status::Failed;
 }
 
 Status run_program(int argc, const char* const* argv) {

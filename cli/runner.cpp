@@ -4,8 +4,8 @@
 #include <charconv>
 #include <utility>
 
-#include "cli/questions.hpp"
-#include "cli/schema_text.hpp"
+#include "cli/console/text.hpp"
+#include "cli/formats/schema_text.hpp"
 
 namespace dbcall::cli {
 namespace {
@@ -49,11 +49,14 @@ Options Runner::connected_options() {
   const auto print_line = [this](std::string_view line) { console_.print_error_line(std::string(line) + '\n'); };
   options.on_change = print_line;
   if (invocation_.trace) options.on_trace = print_line;
-  options.on_question = [this](const Question& question) {
-    const ProgressDisplay::Phase waiting(progress_, false);
-    return put_question(question, console_, read_line_);
-  };
+  options.on_question = [this](const Question& question) { return ask(question); };
   return options;
+}
+
+std::optional<std::string> Runner::ask(const Question& question) {
+  const ProgressDisplay::Phase waiting(progress_, false);
+  for (const std::string& remark : question.remarks) console_.print_error_line(visible(remark) + "\n");
+  return read_line_(visible(question.prompt + " [" + question.expected + "] "));
 }
 
 void Runner::print_rule_output(std::string_view text) {
@@ -115,13 +118,12 @@ void Runner::print_schema(const std::vector<TableDescription>& tables) {
   console_.flush();
 }
 
-bool Runner::report(const std::vector<Diagnostic>& diagnostics) {
-  bool has_error = false;
-  for (const Diagnostic& diagnostic : diagnostics) {
-    console_.report(diagnostic);
-    has_error |= diagnostic.severity == Diagnostic::Severity::Error;
-  }
-  return has_error;
+bool Runner::check_rules(const std::vector<Goal>& goals) {
+  return console_.report_all(with_session([&](Session& session) { return session.check(goals); }));
+}
+
+bool Runner::check_constraints() {
+  return console_.report_all(with_session([](Session& session) { return session.violations(); }));
 }
 
 void Runner::print_stats(bool failed) {

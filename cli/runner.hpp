@@ -1,13 +1,15 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <string>
 #include <string_view>
 
+#include "cli/arguments/invocation.hpp"
+#include "cli/console/input.hpp"
+#include "cli/console/interruption.hpp"
+#include "cli/console/progress_display.hpp"
 #include "cli/formats/printer.hpp"
-#include "cli/input.hpp"
-#include "cli/interruption.hpp"
-#include "cli/invocation.hpp"
-#include "cli/progress_display.hpp"
 
 namespace dbcall::cli {
 
@@ -39,8 +41,9 @@ class Runner {
   void sql(const Goal& goal, std::string_view separator = "");
   void explain(const Goal& goal, std::string_view separator = "");
   void print_schema(const std::vector<TableDescription>& tables);
-  // Returns whether any was an error.
-  bool report(const std::vector<Diagnostic>& diagnostics);
+  // These two report what they find, and return whether any of it is an error.
+  bool check_rules(const std::vector<Goal>& goals);
+  bool check_constraints();
   // Of the latest answer() or why(), if --stats asks for them.
   void print_stats(bool failed = false);
 
@@ -50,6 +53,7 @@ class Runner {
  private:
   Options connected_options();
   void describe(std::string (Session::*description)(const Goal&), const Goal& goal, std::string_view separator);
+  std::optional<std::string> ask(const Question& question);
   void print_rule_output(std::string_view text);
 
   const Invocation& invocation_;

@@ -2,11 +2,12 @@
 # A shared libpqxx, fmt or sanitizer would bring a second runtime into the process; then the target adds nothing.
 add_library(static_runtime INTERFACE)
 
-get_target_property(fmt_kind fmt::fmt TYPE)
+get_target_property(fmt_kind ${DBCALL_FMT} TYPE)
 if(NOT DBCALL_LAZY_LIBPQ OR CMAKE_CXX_FLAGS MATCHES -fsanitize
    OR (fmt_kind STREQUAL SHARED_LIBRARY AND NOT fmt_VERSION MATCHES "^9\\."))
   return()
 endif()
+include(CheckLinkerFlag)
 check_linker_flag(CXX "-static-libstdc++;-static-libgcc" DBCALL_HAVE_STATIC_RUNTIME)
 if(NOT DBCALL_HAVE_STATIC_RUNTIME)
   return()

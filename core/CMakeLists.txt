@@ -1,1 +1,1 @@
-dbcall_layer(core USES fmt::fmt Boost::headers Threads::Threads)
+dbcall_layer(core USES ${DBCALL_FMT} Boost::headers Threads::Threads)

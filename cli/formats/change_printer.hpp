@@ -1,7 +1,6 @@
 #pragma once
 
 #include "cli/formats/printer.hpp"
-#include "cli/invocation.hpp"
 #include "dbcall/watch.hpp"
 
 namespace dbcall::cli {

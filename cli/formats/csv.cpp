@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "cli/console/text.hpp"
 #include "cli/formats/printer.hpp"
-#include "cli/text.hpp"
 
 namespace dbcall::cli {
 namespace {

@@ -1,5 +1,5 @@
+#include "cli/console/text.hpp"
 #include "cli/formats/printer.hpp"
-#include "cli/text.hpp"
 
 namespace dbcall::cli {
 namespace {

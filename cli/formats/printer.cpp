@@ -1,7 +1,5 @@
 #include "cli/formats/printer.hpp"
 
-#include "cli/invocation.hpp"
-
 namespace dbcall::cli {
 
 std::unique_ptr<Printer> make_printer(Format format, Console& console) {

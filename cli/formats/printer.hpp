@@ -1,11 +1,11 @@
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <string>
 #include <utility>
 
-#include "cli/console.hpp"
+#include "cli/console/console.hpp"
+#include "cli/formats/format.hpp"
 #include "dbcall/answer.hpp"
 
 namespace dbcall::cli {
@@ -32,7 +32,6 @@ class Printer : public AnswerSink {
   Frame frame_;
 };
 
-enum class Format : uint8_t;
 std::unique_ptr<Printer> make_printer(Format format, Console& console);
 
 std::unique_ptr<Printer> table_printer(Console& console);

@@ -1,10 +1,8 @@
+#include "cli/console/text.hpp"
 #include "cli/formats/printer.hpp"
 
 namespace dbcall::cli {
 namespace {
-
-// A full stop right after one of these would be read as part of the atom.
-constexpr std::string_view kSymbolCharacters = "+-*/\\^<>=~:.?@#&$";
 
 class PrologPrinter : public Printer {
  public:
@@ -22,7 +20,7 @@ class PrologPrinter : public Printer {
       out.append(names_[i]).append(" = ").append(cells[i].prolog());
     }
     if (out.size() == start) out += "true";
-    if (kSymbolCharacters.find(out.back()) != std::string_view::npos) out += ' ';
+    if (kSymbolCharacters.find(out.back()) != std::string_view::npos) out += ' ';  // or the full stop would join it
     out.append(".").append(frame().after) += '\n';
     console_.end_lines();
   }

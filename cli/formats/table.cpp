@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "cli/console/text.hpp"
 #include "cli/formats/printer.hpp"
 #include "cli/formats/table_fitting.hpp"
-#include "cli/text.hpp"
 
 namespace dbcall::cli {
 namespace {

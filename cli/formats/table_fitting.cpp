@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "cli/text.hpp"
+#include "cli/console/text.hpp"
 
 namespace dbcall::cli {
 

@@ -16,7 +16,7 @@ constexpr ShellCommand kCommands[] = {
     {Action::Explain, "explain", "[GOAL]", "Show each stage from the goal to its SQL"},
     {Action::Consult, "consult", "FILE", "Load a rule file"},
     {Action::Reload, "reload", "", "Read all rule files again"},
-    {Action::Check, "check", "", "Report the errors and warnings in the rules"},
+    {Action::Check, "check", "", "Check the rules, and then the constraints"},
     {Action::Forget, "forget", "", "Forget your answers to the rules' questions"},
     {Action::Coupling, "coupling", "[MODE]", "Show or set the coupling: tight, loose or naive"},
     {Action::Format, "format", "[FORMAT]", "Show or set the format: table, csv, jsonl, prolog, excel"},

@@ -4,10 +4,10 @@
 #include <filesystem>
 #include <set>
 
-#include "cli/invocation.hpp"
+#include "cli/arguments/usage.hpp"
+#include "cli/console/text.hpp"
 #include "cli/shell/command_table.hpp"
 #include "cli/shell/tokens.hpp"
-#include "cli/text.hpp"
 
 namespace dbcall::cli {
 namespace {
@@ -160,12 +160,11 @@ Completion complete(std::string_view text, const FindNames& find_names) { return
 
 std::string in_columns(const std::vector<std::string>& items, size_t width) {
   constexpr size_t kUsualWidth = 80;
-  std::string out;
   size_t column_width = 2;
-  for (const std::string& item : items) column_width = std::max(column_width, append_visible(out, item) + 2);
-  out.clear();
+  for (const std::string& item : items) column_width = std::max(column_width, visible_width(item) + 2);
   const size_t columns = std::max<size_t>((width > 0 ? width : kUsualWidth) / column_width, 1);
   const size_t rows = (items.size() + columns - 1) / columns;
+  std::string out;
   for (size_t row = 0; row < rows; ++row) {
     for (size_t i = row; i < items.size(); i += rows) {
       const size_t used = append_visible(out, items[i]);

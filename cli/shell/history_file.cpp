@@ -5,8 +5,8 @@
 
 #include <fstream>
 
-#include "cli/passwords.hpp"
-#include "cli/terminal.hpp"
+#include "cli/console/passwords.hpp"
+#include "cli/console/terminal.hpp"
 
 namespace dbcall::cli {
 namespace {

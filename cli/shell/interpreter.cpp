@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
-#include <new>
+#include <exception>
 #include <utility>
 
+#include "cli/arguments/option_values.hpp"
 #include "cli/shell/completion.hpp"
 
 namespace dbcall::cli {
@@ -90,10 +91,10 @@ void Interpreter::carry_out(const Request& request) {
 }
 
 bool Interpreter::attempt(const std::function<void()>& work) {
-  const auto fail = [&](const std::vector<Diagnostic>& diagnostics, Status status = Status::Failed) {
+  const auto fail = [&](const Failure& failure) {
     if (interrupted()) console_.note_ctrl_c();
-    runner_.report(diagnostics);
-    if (status_ != Status::Failed) status_ = status;
+    console_.report_all(failure.diagnostics);
+    note_status(failure.status);
     return false;
   };
   try {
@@ -101,20 +102,17 @@ bool Interpreter::attempt(const std::function<void()>& work) {
     console_.begin_lines();
     console_.flush();
     return true;
-  } catch (const Refused& refusal) {
-    return fail(refusal.diagnostics(), Status::Refused);
-  } catch (const Error& error) {
-    return fail(error.diagnostics());
-  } catch (const UsageError& error) {
-    return fail({Diagnostic{.message = error.what(), .hint = "Type \\help for the commands."}});
   } catch (const OutputLost& lost) {
     if (lost.error_number != EINTR) throw;
-    return fail({Diagnostic{.message = "cancelled"}});
-  } catch (const std::bad_alloc&) {
-    return fail({Diagnostic{.message = "out of memory"}});
-  } catch (const std::exception& error) {
-    return fail({Diagnostic{.message = std::string("internal error: ") + error.what()}});
+    return fail({Status::Failed, {Diagnostic{.message = "cancelled"}}});
+  } catch (const std::exception&) {
+    return fail(current_failure("Type \\help for the commands."));
   }
+}
+
+// An error outweighs a refusal, and a mistyped command is an error like any other.
+void Interpreter::note_status(Status status) {
+  if (status_ != Status::Failed) status_ = status == Status::Refused ? status : Status::Failed;
 }
 
 void Interpreter::run_goal(const std::string& text, void (Runner::*work)(const Goal&)) {
@@ -147,7 +145,7 @@ void Interpreter::run_command(const ShellCommand& command, const std::string& ar
       return after_loading();
     case Action::Reload: load(&Session::reload); return after_loading();
     case Action::Check:
-      if (check()) check_constraints();
+      if (check() && runner_.check_constraints()) note_status(Status::Refused);
       return tell("The rules are checked.");
     case Action::Forget: runner_.session().forget_answers(); return tell("Questions will be asked again.");
     case Action::Coupling: return set_coupling(argument);
@@ -166,7 +164,7 @@ const std::string& Interpreter::goal_or_last(const ShellCommand& command, const 
 // In a script, the number tells which goal an error is in.
 Goal Interpreter::numbered(const std::string& text) {
   ++goal_count_;
-  return {text, is_interactive_ || goal_count_ == 1 ? "goal" : "goal " + std::to_string(goal_count_)};
+  return numbered_goal(text, is_interactive_ ? 1 : goal_count_);
 }
 
 void Interpreter::load(const std::function<void(Session&)>& read) {
@@ -184,14 +182,9 @@ void Interpreter::after_loading() {
 }
 
 bool Interpreter::check() {
-  const bool has_error = runner_.report(runner_.with_session([](Session& session) { return session.check({}); }));
-  if (has_error) status_ = Status::Failed;
+  const bool has_error = runner_.check_rules({});
+  if (has_error) note_status(Status::Failed);
   return !has_error;
-}
-
-void Interpreter::check_constraints() {
-  const bool is_violated = runner_.report(runner_.with_session([](Session& session) { return session.violations(); }));
-  if (is_violated && status_ == Status::Ran) status_ = Status::Refused;
 }
 
 void Interpreter::show_schema(const std::string& pattern) {

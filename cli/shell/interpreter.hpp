@@ -27,6 +27,7 @@ class Interpreter {
 
  private:
   bool attempt(const std::function<void()>& work);
+  void note_status(Status status);
   void run_goal(const std::string& text, void (Runner::*work)(const Goal&));
   void run_command(const ShellCommand& command, const std::string& argument);
   const std::string& goal_or_last(const ShellCommand& command, const std::string& argument);
@@ -36,7 +37,6 @@ class Interpreter {
   void after_loading();
   // Whether the rules have no error.
   bool check();
-  void check_constraints();
   void show_schema(const std::string& pattern);
   void show_rules();
   void set_coupling(const std::string& word);

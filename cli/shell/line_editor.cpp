@@ -8,11 +8,11 @@
 #include <new>
 #include <utility>
 
-#include "cli/interruption.hpp"
+#include "cli/console/interruption.hpp"
+#include "cli/console/text.hpp"
 #include "cli/shell/history_file.hpp"
 #include "cli/shell/libedit.hpp"
 #include "cli/shell/tokens.hpp"
-#include "cli/text.hpp"
 
 namespace dbcall::cli {
 namespace {
@@ -171,9 +171,7 @@ class LibeditEditor final : public LineEditor {
   }
 
   unsigned char replace(std::string_view word, const std::string& text) {
-    int characters = 0;
-    for (; !word.empty(); ++characters) word.remove_prefix(first_character(word).bytes);
-    edit_.erase(editor_, characters);
+    edit_.erase(editor_, static_cast<int>(characters_in(word)));
     return edit_.insert(editor_, text.c_str()) == 0 ? CC_REFRESH : CC_ERROR;
   }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "cli/input.hpp"
+#include "cli/console/input.hpp"
 #include "cli/shell/completion.hpp"
 
 namespace dbcall::cli {

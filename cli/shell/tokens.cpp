@@ -2,14 +2,13 @@
 
 #include <algorithm>
 
-#include "cli/text.hpp"
+#include "cli/console/text.hpp"
 
 namespace dbcall::cli {
 namespace {
 
 using Kind = Token::Kind;
 constexpr std::string_view kBlanks = " \t\n\r\f\v";
-constexpr std::string_view kSymbols = "+-*/\\^<>=~:.?@#&$";
 constexpr std::string_view kDigits = "0123456789";
 
 size_t skip(std::string_view text, size_t from, std::string_view characters) {
@@ -77,7 +76,7 @@ Token first_token(std::string_view text) {
   if (is_digit(first)) return {Kind::Number, text.substr(0, end_of_number(text))};
   if (continues_name(first))
     return {is_capital(first) ? Kind::Variable : Kind::Name, text.substr(0, end_of_name(text, 0))};
-  if (const size_t length = skip(text, 0, kSymbols); length > 0) return {Kind::Symbol, text.substr(0, length)};
+  if (const size_t length = skip(text, 0, kSymbolCharacters); length > 0) return {Kind::Symbol, text.substr(0, length)};
   return {Kind::Punctuation, text.substr(0, 1)};
 }
 

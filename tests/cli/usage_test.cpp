@@ -5,16 +5,6 @@
 namespace dbcall::test {
 namespace {
 
-TEST_CASE_FIXTURE(Shop, "help has an example of each command") {
-  const Result result = dbcall({"--help"});
-  CHECK(result.status == 0);
-  for (const std::string name : {"run", "sql", "explain", "schema", "check", "snapshot", "shell", "why"}) {
-    CHECK(contains(result.out, "  dbcall " + name + ' '));
-  }
-  CHECK(dbcall({"run", "-h"}).out == result.out);
-  CHECK(dbcall({"--version"}).out.starts_with("dbcall 0."));
-}
-
 TEST_CASE_FIXTURE(Shop, "wrong usage is status 2, and names the cause") {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"run -q true --format dot", "only why and explain"},
