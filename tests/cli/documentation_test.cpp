@@ -11,6 +11,12 @@ namespace {
 struct Block {
   std::string info;  // what follows the opening fence
   std::vector<std::string> lines = {};
+
+  std::string text() const {
+    std::string all;
+    for (const std::string& line : lines) all += line + '\n';
+    return all;
+  }
 };
 
 struct Example {
@@ -67,12 +73,16 @@ bool matches(std::string_view text, std::string_view pattern) {
 // Returns how many commands it ran.
 size_t run_page(const std::filesystem::path& page, const Shop& shop = Shop()) {
   constexpr std::string_view kFile = " file=";
+  constexpr std::string_view kFrom = " from=";
   size_t count = 0;
   for (const Block& block : fenced_blocks(read_file(page))) {
     if (const size_t at = block.info.find(kFile); at != std::string::npos) {
-      std::string text;
-      for (const std::string& line : block.lines) text += line + '\n';
-      shop.write(block.info.substr(at + kFile.size()), text);
+      shop.write(block.info.substr(at + kFile.size()), block.text());
+    }
+    if (const size_t at = block.info.find(kFrom); at != std::string::npos) {
+      const std::string file = block.info.substr(at + kFrom.size());
+      const bool is_quoted = read_file(DBCALL_SOURCE_DIR "/" + file).find(block.text()) != std::string::npos;
+      CHECK_MESSAGE(is_quoted, page.filename().string(), " quotes what ", file, " does not have:\n", block.text());
     }
     if (block.info != "console") continue;
     for (const Example& example : examples_in(block)) {
