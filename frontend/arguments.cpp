@@ -2,9 +2,24 @@
 
 #include <fmt/core.h>
 
+#include <optional>
+
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall {
+namespace {
+
+// Nothing unless the term is Name/Arity or Name//Arity.
+std::optional<uint32_t> indicated_arity(Term term) {
+  constexpr int64_t kMostArguments = 1 << 20;
+  const bool is_grammar = term.is("//"_atom, 2);
+  if ((!is_grammar && !term.is("/"_atom, 2)) || !term[1].head.is_small_integer()) return std::nullopt;
+  const int64_t arity = term[1].head.as_small_integer();
+  if (arity < 0 || arity > kMostArguments) return std::nullopt;
+  return static_cast<uint32_t>(arity + (is_grammar ? 2 : 0));
+}
+
+}  // namespace
 
 bool is_atom(Term term) { return term.is_callable() && !term.is_compound(); }
 
@@ -35,17 +50,30 @@ std::vector<Term> items_in(Term term, const Symbols& symbols, bool keeps_options
 }
 
 PredicateKey read_indicator(Term indicator, Symbols& symbols) {
-  constexpr int64_t kMostArguments = 1 << 20;
   LabelledClause parts = take_apart(indicator, symbols);
-  indicator = parts.head;
-  const bool is_grammar = indicator.is("//"_atom, 2);
-  if ((is_grammar || indicator.is("/"_atom, 2)) && is_atom(indicator[0]) && indicator[1].head.is_small_integer()) {
-    const int64_t arity = indicator[1].head.as_small_integer();
-    parts.head = indicator[0];
-    if (arity >= 0 && arity <= kMostArguments)
-      return {head_of(parts, symbols).head, static_cast<uint32_t>(arity + (is_grammar ? 2 : 0))};
+  const std::optional<uint32_t> arity = indicated_arity(parts.head);
+  if (!arity || !is_atom(parts.head[0])) throw Failure("expected Name/Arity, such as stock/3", parts.head.position);
+  parts.head = parts.head[0];
+  return {head_of(parts, symbols).head, *arity};
+}
+
+std::vector<PredicateKey> indicators_in(Term term, Symbols& symbols) {
+  std::vector<PredicateKey> keys;
+  for (std::vector<Term> pending{term}; !pending.empty();) {
+    const Term next = pending.back();
+    pending.pop_back();
+    const Term indicator = without_labels(next);
+    const std::optional<uint32_t> arity = indicated_arity(indicator);
+    if (!arity) {
+      pending.insert(pending.end(), next.arguments().rbegin(), next.arguments().rend());
+      continue;
+    }
+    // The label stands before the whole indicator, or before its name.
+    const Term parts[] = {next[0], indicator[0]};
+    const Term name = asserted_head(next.is(":"_atom, 2) ? Term{next.head, parts, 2} : indicator[0], symbols);
+    if (is_atom(name)) keys.push_back({name.head, *arity});
   }
-  throw Failure("expected Name/Arity, such as stock/3", indicator.position);
+  return keys;
 }
 
 }  // namespace dbcall

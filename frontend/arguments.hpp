@@ -18,4 +18,7 @@ std::vector<Term> items_in(Term term, const Symbols& symbols, bool keeps_options
 // Name/Arity or Name//Arity, perhaps after a label.
 PredicateKey read_indicator(Term indicator, Symbols& symbols);
 
+// The predicates that dynamic/1 is given as a goal. What is no indicator is passed over, to be reported when it runs.
+std::vector<PredicateKey> indicators_in(Term term, Symbols& symbols);
+
 }  // namespace dbcall

@@ -92,6 +92,12 @@ Term head_of(const LabelledClause& clause, Symbols& symbols) {
   return head;
 }
 
+Term asserted_head(Term clause, Symbols& symbols) {
+  LabelledClause parts = take_apart(clause, symbols);
+  if (parts.label && is_library_module(symbols.text(parts.label->head))) parts.label.reset();
+  return without_labels(head_of(parts, symbols));
+}
+
 Term called_in(Term home, Term goal, TermArena& arena) {
   return arena.make(":"_atom, {home, arena.make("call"_atom, {goal}, goal.position)}, goal.position);
 }

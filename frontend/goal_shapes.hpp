@@ -74,6 +74,9 @@ LabelledClause take_apart(Term clause, const Symbols& symbols);
 // The head of the predicate that such a clause belongs to.
 Term head_of(const LabelledClause& clause, Symbols& symbols);
 
+// The same for a clause that is asserted, where a prefix such as `lists` is no label either.
+Term asserted_head(Term clause, Symbols& symbols);
+
 // `Home:call(Goal)`, which keeps the database that a goal looks in first until it is called.
 Term called_in(Term home, Term goal, TermArena& arena);
 

@@ -6,7 +6,7 @@
 #include <unordered_map>
 
 #include "core/text.hpp"
-#include "frontend/resolving/resolver.hpp"
+#include "frontend/resolving/schema_index.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {

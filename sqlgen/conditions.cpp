@@ -1,7 +1,5 @@
 // Values and conditions: expressions, comparisons, and whether a node has a solution.
 
-#include <fmt/core.h>
-
 #include "metaeval/bounds.hpp"
 #include "metaeval/placement.hpp"
 #include "sqlgen/translator.hpp"

@@ -33,7 +33,7 @@ void Action::choose_way(Reasoner& reasoner) {
   const std::vector<Term> steps = items_of(query_.goal[0][1]).value_or(std::vector<Term>());
   for (const Term& step : steps) {
     std::optional<Action>& action = steps_.emplace_back();
-    if (is_checkpoint(step, reasoner.resolver().program(), symbols)) continue;
+    if (is_checkpoint(step, reasoner.resolver().program())) continue;
     action.emplace(Query{step, query_.variable_names}, inputs_, rule_,
                    &step == &steps.back() ? outputs_ : std::vector<uint32_t>());
     action->runs_once_ = runs_once_;

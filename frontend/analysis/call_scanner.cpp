@@ -205,7 +205,7 @@ void CallScanner::visit_entry(const Task& task, Term entry) {
 bool CallScanner::visit_waiting_request(const Task& task) {
   if (task.extra > 0 && (is_lambda(task.goal) || task.goal.head == "call"_atom)) return false;
   const Term goal = completed(task);
-  if (!is_request(goal, symbols_) || changed_.contains(goal.key())) return false;
+  if (!is_request(goal) || changed_.contains(goal.key())) return false;
   found_.updates.push_back({goal.position, task.context});
   found_.has_effects = true;
   note_unknown();

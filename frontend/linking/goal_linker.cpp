@@ -49,7 +49,7 @@ Term GoalLinker::with_home(const Goal& goal) {
 bool GoalLinker::asks_transaction(const Goal& goal) {
   const bool has_label = goal.term.is(":"_atom, 2) && !goal.term[0].is_compound();
   const Term inner = has_label ? goal.term[1] : goal.term;
-  if (!is_request(inner, databases_.symbols())) return false;
+  if (!is_request(inner)) return false;
   if (inner.is(":"_atom, 2)) return !has_label;
   if (is_predicate(inner)) return false;
   if (const Database* labelled = has_label ? databases_.find(goal.term[0].head) : nullptr)

@@ -1,11 +1,8 @@
 // row(Database:Table, Columns), where either name may be a variable.
 
-#include <fmt/core.h>
-
 #include "frontend/arguments.hpp"
 #include "frontend/linking/built_in_forms.hpp"
 #include "frontend/resolving/name_errors.hpp"
-#include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
 namespace {

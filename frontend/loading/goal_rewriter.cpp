@@ -4,6 +4,7 @@
 
 #include "core/labels.hpp"
 #include "core/numbers/arithmetic.hpp"
+#include "frontend/arguments.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/syntax/characters.hpp"
 #include "frontend/syntax/writer.hpp"
@@ -59,29 +60,36 @@ void GoalRewriter::visit_goal(Term& goal, Role role) {
   } else if (compares_arithmetically(goal)) {
     rewrite_comparison(goal);
   } else if (goal.is(":"_atom, 2)) {
-    if (is_request(goal, symbols_)) return rewrite_row(goal[1]);
+    if (is_request(goal)) return rewrite_row(goal[1]);
     if (has_only_column_forms(goal[1]) && !is_control(goal[1].key())) return rewrite_table_goal(goal);
     add(goal[1], Role::Goal);
   } else if (program_.find(goal.key()) != nullptr) {
     return;
   } else if (is_lambda(goal)) {
     add(goal[1], Role::Goal);
-  } else if (goal.is_compound() && is_request(goal, symbols_) && !has_only_column_forms(goal)) {
+  } else if (goal.is_compound() && is_request(goal) && !has_only_column_forms(goal)) {
     if (!is_defined_later_(goal.key())) visit_request(goal);
   } else if (goal.is_compound() && adds_clause(goal.head, symbols_)) {
     if (goal[0].is(":-"_atom, 2)) add(goal[0][1], Role::Goal);
-    // Labels must be known before the assert runs, so that a variable can range over them.
+    note_label(asserted_head(goal[0], symbols_).key());
+    // A predicate that would otherwise be taken for an update must be known beforehand too.
     const LabelledClause parts = take_apart(goal[0], symbols_);
-    if (parts.label && parts.head.is_callable() && !is_library_module(symbols_.text(parts.label->head)))
-      program_.at(head_of(parts, symbols_).key());
-    // So must a predicate that would otherwise be taken for an update.
-    if (!parts.label && !parts.head.is(":"_atom, 2) && is_request(parts.head, symbols_)) program_.at(parts.head.key());
+    if (!parts.label && !parts.head.is(":"_atom, 2) && is_request(parts.head)) program_.at(parts.head.key());
+  } else if (is_named(goal, "retractall", 1, symbols_) && goal[0].is(":"_atom, 2)) {
+    note_label(asserted_head(goal[0], symbols_).key());
+  } else if (goal.is("dynamic"_atom, 1)) {
+    for (const PredicateKey key : indicators_in(goal[0], symbols_)) note_label(key);
   } else if (has_only_column_forms(goal) && !library_.find(goal.key())) {
     rewrite_table_goal(goal);
   } else {
     for (const Term* expression : aggregated_expressions(goal)) rewrite_expression(*expression);
     add_meta_arguments(goal, meta_arguments(goal.key(), program_, library_));
   }
+}
+
+// A label must be known before the goal that makes its predicate runs, so that goals can be linked to it.
+void GoalRewriter::note_label(PredicateKey key) {
+  if (key.name.is_text() && split_label(symbols_.text(key.name))) program_.at(key);
 }
 
 void GoalRewriter::visit_request(Term goal) {

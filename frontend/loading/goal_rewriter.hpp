@@ -36,6 +36,7 @@ class GoalRewriter {
   void add(const Term& term, Role role);
   void add_meta_arguments(Term goal, std::string_view kinds);
   void visit_goal(Term& goal, Role role);
+  void note_label(PredicateKey key);
   void visit_request(Term goal);
   void rewrite_row(const Term& row);
   void visit_closure(Term closure);

@@ -16,7 +16,8 @@ using Kind = NamedRule::Kind;
 size_t choice_of(Term term, const std::vector<std::string>& names, const Symbols& symbols) {
   const std::string text = is_atom(term) ? std::string(symbols.text(term.head)) : "";
   const auto found = std::ranges::find(names, text);
-  if (found != names.end()) return static_cast<size_t>(found - names.begin());
+  // A choice with brackets stands for a compound term, which no atom is.
+  if (found != names.end() && !text.ends_with(')')) return static_cast<size_t>(found - names.begin());
   const std::string nearest = text.empty() ? "" : nearest_name(text, names);
   throw Failure("expected " + in_words(names, "or"), term.position,
                 nearest.empty() ? "" : fmt::format("Did you mean {}?", nearest));

@@ -1,9 +1,8 @@
 #include "frontend/updates/requests.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "core/sequences.hpp"
 #include "frontend/arguments.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/updates/row_pattern.hpp"
@@ -161,13 +160,11 @@ class RequestMaker {
 
 }  // namespace
 
-bool is_request(Term goal, const Symbols& symbols) {
+bool is_request(Term goal) {
   if (goal.is(":"_atom, 2)) return is_signed(goal[0]);
-  if (!goal.is_callable() || goal.arity > 2) return false;
-  if (goal.arity == 2) return goal.head == "update"_atom;
-  const std::string_view name = symbols.text(goal.head);
-  if (goal.arity == 0) return name == "fire_rules" || name == "checkpoint";
-  return is_signed(goal) || name == "transaction" || name == "raise" || name == "reject";
+  if (goal.arity == 0) return is_among(goal.head, {"fire_rules"_atom, "checkpoint"_atom});
+  if (goal.arity == 1) return is_signed(goal) || is_among(goal.head, {"transaction"_atom, "raise"_atom, "reject"_atom});
+  return goal.is("update"_atom, 2);
 }
 
 std::optional<Term> link_request(Term goal, std::optional<Term> home, GoalMaker& maker) {
@@ -187,11 +184,11 @@ std::optional<Term> link_request(Term goal, std::optional<Term> home, GoalMaker&
     home = goal[0];
     goal = goal[1];
   }
-  const std::string_view name = maker.symbols().text(goal.head);
-  if (name == "fire_rules") return request.plain("$update", Kind::FireRules, {});
-  if (name == "raise") return request.signal(goal[0]);
-  if (name == "reject") return request.plain("$perform", Kind::Reject, {goal[0]});
-  if (name == "checkpoint") {
+
+  if (goal.head == "fire_rules"_atom) return request.plain("$update", Kind::FireRules, {});
+  if (goal.head == "raise"_atom) return request.signal(goal[0]);
+  if (goal.head == "reject"_atom) return request.plain("$perform", Kind::Reject, {goal[0]});
+  if (goal.head == "checkpoint"_atom) {
     throw Failure("checkpoint is a step of transaction/1, not a goal", goal.position,
                   "Write transaction([Goal, checkpoint, Goal]).");
   }
@@ -201,21 +198,20 @@ std::optional<Term> link_request(Term goal, std::optional<Term> home, GoalMaker&
   const std::vector<Term> wanted =
       steps->empty() ? std::vector<Term>() : variable_terms(bindable_variables(steps->back()));
   for (Term& step : *steps) {
-    if (home && !is_checkpoint(step, maker.databases().program(), maker.symbols()))
-      step = called_in(*home, step, arena);
+    if (home && !is_checkpoint(step, maker.databases().program())) step = called_in(*home, step, arena);
   }
   return request.plain("$perform", Kind::Transaction, {arena.list(*steps), arena.list(wanted)});
 }
 
-bool is_checkpoint(Term step, const Program& program, const Symbols& symbols) {
-  return is_named(step, "checkpoint", 0, symbols) && program.find(step.key()) == nullptr;
+bool is_checkpoint(Term step, const Program& program) {
+  return step.is("checkpoint"_atom, 0) && program.find(step.key()) == nullptr;
 }
 
 std::vector<const Term*> linked_steps(Term goal, const Program& program, Symbols& symbols) {
   std::vector<const Term*> steps;
   if (!is_linked_transaction(goal, symbols)) return steps;
   for (const Term* list = &goal[0][1]; list->is(kListCell, 2); list = &(*list)[1]) {
-    if (!is_checkpoint((*list)[0], program, symbols)) steps.push_back(&(*list)[0]);
+    if (!is_checkpoint((*list)[0], program)) steps.push_back(&(*list)[0]);
   }
   return steps;
 }

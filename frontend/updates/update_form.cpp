@@ -37,15 +37,24 @@ UpdateForm UpdateForm::of(Value handle, Symbols& symbols) {
   const Value term = Value::indexed(Value::Indexed::Compound, static_cast<uint32_t>(handle.as_small_integer()));
   // No form is as new as a term that is made now.
   const auto newest = [&] { return symbols.compound("-"_atom, std::vector{symbols.atom(kFormName), handle}).index(); };
-  if (!handle.is_small_integer() || term.index() >= newest() || symbols.name(term) != symbols.atom(kFormName))
-    throw Failure("this goal is for dbcall's own use");
+  const auto require = [](bool holds) {
+    if (!holds) throw Failure("this goal is for dbcall's own use");
+  };
+  require(handle.is_small_integer() && term.index() < newest() && symbols.name(term) == symbols.atom(kFormName));
   const std::span<const Value> parts = symbols.arguments(term);
   size_t at = 0;
-  const auto next = [&] { return static_cast<uint32_t>(parts[at++].as_small_integer()); };
-  UpdateForm form{static_cast<Kind>(next()), next(), parts[at++], {parts[at++], next()}};
+  const auto take = [&] {
+    require(at < parts.size());
+    return parts[at++];
+  };
+  const auto next = [&] {
+    const Value part = take();
+    require(part.is_small_integer());
+    return static_cast<uint32_t>(part.as_small_integer());
+  };
+  UpdateForm form{static_cast<Kind>(next()), next(), take(), {take(), next()}};
   for (std::vector<size_t>* list : {&form.columns, &form.new_columns}) {
-    list->resize(next());
-    for (size_t& column : *list) column = next();
+    for (uint32_t left = next(); left > 0; --left) list->push_back(next());
   }
   form.names.assign(parts.begin() + static_cast<ptrdiff_t>(at), parts.end());
   return form;

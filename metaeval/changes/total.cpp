@@ -1,7 +1,6 @@
 #include "metaeval/changes/total.hpp"
 
 #include "metaeval/changes/narrowing.hpp"
-#include "metaeval/derivation.hpp"
 #include "metaeval/placement.hpp"
 
 namespace dbcall {

@@ -2,7 +2,6 @@
 // are fetched, so the cheap orders are those that keep a source's dbcalls together and start from few rows.
 
 #include "metaeval/crossing/crossing.hpp"
-#include "metaeval/derivation.hpp"
 #include "metaeval/placement.hpp"
 #include "metaeval/step_order.hpp"
 

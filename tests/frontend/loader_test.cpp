@@ -33,6 +33,7 @@ TEST_CASE("what cannot be loaded is an error, and loading goes on") {
   const std::pair<const char*, const char*> cases[] = {
       {"X :- a.", "1:1: the head of a clause cannot be a variable"},
       {"null.", "null cannot be the head"},
+      {":- conflict_policy('call(Predicate)').", "expected abort, inertia"},
       {"[a].", "cannot be a list"},
       {"a :- b, 1.", "1:9: 1 is not a goal"},
       {"a, b.", "control construct"},

@@ -128,7 +128,7 @@ bool Rulebook::has_lasting_effects(Term term) const {
     if (!next.is_callable() || is_ask(next.key(), symbols_)) continue;
     if (next.head == "$eval"_atom) return true;
     const bool is_number = next.arity == 1 && !next[0].is_callable() && is_function(next, symbols_);
-    if (!is_number && is_request(next, symbols_) && resolver.program().find(next.key()) == nullptr) return true;
+    if (!is_number && is_request(next) && resolver.program().find(next.key()) == nullptr) return true;
     for (const PredicateKey key : {next.key(), PredicateKey{next.head, next.arity + 1}}) {
       const auto library = resolver.program().find(key) == nullptr ? resolver.library().find(key) : std::nullopt;
       if (library && library->has_effects && next.head != kListCell && !is_harmless(symbols_.text(next.head)))
