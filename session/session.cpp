@@ -15,7 +15,7 @@
 #include "session/loading/reloading.hpp"
 #include "session/loading/rule_change.hpp"
 #include "session/sources/loose_coupling.hpp"
-#include "session/watch/sync.hpp"
+#include "session/watch/materializing/sync.hpp"
 #include "session/watch/watch.hpp"
 #include "session/why/why.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/net_effect.hpp"
-#include "engine/active/matching_rows.hpp"
+#include "engine/active/queries/matching_rows.hpp"
 
 namespace dbcall {
 namespace {

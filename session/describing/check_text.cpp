@@ -5,7 +5,7 @@
 #include "engine/active/asked/asked_answers.hpp"
 #include "engine/active/asked/route_runner.hpp"
 #include "engine/active/constraints/denial.hpp"
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "frontend/updates/row_pattern.hpp"
 #include "metaeval/changes/checks.hpp"

@@ -6,11 +6,11 @@
 
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/propagation/propagation.hpp"
-#include "engine/active/rules/rule_check.hpp"
+#include "engine/active/rules/loops/rule_check.hpp"
 #include "frontend/checks/lint.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/syntax/writer.hpp"
-#include "session/watch/sync.hpp"
+#include "session/watch/materializing/sync.hpp"
 
 namespace dbcall {
 namespace {

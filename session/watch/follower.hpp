@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "core/net_effect.hpp"
-#include "engine/active/kept_answers.hpp"
-#include "engine/active/query_copy.hpp"
+#include "engine/active/queries/kept_answers.hpp"
+#include "engine/active/queries/query_copy.hpp"
 
 namespace dbcall::watching {
 

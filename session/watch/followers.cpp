@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/active/constraints/violations.hpp"
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "session/answering/answer_stream.hpp"
 
 namespace dbcall::watching {

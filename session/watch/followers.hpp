@@ -3,7 +3,7 @@
 #include "dbcall/watch.hpp"
 #include "engine/active/constraints/denial.hpp"
 #include "session/watch/follower.hpp"
-#include "session/watch/materialized_table.hpp"
+#include "session/watch/materializing/materialized_table.hpp"
 #include "session/watch/trouble.hpp"
 
 namespace dbcall::watching {

@@ -9,9 +9,9 @@
 #include "frontend/linking/linker.hpp"
 #include "session/answering/transacting.hpp"
 #include "session/watch/followers.hpp"
+#include "session/watch/materializing/sync.hpp"
 #include "session/watch/reader_name.hpp"
 #include "session/watch/rule_runner.hpp"
-#include "session/watch/sync.hpp"
 
 namespace dbcall::watching {
 namespace {

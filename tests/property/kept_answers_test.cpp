@@ -1,6 +1,6 @@
 // KeptAnswers on its own. Its changes come from comparing whole tables, so that no kind of capture is involved.
 
-#include "engine/active/kept_answers.hpp"
+#include "engine/active/queries/kept_answers.hpp"
 
 #include <doctest/doctest.h>
 #include <malloc.h>
@@ -10,8 +10,8 @@
 #include <sstream>
 
 #include "core/net_effect.hpp"
-#include "engine/active/matching_rows.hpp"
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/matching_rows.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "property/changing_case.hpp"
 #include "session/answering/answer_stream.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/active/asked/route_runner.hpp"
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "metaeval/changes/checks.hpp"
 #include "metaeval/changes/preparing.hpp"
 

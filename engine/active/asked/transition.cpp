@@ -1,6 +1,6 @@
 #include "engine/active/asked/transition.hpp"
 
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "metaeval/changes/leaves.hpp"
 
 namespace dbcall {

@@ -7,7 +7,7 @@
 #include "engine/active/asked/asked_answers.hpp"
 #include "engine/active/asked/totals.hpp"
 #include "engine/active/constraints/violations.hpp"
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 
 namespace dbcall {
 namespace {

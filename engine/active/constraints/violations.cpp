@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/updates.hpp"
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "frontend/updates/row_pattern.hpp"
 
 namespace dbcall::propagation {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "backends/writer.hpp"
-#include "engine/active/matching_rows.hpp"
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/matching_rows.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 
 namespace dbcall::propagation {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <unordered_map>
 
-#include "engine/active/prepared_goal.hpp"
 #include "engine/active/propagation/ledger.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 
 namespace dbcall::propagation {
 

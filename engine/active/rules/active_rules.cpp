@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "engine/active/rules/conflict_set.hpp"
-#include "engine/active/rules/firing_log.hpp"
+#include "engine/active/rules/events/timers.hpp"
 #include "engine/active/rules/held_writes.hpp"
-#include "engine/active/rules/timers.hpp"
+#include "engine/active/rules/loops/firing_log.hpp"
 #include "engine/active/rules/trace.hpp"
 
 namespace dbcall {

@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "engine/active/rules/condition.hpp"
-#include "engine/active/rules/detector.hpp"
+#include "engine/active/rules/events/detector.hpp"
 #include "engine/active/rules/followed_goal.hpp"
 #include "engine/active/rules/instances.hpp"
 

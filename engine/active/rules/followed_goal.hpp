@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/active/asked/asked_answers.hpp"
-#include "engine/active/kept_answers.hpp"
+#include "engine/active/queries/kept_answers.hpp"
 #include "engine/active/rules/pure_goal.hpp"
 
 namespace dbcall::firing {

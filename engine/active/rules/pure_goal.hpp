@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 
 namespace dbcall::firing {
 

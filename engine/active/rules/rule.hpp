@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "engine/active/rules/event.hpp"
+#include "engine/active/rules/events/event.hpp"
 
 namespace dbcall::firing {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/active/rules/period.hpp"
+#include "engine/active/rules/events/period.hpp"
 
 namespace dbcall::firing {
 

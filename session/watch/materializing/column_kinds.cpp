@@ -1,4 +1,4 @@
-#include "session/watch/column_kinds.hpp"
+#include "session/watch/materializing/column_kinds.hpp"
 
 #include "core/dates.hpp"
 #include "metaeval/derivation.hpp"

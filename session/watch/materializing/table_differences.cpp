@@ -1,4 +1,4 @@
-#include "session/watch/table_differences.hpp"
+#include "session/watch/materializing/table_differences.hpp"
 
 #include <algorithm>
 

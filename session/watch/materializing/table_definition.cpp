@@ -1,4 +1,4 @@
-#include "session/watch/table_definition.hpp"
+#include "session/watch/materializing/table_definition.hpp"
 
 #include <fmt/core.h>
 

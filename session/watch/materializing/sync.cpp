@@ -1,9 +1,9 @@
-#include "session/watch/sync.hpp"
+#include "session/watch/materializing/sync.hpp"
 
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "session/answering/transacting.hpp"
 #include "session/watch/follower.hpp"
-#include "session/watch/materialized_table.hpp"
+#include "session/watch/materializing/materialized_table.hpp"
 #include "session/watch/rules_left_out.hpp"
 
 namespace dbcall::watching {

@@ -1,4 +1,4 @@
-#include "engine/active/rules/event.hpp"
+#include "engine/active/rules/events/event.hpp"
 
 #include <fmt/core.h>
 

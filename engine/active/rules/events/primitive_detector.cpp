@@ -1,4 +1,4 @@
-#include "engine/active/rules/primitive_detector.hpp"
+#include "engine/active/rules/events/primitive_detector.hpp"
 
 #include <fmt/core.h>
 

@@ -1,10 +1,10 @@
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 
 #include <algorithm>
 
 #include "core/sequences.hpp"
-#include "engine/active/matching_rows.hpp"
-#include "engine/active/viewing.hpp"
+#include "engine/active/queries/matching_rows.hpp"
+#include "engine/active/queries/viewing.hpp"
 #include "engine/prolog/update_sink.hpp"
 
 namespace dbcall {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/active/rules/partial_matches.hpp"
-#include "engine/active/rules/primitive_detector.hpp"
+#include "engine/active/rules/events/partial_matches.hpp"
+#include "engine/active/rules/events/primitive_detector.hpp"
 
 namespace dbcall::firing {
 

@@ -1,4 +1,4 @@
-#include "engine/active/rules/timers.hpp"
+#include "engine/active/rules/events/timers.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "engine/active/rules/partial_matches.hpp"
+#include "engine/active/rules/events/partial_matches.hpp"
 
 #include <fmt/core.h>
 

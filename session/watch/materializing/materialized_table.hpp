@@ -2,7 +2,7 @@
 
 #include "engine/active/transaction.hpp"
 #include "session/goal_context.hpp"
-#include "session/watch/table_definition.hpp"
+#include "session/watch/materializing/table_definition.hpp"
 
 namespace dbcall::watching {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "backends/source.hpp"
-#include "session/watch/column_kinds.hpp"
+#include "session/watch/materializing/column_kinds.hpp"
 
 namespace dbcall::watching {
 

@@ -1,4 +1,4 @@
-#include "session/watch/materialized_table.hpp"
+#include "session/watch/materializing/materialized_table.hpp"
 
 #include <fmt/core.h>
 
@@ -8,12 +8,12 @@
 #include "backends/own_tables.hpp"
 #include "core/labels.hpp"
 #include "core/sequences.hpp"
-#include "engine/active/matching_rows.hpp"
+#include "engine/active/queries/matching_rows.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/resolving/materialized.hpp"
 #include "frontend/resolving/name_errors.hpp"
 #include "frontend/syntax/writer.hpp"
-#include "session/watch/table_differences.hpp"
+#include "session/watch/materializing/table_differences.hpp"
 
 namespace dbcall::watching {
 namespace {

@@ -1,11 +1,11 @@
-#include "engine/active/rules/rule_check.hpp"
+#include "engine/active/rules/loops/rule_check.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "engine/active/rules/cycles.hpp"
-#include "engine/active/rules/influence.hpp"
+#include "engine/active/rules/loops/cycles.hpp"
+#include "engine/active/rules/loops/influence.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {

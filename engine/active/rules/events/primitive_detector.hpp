@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/active/rules/match.hpp"
+#include "engine/active/rules/events/match.hpp"
 
 namespace dbcall::firing {
 

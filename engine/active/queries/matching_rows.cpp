@@ -1,4 +1,4 @@
-#include "engine/active/matching_rows.hpp"
+#include "engine/active/queries/matching_rows.hpp"
 
 #include <algorithm>
 #include <functional>

@@ -1,10 +1,10 @@
-#include "engine/active/rules/firing_log.hpp"
+#include "engine/active/rules/loops/firing_log.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "engine/active/rules/cycles.hpp"
+#include "engine/active/rules/loops/cycles.hpp"
 
 namespace dbcall::firing {
 

@@ -1,8 +1,8 @@
-#include "engine/active/kept_answers.hpp"
+#include "engine/active/queries/kept_answers.hpp"
 
 #include <algorithm>
 
-#include "engine/active/prepared_goal.hpp"
+#include "engine/active/queries/prepared_goal.hpp"
 #include "engine/forward/maintained/maintained_plan.hpp"
 
 namespace dbcall {

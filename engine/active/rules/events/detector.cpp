@@ -1,4 +1,4 @@
-#include "engine/active/rules/detector.hpp"
+#include "engine/active/rules/events/detector.hpp"
 
 #include "metaeval/var_set.hpp"
 

@@ -1,4 +1,4 @@
-#include "engine/active/rules/cycles.hpp"
+#include "engine/active/rules/loops/cycles.hpp"
 
 #include <algorithm>
 

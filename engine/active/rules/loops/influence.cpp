@@ -1,4 +1,4 @@
-#include "engine/active/rules/influence.hpp"
+#include "engine/active/rules/loops/influence.hpp"
 
 #include <algorithm>
 #include <set>

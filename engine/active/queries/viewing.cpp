@@ -1,4 +1,4 @@
-#include "engine/active/viewing.hpp"
+#include "engine/active/queries/viewing.hpp"
 
 namespace dbcall {
 

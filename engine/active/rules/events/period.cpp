@@ -1,4 +1,4 @@
-#include "engine/active/rules/period.hpp"
+#include "engine/active/rules/events/period.hpp"
 
 namespace dbcall::firing {
 

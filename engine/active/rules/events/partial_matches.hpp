@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "engine/active/rules/match.hpp"
+#include "engine/active/rules/events/match.hpp"
 
 namespace dbcall::firing {
 
