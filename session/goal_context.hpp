@@ -23,7 +23,7 @@ class GoalContext final : public Reasoner {
 
   Planner& planner() override { return analysis().planner; }
   // This needs no analysis, so it opens no source.
-  Runtime& runtime() { return runtime_; }
+  Runtime& runtime() override { return runtime_; }
   // Only the first call says whether side effects are possible.
   TopDown& top_down(bool effects_possible) { return analysis().coupled(effects_possible); }
 

@@ -83,14 +83,15 @@ struct Session::State {
 
   void reload() {
     const Reloading reloading(*workspace);
-    const Standing earlier(*workspace);
     auto fresh = std::make_unique<Workspace>(workspace->options, limits);
     fresh->questions.used_presets() = workspace->questions.used_presets();
     std::vector<Diagnostic> errors;
     try {
       for (const auto& native : workspace->natives.all()) fresh->natives.define(native);
       errors = reloading.fill(*fresh);
-      Standing(*fresh).judge_change(earlier, *fresh);
+      const Standing later(*fresh);
+      workspace->sources.heed_limits();
+      later.judge_change(Standing(*workspace, later.violated()), *fresh);
     } catch (...) {
       const std::exception_ptr fault = as_error(*fresh);
       discard(std::move(fresh));

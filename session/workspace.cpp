@@ -54,10 +54,10 @@ void Workspace::load_for_user(const RuleText& rules) {
 }
 
 std::function<void()> Workspace::checkpoint() {
-  return [this, put_back = loader_.checkpoint(), loads = history.entries().size(), goals = file_goals_.size()] {
+  return [this, put_back = loader_.checkpoint(), loads = history.entries(), goals = file_goals_] {
     put_back();
-    history.forget_after(loads);
-    file_goals_.resize(goals);
+    history.put_back(loads);
+    file_goals_ = goals;
   };
 }
 

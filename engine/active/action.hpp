@@ -14,7 +14,6 @@ class Action {
       : query_(std::move(query)), inputs_(std::move(inputs)), outputs_(std::move(outputs)), rule_(std::move(rule)) {}
 
   const Query& query() const { return query_; }
-  const std::vector<uint32_t>& inputs() const { return inputs_; }
   const std::vector<uint32_t>& outputs() const { return outputs_; }
   const std::string& rule() const { return rule_; }
 

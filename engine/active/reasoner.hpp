@@ -10,6 +10,7 @@ class Reasoner {
  public:
   virtual ~Reasoner() = default;
 
+  virtual Runtime& runtime() = 0;
   // The same object until the rules change.
   virtual Planner& planner() = 0;
   // The query with plain goals; see Linker. New variables come after the others, and new terms go into the arena.
@@ -32,7 +33,6 @@ class Reasoner {
 
   virtual void warn(const Problem& warning) = 0;
 
-  Runtime& runtime() { return planner().runtime(); }
   const Resolver& resolver() { return planner().rules().resolver; }
   CallGraph& graph() { return planner().rules().graph; }
 };

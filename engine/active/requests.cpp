@@ -17,11 +17,6 @@ using Kind = UpdateForm::Kind;
 
 bool is_ground(Value value, const Symbols& symbols) { return value.is_scalar() || symbols.is_ground(value); }
 
-UpdateBatch::Kind batch_kind(Kind kind) {
-  if (kind == Kind::Insert) return UpdateBatch::Kind::Insert;
-  return kind == Kind::Delete ? UpdateBatch::Kind::Delete : UpdateBatch::Kind::Modify;
-}
-
 [[noreturn]] void refuse_term(const Forms::Form& form, size_t place, Value value, Symbols& symbols) {
   const size_t column =
       place < form.columns.size() ? form.columns[place] : form.new_columns[place - form.columns.size()];
@@ -79,16 +74,46 @@ void require_bound(const UpdateForm& form, Row values, bool in_step, const Symbo
                 form.position, unbound_hint(form, name, only_matches, in_step));
 }
 
+UpdateBatch::Kind batch_kind(const UpdateForm& form) {
+  if (form.kind == Kind::Insert) return UpdateBatch::Kind::Insert;
+  return form.kind == Kind::Delete ? UpdateBatch::Kind::Delete : UpdateBatch::Kind::Modify;
+}
+
+UpdateBatch& SpareBatches::add_to(Updates& updates) {
+  if (updates.capacity() == 0) updates.swap(empty_list_);
+  if (batches_.empty()) return updates.emplace_back();
+  updates.push_back(std::move(batches_.back()));
+  batches_.pop_back();
+  return updates.back();
+}
+
+void SpareBatches::keep(Updates used) {
+  constexpr size_t kMostBatches = 8;
+  constexpr size_t kMostRows = 16;
+  for (auto batch = used.rbegin(); batch != used.rend() && batches_.size() < kMostBatches; ++batch) {
+    if (batch->rows.size() <= kMostRows) batches_.push_back(std::move(*batch));
+  }
+  used.clear();
+  if (empty_list_.capacity() == 0) empty_list_.swap(used);
+}
+
 Relation& Requests::rows_for(const Forms::Form& form, const std::vector<size_t>& columns) {
-  const UpdateBatch::Kind kind = batch_kind(form.kind);
+  const UpdateBatch::Kind kind = batch_kind(form);
   for (UpdateBatch& batch : updates) {
     if (batch.kind == kind && batch.base == form.base && batch.columns == columns &&
         batch.new_columns == form.new_columns)
       return batch.rows;
   }
-  updates.push_back(
-      {kind, form.base, columns, form.new_columns, Relation(columns.size() + form.new_columns.size()), form.position});
-  return updates.back().rows;
+  UpdateBatch& batch = spare_.add_to(updates);
+  batch.kind = kind;
+  batch.base = form.base;
+  batch.columns = columns;
+  batch.new_columns = form.new_columns;
+  batch.position = form.position;
+  const size_t width = columns.size() + form.new_columns.size();
+  if (batch.rows.width() != width) batch.rows = Relation(width);
+  batch.rows.clear();
+  return batch.rows;
 }
 
 void Requests::add_update(const Forms::Form& form, Row values, Reasoner& reasoner) {

@@ -27,8 +27,26 @@ class Forms {
   const Form* last_ = nullptr;
 };
 
+// The form changes rows.
+UpdateBatch::Kind batch_kind(const UpdateForm& form);
+
+// The room of small batches that steps are done with. Most firings ask for one row, and then allocate nothing.
+class SpareBatches {
+ public:
+  // Adds a batch whose members are yet to be set, and whose rows are yet to be cleared.
+  UpdateBatch& add_to(Updates& updates);
+  void keep(Updates used);
+
+ private:
+  Updates empty_list_;
+  Updates batches_;
+};
+
 // What the proofs of one step have asked for.
-struct Requests {
+class Requests {
+ public:
+  explicit Requests(SpareBatches& spare) : spare_(spare) {}
+
   // Of an Insert, a Delete or a Modify. Throws Failure for a value that no table can hold.
   void add_update(const Forms::Form& form, Row values, Reasoner& reasoner);
 
@@ -39,6 +57,8 @@ struct Requests {
  private:
   Relation& rows_for(const Forms::Form& form, const std::vector<size_t>& columns);
   void add_pattern(const Forms::Form& form, Row values, Reasoner& reasoner);
+
+  SpareBatches& spare_;
 };
 
 // Throws Failure if a value that must be ground is not. `in_step` says that the goal is a later step of transaction/1.

@@ -94,7 +94,8 @@ std::vector<Value> Transaction::Step::run(Value entry) {
 }
 
 void Transaction::Step::finish() {
-  state_.apply(std::move(requests_.updates), requests_.signals);
+  state_.apply(requests_.updates, requests_.signals);
+  state_.spare_batches.keep(std::move(requests_.updates));
   if (requests_.fires_rules && !state_.is_trying) state_.rules.add_true_instances();
   for (const size_t number : taken_) {
     const Inner& inner = inner_[number];

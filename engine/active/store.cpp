@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/active/fact_updates.hpp"
 #include "engine/active/taking_back.hpp"
 
 namespace dbcall {
@@ -47,21 +46,20 @@ void Store::write(Updates updates, ChangeSet& changes) {
   reasoner_.rows_changed(source);
 }
 
-ChangeSet Store::apply(Updates updates) {
+ChangeSet Store::apply(Updates& updates) {
   ChangeSet changes;
-  update_facts(updates, reasoner_, changes);
+  facts_.write(updates, changes);
   if (!changes.empty()) reasoner_.facts_changed();
-  std::erase_if(updates, [](const UpdateBatch& batch) { return !batch.base.table || batch.rows.empty(); });
-  for (const UpdateBatch& batch : updates) require_writable(*batch.base.table->catalog, batch.position);
-  while (!updates.empty()) {
-    const Catalog* source = updates[0].base.table->catalog;
-    const auto others = std::stable_partition(updates.begin(), updates.end(), [source](const UpdateBatch& batch) {
-      return batch.base.table->catalog == source;
-    });
-    Updates rest(std::make_move_iterator(others), std::make_move_iterator(updates.end()));
-    updates.erase(others, updates.end());
-    write(std::exchange(updates, std::move(rest)), changes);
+  std::vector<Updates> by_source;
+  for (UpdateBatch& batch : updates) {
+    if (!batch.base.table || batch.rows.empty()) continue;
+    Catalog* source = batch.base.table->catalog;
+    require_writable(*source, batch.position);
+    const auto own =
+        std::ranges::find(by_source, source, [](const Updates& some) { return some[0].base.table->catalog; });
+    (own != by_source.end() ? *own : by_source.emplace_back()).push_back(std::move(batch));
   }
+  for (Updates& own : by_source) write(std::move(own), changes);
   return changes;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "backends/commit/atomic_commit.hpp"
+#include "engine/active/fact_writer.hpp"
 #include "engine/active/reasoner.hpp"
 
 namespace dbcall {
@@ -19,7 +20,8 @@ struct WritableSources {
 // Where a transaction's settled updates go: to the writers of sources, and to dynamic predicates.
 class Store {
  public:
-  Store(Reasoner& reasoner, WritableSources sources) : reasoner_(reasoner), sources_(std::move(sources)) {}
+  Store(Reasoner& reasoner, WritableSources sources)
+      : reasoner_(reasoner), sources_(std::move(sources)), facts_(reasoner.runtime().machine) {}
 
   // Throws Failure unless it may write there.
   void require_writable(Catalog& source, Position position) const;
@@ -28,8 +30,8 @@ class Store {
   void observe(std::span<const Base> bases);
   void observe_all();
 
-  // Returns what happened to the tables that are observed, and to all predicates.
-  ChangeSet apply(Updates updates);
+  // Returns what happened to the tables that are observed, and to all predicates. It takes the batches on tables.
+  ChangeSet apply(Updates& updates);
   void execute(Source& source, Statement statement);
   // Does the work, and then takes back all that it changed.
   void tentatively(const std::function<void()>& work);
@@ -45,6 +47,7 @@ class Store {
 
   Reasoner& reasoner_;
   WritableSources sources_;
+  FactWriter facts_;
   std::vector<Participant> participants_;  // in the order that they were first written
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/scoped.hpp"
 #include "engine/active/constraints/constraints.hpp"
 #include "engine/active/rules/active_rules.hpp"
 #include "engine/active/transaction_state.hpp"
@@ -56,7 +57,7 @@ void Transaction::State::add_to_net(const ChangeSet& changes) {
   }
 }
 
-void Transaction::State::apply(Updates updates, std::span<const Value> signals) {
+void Transaction::State::admit_new_rules() {
   for (const PredicateKey key : std::exchange(got_rules, {})) {
     const std::string name = write_key(key, reasoner.runtime().symbols);
     if (std::ranges::count(rules.bases(reasoner), Base{.predicate = key}) > 0) {
@@ -67,24 +68,28 @@ void Transaction::State::apply(Updates updates, std::span<const Value> signals) 
     if (!settings.may_change_rules) throw RuleChanged(fmt::format("a rule of {} changed under a constraint", name));
     reasoner.start_afresh();
   }
-  ChangeSet changes;
-  if (!updates.empty()) {
-    if (&reasoner.planner() != first_planner &&
-        (had_named_rules || !reasoner.resolver().program().reactions().rules.empty())) {
-      throw Failure("a goal that loads rules cannot also update, since named rules would not see it",
-                    updates[0].position, "Load the rules in a goal of their own.");
-    }
-    is_idle = false;
-    is_writing = true;
-    Updates settled = propagation.settle(std::move(updates));
-    for (const UpdateBatch& batch : settled) {
-      if (batch.base.table)
-        refuse_if_materialized(*batch.base.table, batch.position, reasoner.resolver().program(),
-                               reasoner.runtime().symbols);
-    }
-    changes = store.apply(std::move(settled));
-    is_writing = false;
+}
+
+ChangeSet Transaction::State::write(Updates& updates) {
+  if (&reasoner.planner() != first_planner &&
+      (had_named_rules || !reasoner.resolver().program().reactions().rules.empty())) {
+    throw Failure("a goal that loads rules cannot also update, since named rules would not see it", updates[0].position,
+                  "Load the rules in a goal of their own.");
   }
+  is_idle = false;
+  const Scoped<bool> writing(is_writing, true);
+  propagation.settle(updates);
+  for (const UpdateBatch& batch : updates) {
+    if (batch.base.table)
+      refuse_if_materialized(*batch.base.table, batch.position, reasoner.resolver().program(),
+                             reasoner.runtime().symbols);
+  }
+  return store.apply(updates);
+}
+
+void Transaction::State::apply(Updates& updates, std::span<const Value> signals) {
+  if (!got_rules.empty()) admit_new_rules();
+  ChangeSet changes = updates.empty() ? ChangeSet() : write(updates);
   if (is_trying) return;
   if (std::exchange(has_asserted, false)) {
     asserted.add(changes);
@@ -98,7 +103,8 @@ void Transaction::State::apply(Updates updates, std::span<const Value> signals) 
 
 void Transaction::State::checkpoint() {
   if (is_trying) return;
-  apply({}, {});
+  Updates none;
+  apply(none, {});
   rules.settle();
 }
 
@@ -154,12 +160,10 @@ void Transaction::perform(PredicateKey goal, const std::function<bool(Row)>& on_
   step.finish();
 }
 
-void Transaction::apply(Updates updates) { state_->apply(std::move(updates), {}); }
-
 void Transaction::write_unseen(Updates updates) {
   State& s = *state_;
   s.is_idle = false;
-  const ChangeSet changes = s.store.apply(std::move(updates));
+  const ChangeSet changes = s.store.apply(updates);
   if (s.settings.in_place_of_commit) s.unseen.add(changes);
   for (const RowChanges& next : changes) {
     if (next.base.table) s.constraints.source_changed(*next.base.table->catalog);

@@ -43,9 +43,7 @@ class Transaction {
   void perform_together(Action& action, const Relation& inputs);
   // The same for a predicate that is ready to run top-down, as far as `on_solution` lets it.
   void perform(PredicateKey goal, const std::function<bool(Row)>& on_solution);
-  // Propagates the updates and writes them. Immediate rules fire.
-  void apply(Updates updates);
-  // Writes them as they are, with no propagation and for no rule to see: for tables that dbcall keeps itself.
+  // Writes updates as they are, with no propagation and for no rule to see: for tables that dbcall keeps itself.
   void write_unseen(Updates updates);
   // A statement on a definition or on one of dbcall's own tables, which commits with the rest.
   void execute(Source& source, Statement statement);

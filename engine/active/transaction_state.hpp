@@ -11,13 +11,17 @@
 
 namespace dbcall {
 
+// What transaction.cpp and step.cpp share.
 struct Transaction::State {
   State(Reasoner& goal, Constraints& checks, ActiveRules& active, WritableSources sources, Settings given);
 
   void watch(std::span<const Base> bases);
   void note_clause(PredicateKey key, std::optional<Row> fact, bool was_added);
   // One step's updates and signals take effect, after its asserts.
-  void apply(Updates updates, std::span<const Value> signals);
+  void apply(Updates& updates, std::span<const Value> signals);
+  // Throws unless the constraints and the active rules can follow `got_rules`.
+  void admit_new_rules();
+  ChangeSet write(Updates& updates);
   void add_to_net(const ChangeSet& changes);
   void checkpoint();
   void committed();
@@ -32,6 +36,7 @@ struct Transaction::State {
   Store store;
   Propagation propagation;
   Forms forms;
+  SpareBatches spare_batches;
   ScratchPredicates lasting;
   const Planner* first_planner = &reasoner.planner();
   bool had_named_rules = !reasoner.resolver().program().reactions().rules.empty();
@@ -75,7 +80,7 @@ class Transaction::Step final : public UpdateSink {
   State& state_;
   const std::string& rule_;
   bool is_later_step_;
-  Requests requests_;
+  Requests requests_{state_.spare_batches};
   std::vector<Inner> inner_;
   std::vector<size_t> taken_;
 };

@@ -9,8 +9,8 @@
 
 #include "engine/active/store.hpp"
 #include "frontend/updates/row_pattern.hpp"
-#include "frontend/updates/update_form.hpp"
-#include "session/loading/rule_change.hpp"
+#include "session/answering/used_sources.hpp"
+#include "session/loading/standing.hpp"
 #include "session/reactor.hpp"
 
 namespace dbcall {
@@ -35,17 +35,6 @@ void print_changes(const ChangeSet& changes, Workspace& workspace) {
     for (size_t row = next.modified; row < next.inserted->size(); ++row)
       workspace.options.on_change("+ " + text(Sign::Inserted, row));
   }
-}
-
-bool has_steps(Term goal, const Symbols& symbols) {
-  if (!goal.is_compound()) return false;
-  for (std::vector<Term> pending{goal}; !pending.empty();) {
-    const Term next = pending.back();
-    pending.pop_back();
-    if (is_linked_transaction(next, symbols)) return true;
-    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
-  }
-  return false;
 }
 
 // At random, so that two writers do not meet again.
@@ -121,56 +110,14 @@ class Attempt {
 
 }  // namespace
 
-SourceUse source_use(GoalContext& context, Term goal) {
-  const Reach reach = context.graph().reach(goal);
-  const Machine& machine = context.runtime().machine;
-  SourceUse use;
-  use.is_unknown =
-      reach.calls_unknown || machine.any_has_asserted_rules(context.graph().traits(goal).dynamic_predicates);
-  use.looks_back =
-      has_steps(goal, context.runtime().symbols) || std::ranges::any_of(reach.predicates, [&](const Predicate* called) {
-        return std::ranges::any_of(
-            called->clauses, [&](const Clause& clause) { return has_steps(clause.body, context.runtime().symbols); });
-      });
-  for (const TableGoal& read : reach.table_goals) use.read.insert(read.table->catalog->name());
-  for (const Base& base : reach.updated) {
-    if (base.table) use.written.insert(base.table->catalog->name());
-  }
-  return use;
-}
-
-// Events are left out: a transaction that causes one writes its source anyway.
-SourceUse source_use_of_rules(Workspace& workspace, GoalContext& context) {
-  const Reactions& reactions = workspace.program.reactions();
-  if (reactions.rules.empty()) return {};
-  context.planner();  // which may find new schemas
-  const std::shared_ptr<Reactor> reactor = workspace.reactor();
-  if (reactor->use) return *reactor->use;
-  SourceUse use{.looks_back = true};
-  TermArena arena;
-  for (const NamedRule& rule : reactions.rules) {
-    SourceUse condition = source_use(context, rule.at_home(rule.condition, arena));
-    condition.read.merge(condition.written);
-    condition.written.clear();
-    use.add(condition);
-    use.add(source_use(context, rule.at_home(rule.action, arena)));
-    if (rule.otherwise) use.add(source_use(context, rule.at_home(*rule.otherwise, arena)));
-  }
-  if (const ConflictPolicy& policy = reactions.conflict_policy; policy.kind == ConflictPolicy::Kind::Call) {
-    const Term unbound = Term::variable(0);
-    use.add(source_use(context, arena.make("call"_atom, {policy.judge, unbound, unbound, unbound, unbound})));
-  }
-  return reactor->use.emplace(std::move(use));
-}
-
-void transact(Workspace& workspace, GoalContext& context, const Transacting& how,
+void transact(Workspace& workspace, GoalContext& context, const TransactionTerms& terms,
               const std::function<void(Transaction&)>& work) {
   if (context.is_in_transaction())
     throw Failure("a transaction cannot start while another is running", kNowhere,
                   "Load a file whose directives update in a goal of its own.");
   const bool may_run_again = workspace.options.access != Access::ReadOnly || has_constraints(workspace);
-  const Printing::Record record(workspace.printing, how.retries && may_run_again);
-  SourceUse use = how.use;
+  const Printing::Record record(workspace.printing, terms.retries && may_run_again);
+  SourceUse use = terms.use;
   bool changes_rules = false;
   const auto deadline = std::chrono::steady_clock::now() + kPatience;
   for (int number = 1;; ++number) {
@@ -178,14 +125,14 @@ void transact(Workspace& workspace, GoalContext& context, const Transacting& how
     try {
       return attempt.run(use, work, changes_rules);
     } catch (const RuleChanged&) {
-      attempt.roll_back(how.retries);
-      if (!how.retries) throw;
+      attempt.roll_back(terms.retries);
+      if (!terms.retries) throw;
       changes_rules = use.is_unknown = true;
     } catch (const WriteConflict& conflict) {
       const bool tries_again =
-          how.retries && number < kMostAttempts && (number == 1 || std::chrono::steady_clock::now() < deadline);
+          terms.retries && number < kMostAttempts && (number == 1 || std::chrono::steady_clock::now() < deadline);
       attempt.roll_back(tries_again);
-      if (!how.retries) throw;
+      if (!terms.retries) throw;
       if (!tries_again) {
         throw WriteConflict(fmt::format("{}, in each of {} attempts", conflict.what(), number),
                             conflict.problem().position,

@@ -7,6 +7,7 @@
 #include "session/answering/answer_stream.hpp"
 #include "session/answering/answering.hpp"
 #include "session/answering/transacting.hpp"
+#include "session/answering/used_sources.hpp"
 
 namespace dbcall {
 namespace {
@@ -25,9 +26,9 @@ bool only_loads(const Workspace& workspace, Term goal) {
 // The work gets the goal linked against the schemas that the transaction sees.
 void transact_goal(Workspace& workspace, GoalContext& context, const Query& query,
                    const std::function<void(Transaction&, const Query&)>& work) {
-  Transacting how{source_use(context, context.linked(query).goal)};
-  how.use.add(source_use_of_rules(workspace, context));
-  transact(workspace, context, how, [&](Transaction& transaction) { work(transaction, context.linked(query)); });
+  TransactionTerms terms{source_use(context, context.linked(query).goal)};
+  terms.use.add(source_use_of_rules(workspace, context));
+  transact(workspace, context, terms, [&](Transaction& transaction) { work(transaction, context.linked(query)); });
 }
 
 // The steps of a whole goal need no proof around them, and so no trial.

@@ -6,6 +6,7 @@
 #include "engine/active/asked/route_runner.hpp"
 #include "engine/active/constraints/denial.hpp"
 #include "engine/active/queries/prepared_goal.hpp"
+#include "engine/active/queries/reads.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "frontend/updates/row_pattern.hpp"
 #include "metaeval/changes/checks.hpp"

@@ -29,7 +29,7 @@ class LoadHistory {
   // Notes a file that could be read earlier, so that its absence stays an error.
   void expect(const RuleText& rules) { entry_for(rules).was_found = true; }
   const std::vector<Entry>& entries() const { return entries_; }
-  void forget_after(size_t count) { entries_.resize(count); }
+  void put_back(std::vector<Entry> entries) { entries_ = std::move(entries); }
   bool is_loading() const { return is_loading_; }
   // The dynamic predicates that a goal has changed since a load last did.
   std::vector<PredicateKey> changed_by_goals() const;

@@ -1,39 +1,38 @@
 #include "session/loading/rule_change.hpp"
 
-#include <algorithm>
-#include <unordered_set>
+#include <fmt/core.h>
 
-#include "core/updates.hpp"
-#include "frontend/syntax/writer.hpp"
+#include <map>
+
+#include "engine/active/queries/reads.hpp"
 #include "session/goal_context.hpp"
 
 namespace dbcall {
 namespace {
 
-std::string formula_of(const NamedRule& rule, const Workspace& workspace) {
-  const WriteOptions options{.variable_name = [&](uint32_t v) { return std::string(rule.variable_names[v]); }};
-  return (rule.kind == NamedRule::Kind::Never ? "never " : "always ") +
-         write_term(rule.condition, workspace.symbols, workspace.operators, options);
-}
-
-// The clauses of the dynamic predicates, which a load and its directives may change.
-class DynamicClauses {
+// A copy of the rules and of the dynamic predicates, which a load and its directives may change. A mark of the Machine
+// would not do: it spares what files add, loses what they replace, and cannot go forward again.
+class SavedRules {
  public:
-  explicit DynamicClauses(Machine& machine) : machine_(machine) {
+  explicit SavedRules(Workspace& workspace) : workspace_(workspace), put_back_program_(workspace.checkpoint()) {
+    Machine& machine = workspace.machine;
     for (const PredicateKey key : machine.dynamic_predicates())
       kept_[key] = {version_of(machine, key), machine.clauses(key, arena_, Machine::Clauses::All)};
   }
 
-  void put_back() {
-    for (const PredicateKey key : machine_.dynamic_predicates()) {
-      if (!kept_.contains(key)) machine_.forget(key);
+  void put_back() const {
+    Machine& machine = workspace_.machine;
+    for (const PredicateKey key : machine.dynamic_predicates()) {
+      if (!kept_.contains(key)) machine.forget(key);
     }
+    put_back_program_();
     for (const auto& [key, kept] : kept_) {
-      if (version_of(machine_, key) == kept.version) continue;
-      machine_.forget(key);
-      machine_.declare_dynamic(key);
-      for (const Clause& clause : kept.clauses) machine_.add_clause(clause);
+      if (version_of(machine, key) == kept.version) continue;
+      machine.forget(key);
+      machine.declare_dynamic(key);
+      for (const Clause& clause : kept.clauses) add(clause);
     }
+    workspace_.forget_rules();
   }
 
  private:
@@ -41,78 +40,84 @@ class DynamicClauses {
     uint64_t version = 0;
     std::vector<Clause> clauses;
   };
-  Machine& machine_;
+
+  // A rule that is in no file must still count as asserted, since the call graph does not see it.
+  void add(const Clause& clause) const {
+    if (clause.is_fact() || clause.head.position != kNowhere) return workspace_.machine.add_clause(clause);
+    TermArena arena;
+    const Value rule = to_value(arena.make(":-"_atom, {clause.head, clause.body}), workspace_.symbols);
+    workspace_.machine.solve({workspace_.symbols.atom("assertz"), 1}, {&rule, 1}, [](Row) { return false; });
+  }
+
+  Workspace& workspace_;
+  std::function<void()> put_back_program_;
   TermArena arena_;
   std::unordered_map<PredicateKey, Kept> kept_;
 };
 
-}  // namespace
-
-bool has_constraints(const Workspace& workspace) {
-  return std::ranges::any_of(workspace.program.reactions().rules, &NamedRule::is_constraint);
+// Names all that a constraint's answers rest on, as it is now. Empty if the rules do not show that.
+std::string footing_of(const NamedRule& constraint, const Workspace& workspace, GoalContext& context) {
+  TermArena arena;
+  const Query query = context.linked({constraint.at_home(constraint.condition, arena), constraint.variable_names});
+  const Reach reach = context.graph().reach(query.goal, query.variable_names);
+  const Traits traits = context.graph().traits(query.goal);
+  if (!reach.errors.empty() || reach.reads_dictionary || may_call_any(traits, workspace.machine)) return {};
+  std::string footing = fmt::format("{} {} {};", constraint.position, workspace.sources.size(), workspace.commits);
+  const auto add = [&](PredicateKey key) {
+    const Predicate* predicate = workspace.program.find(key);
+    const ColumnNames* columns = workspace.program.columns(key.name);
+    footing += fmt::format("{} {} {} {} {};", key.name.bits(), key.arity, version_of(workspace.machine, key),
+                           predicate != nullptr && predicate->tabling ? predicate->tabling->position : kNowhere,
+                           columns != nullptr ? columns->position : kNowhere);
+  };
+  for (const Predicate* predicate : reach.predicates) add(predicate->key);
+  for (const PredicateKey key : traits.dynamic_predicates) add(key);
+  return footing;
 }
 
-Standing::Standing(Workspace& workspace) {
-  if (!has_constraints(workspace)) return;
-  GoalContext context(workspace, GoalContext::Purpose::Answer);
-  take(workspace, context);
-}
-
-void Standing::take(Workspace& workspace, Reasoner& reasoner) {
+// By their wordings.
+std::map<std::string, std::string> footings_of_constraints(Workspace& workspace) {
+  std::map<std::string, std::string> footings;
+  if (!has_constraints(workspace)) return footings;
+  GoalContext context(workspace, GoalContext::Purpose::Describe);
   for (const NamedRule& rule : workspace.program.reactions().rules) {
     if (!rule.is_constraint()) continue;
-    const auto warn = [&](const std::string& cause) {
-      workspace.warn({"the constraint " + write_constant(rule.name, workspace.symbols) + " cannot be checked: " + cause,
-                      rule.position,
-                      {},
-                      Problem::Severity::Warning});
-    };
+    const auto [entry, is_new] = footings.try_emplace(wording_of(rule, workspace));
     try {
-      entries_.push_back({formula_of(rule, workspace), violations_of(rule, reasoner)});
+      entry->second = is_new ? footing_of(rule, workspace, context) : "";
     } catch (const Stopped&) {
       throw;
-    } catch (const Failure& failure) {
-      warn(failure.what());
-    } catch (const Error& error) {
-      warn(error.what());
+    } catch (const Failure&) {
+      continue;  // Checking it will say what is wrong.
     }
   }
+  return footings;
 }
 
-void Standing::judge_change(const Standing& earlier, Workspace& workspace) const {
-  std::vector<Problem> refusals;
-  std::vector<Problem> warnings;
-  for (const Entry& entry : entries_) {
-    const auto same = std::ranges::find_if(earlier.entries_, [&](const Entry& other) {
-      return other.violations.constraint == entry.violations.constraint && other.formula == entry.formula;
-    });
-    Violations added = entry.violations;
-    if (same == earlier.entries_.end()) {
-      if (!added.rows.empty()) warnings.push_back(added.problem("is already violated"));
-      continue;
-    }
-    const std::unordered_set<std::string> known(same->violations.rows.begin(), same->violations.rows.end());
-    std::erase_if(added.rows, [&](const std::string& row) { return known.contains(row); });
-    if (added.rows.empty()) continue;
-    refusals.push_back(added.problem("would be violated"));
-    refusals.back().hint = "The rules stay as they were.";
+// Only the constraints that the load has reached are checked, and under the earlier rules only those that are violated.
+void judge_load(Workspace& workspace, const std::map<std::string, std::string>& earlier_footings,
+                const std::optional<SavedRules>& earlier_rules) {
+  Wordings reached;
+  for (const auto& [wording, footing] : footings_of_constraints(workspace)) {
+    const auto earlier = earlier_footings.find(wording);
+    if (footing.empty() || earlier == earlier_footings.end() || earlier->second != footing) reached.insert(wording);
   }
-  if (!refusals.empty()) throw Refusal(std::move(refusals));
-  for (Problem& warning : warnings) {
-    warning.severity = Problem::Severity::Warning;
-    warning.hint = "It is in force for all other rows.";
-    workspace.warn(warning);
-  }
+  const Standing later(workspace, reached);
+  Wordings suspects = later.violated();
+  std::erase_if(suspects, [&](const std::string& wording) { return !earlier_footings.contains(wording); });
+  if (suspects.empty() || !earlier_rules) return later.judge_change({}, workspace);
+  const SavedRules later_rules(workspace);
+  earlier_rules->put_back();
+  later.judge_change(Standing(workspace, suspects), workspace);
+  later_rules.put_back();
 }
+
+}  // namespace
 
 void change_rules(Workspace& workspace, const RuleText& rules) {
-  const Standing earlier(workspace);
-  std::function<void()> put_back_rules;
-  std::optional<DynamicClauses> clauses;
-  if (has_constraints(workspace)) {
-    put_back_rules = workspace.checkpoint();
-    clauses.emplace(workspace.machine);
-  }
+  const std::map<std::string, std::string> footings = footings_of_constraints(workspace);
+  std::optional<SavedRules> saved;
+  if (!footings.empty()) saved.emplace(workspace);
   // The clauses that have no error are loaded all the same, and so are those before a directive that is refused.
   std::exception_ptr errors;
   try {
@@ -121,11 +126,9 @@ void change_rules(Workspace& workspace, const RuleText& rules) {
     errors = std::current_exception();
   }
   try {
-    Standing(workspace).judge_change(earlier, workspace);
+    judge_load(workspace, footings, saved);
   } catch (const Failure&) {
-    if (put_back_rules) put_back_rules();
-    if (clauses) clauses->put_back();
-    workspace.forget_rules();
+    saved ? saved->put_back() : workspace.forget_rules();
     throw;
   }
   if (errors) std::rethrow_exception(errors);

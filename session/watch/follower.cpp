@@ -1,6 +1,6 @@
 #include "session/watch/follower.hpp"
 
-#include <algorithm>
+#include "engine/active/queries/reads.hpp"
 
 namespace dbcall::watching {
 
@@ -11,10 +11,6 @@ void refuse_updates(const Query& query, Reasoner& reasoner) {
 }
 
 bool is_empty(const RowChanges& changes) { return changes.deleted->empty() && changes.inserted->empty(); }
-
-bool touches(const ChangeSet& changes, std::span<const Base> bases) {
-  return std::ranges::any_of(bases, [&](const Base& base) { return changes_to(changes, base) != nullptr; });
-}
 
 Follower::Follower(const Query& query, std::vector<uint32_t> outputs)
     : query_(query), outputs_(std::move(outputs)), read_(std::make_shared<Relation>(outputs_.size())) {}

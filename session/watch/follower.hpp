@@ -47,6 +47,5 @@ class Follower {
 // Throws Failure if the linked goal has any.
 void refuse_updates(const Query& query, Reasoner& reasoner);
 bool is_empty(const RowChanges& changes);
-bool touches(const ChangeSet& changes, std::span<const Base> bases);
 
 }  // namespace dbcall::watching

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/active/constraints/violations.hpp"
-#include "engine/active/queries/prepared_goal.hpp"
+#include "engine/active/queries/reads.hpp"
 #include "session/answering/answer_stream.hpp"
 
 namespace dbcall::watching {
@@ -13,17 +13,7 @@ namespace {
 bool is_same_definition(const Base& left, const Base& right) { return left == right && left.table == right.table; }
 
 bool reads_date(const Query& query, const Reach& reach) {
-  std::vector<Term> pending{query.goal};
-  for (const Predicate* predicate : reach.predicates) {
-    for (const Clause& clause : predicate->clauses) pending.push_back(clause.body);
-  }
-  while (!pending.empty()) {
-    const Term term = pending.back();
-    if (term.head == "today"_atom) return true;
-    pending.pop_back();
-    pending.insert(pending.end(), term.arguments().begin(), term.arguments().end());
-  }
-  return false;
+  return any_reached_part(query.goal, reach, [](Term part) { return part.head == "today"_atom; });
 }
 
 }  // namespace

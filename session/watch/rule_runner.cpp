@@ -5,12 +5,13 @@
 #include <algorithm>
 #include <array>
 
+#include "engine/active/queries/reads.hpp"
 #include "engine/active/rules/rule.hpp"
 #include "engine/active/rules/trace.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "session/answering/transacting.hpp"
+#include "session/answering/used_sources.hpp"
 #include "session/reactor.hpp"
-#include "session/watch/follower.hpp"
 
 namespace dbcall::watching {
 namespace {
@@ -236,12 +237,12 @@ RuleRunner::Verdict RuleRunner::judge(const Errand& errand, Ending ending) {
 
 void RuleRunner::attempt(const Errand& errand, Ending ending) {
   stage_ = Stage::Beginning;
-  Transacting how{use_, false};
-  how.use.read.merge(feeds_.sources_with_logs());
+  TransactionTerms terms{use_, false};
+  terms.use.read.merge(feeds_.sources_with_logs());
   ChangeSet own_changes;
   GoalContext context(workspace_, GoalContext::Purpose::Answer);
   require_(context);
-  transact(workspace_, context, how, [&](Transaction& transaction) {
+  transact(workspace_, context, terms, [&](Transaction& transaction) {
     require_(context);
     if (ending == Ending::Commit) gather();
     transaction.observe(observed_);

@@ -235,11 +235,11 @@ class Watch {
     if (sources.empty()) tables_trouble_.succeeded();
     if (sources.empty() || tables_trouble_.must_wait()) return false;
     const bool is_written = attempt(tables_trouble_, [&] {
-      Transacting how{.retries = false};
-      for (const Source* source : sources) how.use.written.insert(source->name());
+      TransactionTerms terms{.retries = false};
+      for (const Source* source : sources) terms.use.written.insert(source->name());
       GoalContext context(workspace_, GoalContext::Purpose::Answer);
       require_sources(context);
-      transact(workspace_, context, how, [&](Transaction& transaction) {
+      transact(workspace_, context, terms, [&](Transaction& transaction) {
         require_sources(context);
         followers_.write_tables(transaction, context);
       });

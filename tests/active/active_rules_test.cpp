@@ -315,6 +315,33 @@ TEST_CASE("active rules: one statement asks the condition for many events") {
   CHECK(client.answers("seen(N)") == "N = 3; N = 4; N = 50");
 }
 
+TEST_CASE("active rules: a table that a rule asks about again and again is copied, with the same firings") {
+  // The zeros of item 0 would be errors, but no change leads to them.
+  const std::string rules = kSay + R"(
+    up @ if orders(1, N), \+ mark(N), N < 120 then M is N + 1, update(orders(id: 1), [total: M]).
+    tenth @ if orders(1, N), N mod 40 =:= 0 then say(N), +line(N, 1) else say(-N).
+    dear(priority: 1) @ if line(N, I), item(I, _, P), N // P > 10 then say(dear(N)).
+    odd @ if orders(1, N), item(0, S, _), N > 1000, N // S > 1 then say(never).)";
+  for (const Coupling coupling : {Coupling::Naive, Coupling::Tight}) {
+    const auto database = make_sqlite(std::string(kTables) + kRows + ", (0, 0, 0)");
+    Client client({.sources = {{"db", database->address()}}, .coupling = coupling, .access = Access::Write}, rules);
+    client.rows("+orders(1, 1)");
+    CHECK(client.output == "40 -40 80 dear(80) -80 120 dear(120) ");
+  }
+  for (const DatabaseKind kind : kDatabaseKinds) {
+    const auto database = make_database(kind, kTables);
+    Client client(
+        {.sources = {{"db", database->address()}}, .access = Access::Write},
+        "up @ if orders(I, N), 1000 // (100 - N) > 0, N < 90 + I then M is N + 1, update(orders(id: I), [total: M]).");
+    client.rows("+orders(1, 0)");
+    const size_t statements = client.stats.statements;
+    client.rows("+orders(2, -200)");
+    CHECK(client.stats.statements <= statements + 10);
+    CHECK(client.answers("orders(I, N)") == "I = 1, N = 91; I = 2, N = 92");
+    CHECK(has(client.error("+orders(50, 0)"), "zero"));
+  }
+}
+
 TEST_CASE("active rules: firings that are written together have the effect of one at a time") {
   for (const DatabaseKind kind : kDatabaseKinds) {
     const auto database = make_database(kind, std::string("CREATE TABLE log (id ") +
@@ -396,6 +423,9 @@ TEST_CASE("active rules: check warns of loops, and not of harmless rules") {
        "a can trigger itself in a loop\n"},
       {"fixed(1).  a @ on +fixed(_) then true.",
        "a waits for a change of fixed/1, which reads no table and no dynamic predicate\n"},
+      {"free(I) :- \\+ mark(I).  a @ if line(I, _), maplist(free, [I]) then -mark(I).",
+       "a can trigger itself in a loop\n"},
+      {"free(I) :- \\+ mark(I).  a @ if line(I, _), maplist(free, [I]) then +mark(I).", ""},
       {"a @ if mark(N) then -mark(N).", ""},
       {"a @ if line(N, _), \\+ mark(N) then +mark(N).", ""},
       {"a @ if item(id: I, stock < 10) then update(item(id: I), [stock: 99]).", ""},

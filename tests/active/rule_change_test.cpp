@@ -71,6 +71,34 @@ TEST_CASE("a changed rule that adds a violation is refused, however it is loaded
   }
 }
 
+TEST_CASE("a load checks only the constraints that it reaches") {
+  Office office;
+  Client& client = office.client;
+  const auto statements_to_load = [&](const std::string& text) {
+    office.database->execute("UPDATE emp SET pay = pay + 1");
+    client.rows("consult('" + office.folder.write("more.pl", text).string() + "')");
+    return client.stats.statements;
+  };
+  CHECK(statements_to_load("other(1).") == 0);
+  CHECK(statements_to_load("extra(3).  other(2).") > 0);
+  CHECK(client.answers("extra(X), other(Y)") == "X = 3, Y = 2");
+  CHECK(client.warnings == "");
+  CHECK(has(refusal_of([&] { statements_to_load(":- assertz(extra(4))."); }), "Id = 4"));
+  CHECK(client.answers("extra(X), other(Y)") == "X = 3, Y = 2");
+}
+
+TEST_CASE("a refused load leaves asserted and static rules as they were") {
+  Office office;
+  Client& client = office.client;
+  client.session.consult_text("fixed.pl", "fixed(1).");
+  client.rows("assertz((hire(_I) :- +emp(_I, 1)))");
+  const std::string more = ":- dynamic fixed/1.  :- assertz(hire(0)).  extra(1).";
+  CHECK(has(refusal_of([&] { client.session.consult_text("more.pl", more); }), "Id = 1"));
+  CHECK(client.answers("fixed(X)") == "X = 1");
+  CHECK(client.error("hire(7)") == "");
+  CHECK(client.answers("emp(7, Pay)") == "Pay = 1");
+}
+
 TEST_CASE("an asserted rule is judged by the constraints too") {
   Office office;
   Client& client = office.client;

@@ -283,6 +283,16 @@ TEST_CASE("watch: a changed schema is picked up, or named until it is mended") {
   }
 }
 
+TEST_CASE("watch: a constraint is followed on when a new table makes the watch start afresh") {
+  const Shop shop(kSqliteTrigger);
+  Watcher watcher =
+      shop.watch("stocked @ never item(id: I, stock < 0), \\+ orders(id: I).", {"row(db:Table, [what: _])"});
+  shop.sql("CREATE TABLE memo (what TEXT); INSERT INTO memo VALUES ('x')");
+  REQUIRE(watcher.reaches("Table = memo"));
+  shop.sql("UPDATE item SET stock = -1 WHERE id = 2");
+  CHECK(watcher.says("stocked is violated by I = 2"));
+}
+
 TEST_CASE("watch: partial matches outlast a change to another table") {
   for (const Way& way : {kSqlitePoll, kPostgresTrigger}) {
     INFO(way.name);

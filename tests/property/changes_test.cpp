@@ -10,6 +10,8 @@
 #include "engine/active/constraints/violations.hpp"
 #include "engine/active/queries/matching_rows.hpp"
 #include "engine/active/queries/prepared_goal.hpp"
+#include "engine/active/queries/reads.hpp"
+#include "engine/active/queries/viewing.hpp"
 #include "frontend/updates/row_pattern.hpp"
 #include "metaeval/changes/checks.hpp"
 #include "property/random_case.hpp"

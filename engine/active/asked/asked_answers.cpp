@@ -4,6 +4,8 @@
 
 #include "engine/active/asked/route_runner.hpp"
 #include "engine/active/queries/prepared_goal.hpp"
+#include "engine/active/queries/query_forms.hpp"
+#include "engine/active/queries/reads.hpp"
 #include "metaeval/changes/checks.hpp"
 #include "metaeval/changes/preparing.hpp"
 
@@ -35,8 +37,7 @@ class AskedAnswers::State {
   size_t checks_run = 0;
 
   Relation changed(Sign sign, Transition& transition, Totals& totals) {
-    const auto has_changed = [&](const Base& base) { return changes_to(transition.changes(), base) != nullptr; };
-    if (std::ranges::none_of(bases_, has_changed)) return Relation(outputs_.size());
+    if (!touches(transition.changes(), bases_)) return Relation(outputs_.size());
     const auto* changes = std::get_if<ChangePlan>(&plan(sign));
     if (changes == nullptr) return ++checks_run, from_whole_goal(sign, transition);
 
@@ -69,14 +70,7 @@ class AskedAnswers::State {
   // Not through the planner, whose warnings of nulls would search whole tables.
   const std::variant<Unfolded, Obstacle>& unfolded() {
     if (unfolded_) return *unfolded_;
-    Request request{.goal = query_.goal,
-                    .roles = {query_.variable_names.size(), Request::Role::Ignored},
-                    .names = query_.variable_names,
-                    .distinct = true,
-                    .follows_dynamic = true,
-                    .admits_unknown_order = true};
-    for (const uint32_t v : outputs_) request.roles[v] = Request::Role::Wanted;
-    auto& result = unfolded_.emplace(metaevaluate(request, reasoner.planner().rules()));
+    auto& result = unfolded_.emplace(metaevaluate(request_in_any_order(query_, outputs_), reasoner.planner().rules()));
     auto* whole = std::get_if<Unfolded>(&result);
     if (whole != nullptr && !prepare_for_changes(whole->plan, reasoner.runtime().symbols))
       result = Obstacle{"it depends on the order of dynamic facts"};

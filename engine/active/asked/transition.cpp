@@ -1,13 +1,12 @@
 #include "engine/active/asked/transition.hpp"
 
-#include "engine/active/queries/prepared_goal.hpp"
+#include "engine/active/queries/reads.hpp"
+#include "engine/active/queries/viewing.hpp"
 #include "metaeval/changes/leaves.hpp"
 
 namespace dbcall {
 
-bool Transition::touches(const Node& node) const {
-  return std::ranges::any_of(bases_in(node), [&](const Base& base) { return changes_to(changes_, base) != nullptr; });
-}
+bool Transition::touches(const Node& node) const { return dbcall::touches(changes_, bases_in(node)); }
 
 void Transition::read_before(Node& node, Plan& plan) { read_as(before(bases_in(node)), node, plan); }
 

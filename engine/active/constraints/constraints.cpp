@@ -7,7 +7,7 @@
 #include "engine/active/asked/asked_answers.hpp"
 #include "engine/active/asked/totals.hpp"
 #include "engine/active/constraints/violations.hpp"
-#include "engine/active/queries/prepared_goal.hpp"
+#include "engine/active/queries/reads.hpp"
 
 namespace dbcall {
 namespace {
@@ -62,8 +62,6 @@ struct Constraints::State {
 
 Constraints::Constraints() : state_(std::make_unique<State>()) {}
 Constraints::~Constraints() = default;
-Constraints::Constraints(Constraints&& other) noexcept = default;
-Constraints& Constraints::operator=(Constraints&& other) noexcept = default;
 
 std::vector<Base> Constraints::bases(Reasoner& reasoner) {
   state_->totals.stay();
@@ -80,14 +78,13 @@ std::vector<Base> Constraints::bases(Reasoner& reasoner) {
 }
 
 void Constraints::check(Reasoner& reasoner, const ChangeSet& changes) {
-  const auto has_changed = [&](const Base& base) { return changes_to(changes, base) != nullptr; };
   state_->totals.stay();
   Transition transition(reasoner, changes);
   std::vector<Problem> problems;
   for (const Constraint& constraint : state_->constraints(reasoner)) {
     std::vector<Relation> added(constraint.denials.size());
     for (size_t i = 0; i < added.size(); ++i) {
-      if (std::ranges::none_of(constraint.bases[i], has_changed)) continue;
+      if (!touches(changes, constraint.bases[i])) continue;
       AskedAnswers answers(reasoner, constraint.denials[i].query, constraint.denials[i].outputs);
       added[i] = answers.changed(Sign::Inserted, transition, state_->totals);
       checks_run += answers.checks_run();

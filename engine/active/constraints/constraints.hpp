@@ -12,8 +12,6 @@ class Constraints {
  public:
   Constraints();
   ~Constraints();
-  Constraints(Constraints&& other) noexcept;
-  Constraints& operator=(Constraints&& other) noexcept;
 
   // Whose changes it must be given; each transaction asks first. Throws if a constraint is wrong.
   std::vector<Base> bases(Reasoner& reasoner);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/numbers/arithmetic.hpp"
+#include "engine/active/queries/query_forms.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "metaeval/var_set.hpp"
 
@@ -24,14 +25,10 @@ VarSet may_bind(Term goal) {
 }
 
 bool has_partial_function(Term term, const Symbols& symbols) {
-  for (std::vector<Term> pending{term}; !pending.empty();) {
-    const Term next = pending.back();
-    pending.pop_back();
-    const auto function = next.is_compound() ? find_function(symbols.text(next.head), next.arity) : std::nullopt;
-    if (function && info(*function).partial) return true;
-    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
-  }
-  return false;
+  return any_part(term, [&](Term part) {
+    const auto function = part.is_compound() ? find_function(symbols.text(part.head), part.arity) : std::nullopt;
+    return function && info(*function).partial;
+  });
 }
 
 class Negator {
@@ -132,10 +129,6 @@ class Negator {
 };
 
 }  // namespace
-
-bool has_cut(Term goal) {
-  return goal.is("!"_atom, 0) || (is_control(goal.key()) && std::ranges::any_of(goal.arguments(), has_cut));
-}
 
 std::vector<uint32_t> always_bound_by(Term goal) {
   if (goal.is("call"_atom, 1) || goal.is("once"_atom, 1)) return always_bound_by(goal[0]);

@@ -12,8 +12,6 @@ using Goals = std::vector<Term>;
 std::vector<Goals> counterexamples_of(const NamedRule& constraint, const Resolver& resolver, CallGraph& graph,
                                       TermArena& arena);
 
-// Whether a cut in it would reach the goals beside it.
-bool has_cut(Term goal);
 // The variables that a goal binds, whichever of its branches succeeds.
 std::vector<uint32_t> always_bound_by(Term goal);
 

@@ -6,6 +6,7 @@
 
 #include "core/sequences.hpp"
 #include "engine/active/constraints/counterexamples.hpp"
+#include "engine/active/queries/query_forms.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "frontend/updates/row_pattern.hpp"

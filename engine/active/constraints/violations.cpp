@@ -59,17 +59,11 @@ Violations violations_of(const NamedRule& constraint, Reasoner& reasoner) {
   return violations_among(denials, answers, symbols);
 }
 
-std::vector<Violations> all_violations(Reasoner& reasoner) {
-  std::vector<Violations> all;
-  for (const NamedRule& rule : reasoner.resolver().program().reactions().rules) {
-    if (rule.is_constraint()) all.push_back(violations_of(rule, reasoner));
-  }
-  return all;
-}
-
 std::vector<Problem> violations(Reasoner& reasoner) {
   std::vector<Problem> problems;
-  for (const Violations& found : all_violations(reasoner)) {
+  for (const NamedRule& rule : reasoner.resolver().program().reactions().rules) {
+    if (!rule.is_constraint()) continue;
+    const Violations found = violations_of(rule, reasoner);
     if (!found.rows.empty()) problems.push_back(found.problem());
   }
   return problems;

@@ -20,8 +20,6 @@ Violations violations_among(std::span<const Denial> denials, std::span<const Rel
 
 // All that the constraint has now.
 Violations violations_of(const NamedRule& constraint, Reasoner& reasoner);
-// One for each constraint, also for those that hold.
-std::vector<Violations> all_violations(Reasoner& reasoner);
 // An error for each constraint that is violated now.
 std::vector<Problem> violations(Reasoner& reasoner);
 

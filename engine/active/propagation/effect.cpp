@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "engine/active/propagation/ground_update.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall::propagation {
@@ -19,6 +18,14 @@ std::vector<size_t> columns_in(std::span<const RowPattern::Cell> cells) {
   std::vector<size_t> columns;
   for (const RowPattern::Cell& cell : cells) columns.push_back(cell.column);
   return columns;
+}
+
+// The goal that binds a term to each column.
+Term whole_row_goal(const Base& base, std::span<const Term> cells, Position position, TermArena& arena,
+                    Symbols& symbols) {
+  if (!base.table) return arena.make(base.predicate.name, cells, position);
+  const Term label = Term::leaf(symbols.atom(base.table->catalog->name()), position);
+  return arena.make(":"_atom, {label, arena.make(symbols.atom(base.table->name), cells, position)}, position);
 }
 
 }  // namespace

@@ -35,7 +35,6 @@ class Effect {
   Effect(const UpdateGoal& goal, RuleScope& scope, std::vector<uint32_t> variables, Reasoner& reasoner);
 
   std::vector<Batch> batches(const Relation& instances);
-  Position position() const { return position_; }
 
  private:
   // What the update means on one base.

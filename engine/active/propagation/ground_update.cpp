@@ -5,6 +5,7 @@
 #include "backends/writer.hpp"
 #include "engine/active/queries/matching_rows.hpp"
 #include "engine/active/queries/prepared_goal.hpp"
+#include "engine/active/queries/query_forms.hpp"
 
 namespace dbcall::propagation {
 namespace {
@@ -13,16 +14,10 @@ using Kind = UpdateBatch::Kind;
 
 Relation derived_rows_matching(const UpdateBatch& batch, const Relation& keys, Reasoner& reasoner) {
   TermArena arena;
-  std::vector<Term> cells;
-  std::vector<uint32_t> variables;
-  for (uint32_t column = 0; column < batch.base.width(); ++column) {
-    cells.push_back(Term::variable(column, batch.position));
-    variables.push_back(column);
-  }
-  const Query query{whole_row_goal(batch.base, cells, batch.position, arena, reasoner.runtime().symbols),
-                    {cells.size(), "_"}};
-  PreparedGoal goal(reasoner, query, {batch.columns.begin(), batch.columns.end()}, variables);
-  return project(goal.answers(keys), first_columns(cells.size()));
+  const size_t width = batch.base.width();
+  PreparedGoal goal(reasoner, open_query(batch.base.predicate, batch.position, arena),
+                    {batch.columns.begin(), batch.columns.end()}, first_numbers<uint32_t>(width));
+  return project(goal.answers(keys), first_columns(width));
 }
 
 std::vector<Value> spread(Row values, std::span<const size_t> columns, std::vector<Value> row) {
@@ -79,13 +74,6 @@ bool is_rule_defined(const Base& base, Reasoner& reasoner) {
   if (definition && definition->is_dynamic) return false;
   const Predicate* predicate = reasoner.resolver().program().find(base.predicate);
   return predicate != nullptr && !predicate->is_dynamic && !is_only_named(*predicate);
-}
-
-Term whole_row_goal(const Base& base, std::span<const Term> cells, Position position, TermArena& arena,
-                    Symbols& symbols) {
-  if (!base.table) return arena.make(base.predicate.name, cells, position);
-  const Term label = Term::leaf(symbols.atom(base.table->catalog->name()), position);
-  return arena.make(":"_atom, {label, arena.make(symbols.atom(base.table->name), cells, position)}, position);
 }
 
 }  // namespace dbcall::propagation

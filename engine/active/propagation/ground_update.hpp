@@ -25,8 +25,4 @@ std::vector<GroundUpdate> ground_updates(const UpdateBatch& batch, Reasoner& rea
 // Whether rules give its rows, so that only propagation can give an update a meaning.
 bool is_rule_defined(const Base& base, Reasoner& reasoner);
 
-// The goal that binds a term to each column.
-Term whole_row_goal(const Base& base, std::span<const Term> cells, Position position, TermArena& arena,
-                    Symbols& symbols);
-
 }  // namespace dbcall::propagation

@@ -13,7 +13,7 @@ const std::deque<Ledger>& Park::run(const Updates& requested) {
   for (const UpdateBatch& batch : requested) {
     for (GroundUpdate& update : ground_updates(batch, reasoner_)) requests_.push_back({batch.base, std::move(update)});
   }
-  for (Trigger& trigger : triggers_) trigger.unblock_all();
+  for (RuleCase& rule_case : cases_) rule_case.unblock_all();
   restart();
   for (size_t round = 1;; ++round) {
     if (const std::vector<Conflict> conflicts = close_round(); !conflicts.empty()) {
@@ -39,7 +39,7 @@ void Park::restart() {
   ledgers_.clear();
   instances_.clear();
   parties_.clear();
-  for (Trigger& trigger : triggers_) trigger.restart();
+  for (RuleCase& rule_case : cases_) rule_case.restart();
   for (size_t number = 0; number < requests_.size(); ++number) {
     const Request& request = requests_[number];
     if (request.is_blocked) continue;
@@ -52,36 +52,36 @@ void Park::restart() {
 // Says whether any fired. All of them see the ledgers as the last round left them.
 bool Park::fire_rules(size_t round) {
   const Symbols& symbols = reasoner_.runtime().symbols;
-  std::vector<std::pair<Trigger*, RelationRef>> firings;
-  for (Trigger& trigger : triggers_) {
+  std::vector<std::pair<RuleCase*, RelationRef>> firings;
+  for (RuleCase& rule_case : cases_) {
     Relation instances =
-        trigger.fire(ledgers_, [&](Claimant claimant) { return parties_[claimant].rule == &trigger.rule(); });
-    if (!instances.empty()) firings.emplace_back(&trigger, std::make_shared<Relation>(std::move(instances)));
+        rule_case.fire(ledgers_, [&](Claimant claimant) { return parties_[claimant].rule == &rule_case.rule(); });
+    if (!instances.empty()) firings.emplace_back(&rule_case, std::make_shared<Relation>(std::move(instances)));
   }
-  for (const auto& [trigger, instances] : firings) {
-    const NamedRule& rule = trigger->rule();
+  for (const auto& [rule_case, instances] : firings) {
+    const NamedRule& rule = rule_case->rule();
     reasoner_.runtime().limits.check(symbols.text(rule.name));
     if (round > most_rounds_) {
       throw Refusal(
           fmt::format("the rule {} still propagates after {} rounds", write_constant(rule.name, symbols), most_rounds_),
           rule.position, "Give it a condition that ends the chain, or raise --max-firings.");
     }
-    claim(*trigger, instances);
+    claim(*rule_case, instances);
   }
   return !firings.empty();
 }
 
-void Park::claim(Trigger& trigger, const RelationRef& instances) {
-  const NamedRule& rule = trigger.rule();
-  const std::optional<Value> source = rule.home || trigger.events().empty()
+void Park::claim(RuleCase& rule_case, const RelationRef& instances) {
+  const NamedRule& rule = rule_case.rule();
+  const std::optional<Value> source = rule.home || rule_case.events().empty()
                                           ? rule.home
-                                          : database_of(trigger.events()[0].row.base, reasoner_.runtime().symbols);
+                                          : database_of(rule_case.events()[0].row.base, reasoner_.runtime().symbols);
   const size_t first = parties_.size();
   for (size_t row = 0; row < instances->size(); ++row) {
-    instances_.push_back({&trigger, instances, row});
+    instances_.push_back({&rule_case, instances, row});
     parties_.push_back({&rule, source, rule.position});
   }
-  for (Effect& effect : trigger.effects()) {
+  for (Effect& effect : rule_case.effects()) {
     for (const Effect::Batch& batch : effect.batches(*instances)) {
       Ledger& ledger = ledger_of(batch.updates.base);
       for (const GroundUpdate& update : ground_updates(batch.updates, reasoner_))
@@ -110,7 +110,7 @@ void Park::block_losers(const std::vector<Conflict>& conflicts) {
     const bool is_inserted = policy_.winner(conflict, parties_) == Sign::Inserted;
     for (const Claimant loser : is_inserted ? conflict.deleting : conflict.inserting) {
       const Instance& instance = instances_[loser];
-      instance.rows ? instance.trigger->block((*instance.rows)[instance.row])
+      instance.rows ? instance.rule_case->block((*instance.rows)[instance.row])
                     : void(requests_[instance.row].is_blocked = true);
     }
   }

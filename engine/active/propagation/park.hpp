@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/active/propagation/policy.hpp"
-#include "engine/active/propagation/trigger.hpp"
+#include "engine/active/propagation/rule_case.hpp"
 
 namespace dbcall::propagation {
 
@@ -9,8 +9,8 @@ namespace dbcall::propagation {
 // the instances on each losing side are blocked, and all starts again from the requested updates.
 class Park {
  public:
-  Park(std::deque<Trigger>& triggers, Policy& policy, Reasoner& reasoner, size_t most_rounds)
-      : triggers_(triggers), policy_(policy), reasoner_(reasoner), most_rounds_(most_rounds) {}
+  Park(std::deque<RuleCase>& cases, Policy& policy, Reasoner& reasoner, size_t most_rounds)
+      : cases_(cases), policy_(policy), reasoner_(reasoner), most_rounds_(most_rounds) {}
 
   // The ledgers of the fixpoint. Throws Refusal.
   const std::deque<Ledger>& run(const Updates& requested);
@@ -23,7 +23,7 @@ class Park {
     bool is_blocked = false;
   };
   struct Instance {
-    Trigger* trigger = nullptr;
+    RuleCase* rule_case = nullptr;
     RelationRef rows = {};  // null for a request
     size_t row = 0;
   };
@@ -31,11 +31,11 @@ class Park {
   Ledger& ledger_of(const Base& base);
   void restart();
   bool fire_rules(size_t round);
-  void claim(Trigger& trigger, const RelationRef& instances);
+  void claim(RuleCase& rule_case, const RelationRef& instances);
   std::vector<Conflict> close_round();
   void block_losers(const std::vector<Conflict>& conflicts);
 
-  std::deque<Trigger>& triggers_;
+  std::deque<RuleCase>& cases_;
   Policy& policy_;
   Reasoner& reasoner_;
   size_t most_rounds_;

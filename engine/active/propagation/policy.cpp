@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/labels.hpp"
+#include "core/text.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "frontend/updates/row_pattern.hpp"
 
@@ -23,12 +24,10 @@ std::vector<Party> side_of(std::span<const Claimant> claimants, std::span<const 
 }
 
 std::string names_of(std::span<const Party> side, const Symbols& symbols) {
-  std::string text;
-  for (const Party& party : side) {
-    text += text.empty() ? "" : &party == &side.back() ? " and " : ", ";
-    text += party.rule != nullptr ? write_constant(party.rule->name, symbols) : "the goal";
-  }
-  return text;
+  std::vector<std::string> names;
+  for (const Party& party : side)
+    names.push_back(party.rule != nullptr ? write_constant(party.rule->name, symbols) : "the goal");
+  return in_words(names);
 }
 
 Value list_of(std::span<const Party> side, Symbols& symbols) {

@@ -10,19 +10,19 @@
 namespace dbcall {
 
 using propagation::EventPattern;
-using propagation::Trigger;
+using propagation::RuleCase;
 
 struct Propagation::State {
   State(Reasoner& own, size_t rounds) : reasoner(own), most_rounds(rounds) {
     for (const NamedRule& rule : reasoner.resolver().program().reactions().rules) {
-      if (rule.kind == NamedRule::Kind::Propagation) add_triggers(rule, reasoner, triggers);
+      if (rule.kind == NamedRule::Kind::Propagation) add_cases(rule, reasoner, cases);
     }
   }
 
   bool is_event(const Base& base, Sign sign) const {
     const auto matches = [&](const EventPattern& event) { return event.sign == sign && event.row.base == base; };
-    return std::ranges::any_of(triggers,
-                               [&](const Trigger& trigger) { return std::ranges::any_of(trigger.events(), matches); });
+    return std::ranges::any_of(
+        cases, [&](const RuleCase& rule_case) { return std::ranges::any_of(rule_case.events(), matches); });
   }
 
   bool is_event(const UpdateBatch& batch) const {
@@ -48,7 +48,7 @@ struct Propagation::State {
 
   Reasoner& reasoner;
   size_t most_rounds;
-  std::deque<Trigger> triggers;
+  std::deque<RuleCase> cases;
   propagation::Policy policy{reasoner};
 };
 
@@ -56,31 +56,31 @@ Propagation::Propagation(Reasoner& reasoner, size_t most_rounds)
     : state_(std::make_unique<State>(reasoner, most_rounds)) {}
 Propagation::~Propagation() = default;
 
-Updates Propagation::settle(Updates requested) {
+void Propagation::settle(Updates& updates) {
   State& state = *state_;
-  bool needs_park = !requested.empty() && std::ranges::any_of(state.triggers, [](const Trigger& trigger) {
-    return trigger.events().empty();
+  bool needs_park = !updates.empty() && std::ranges::any_of(state.cases, [](const RuleCase& rule_case) {
+    return rule_case.events().empty();
   });
-  for (auto batch = requested.begin(); batch != requested.end(); ++batch) {
-    const bool is_first = std::ranges::find(requested, batch->base, &UpdateBatch::base) == batch;
+  for (auto batch = updates.begin(); batch != updates.end(); ++batch) {
+    const bool is_first = std::ranges::find(updates, batch->base, &UpdateBatch::base) == batch;
     needs_park = state.is_translated(*batch) || needs_park || state.is_event(*batch) ||
-                 (is_first && !propagation::make_independent(batch->base, requested));
+                 (is_first && !propagation::make_independent(batch->base, updates));
   }
-  if (!needs_park) return requested;
+  if (!needs_park) return;
 
   Updates settled;
-  propagation::Park park(state.triggers, state.policy, state.reasoner, state.most_rounds);
-  for (const propagation::Ledger& ledger : park.run(requested)) ledger.add_updates_to(settled);
+  propagation::Park park(state.cases, state.policy, state.reasoner, state.most_rounds);
+  for (const propagation::Ledger& ledger : park.run(updates)) ledger.add_updates_to(settled);
   std::erase_if(settled, [&](const UpdateBatch& batch) { return state.is_translated(batch); });
   // A fuller row goes first, since it may make another insertion true.
   std::ranges::stable_sort(settled, std::greater(), [](const UpdateBatch& batch) { return batch.columns.size(); });
-  return settled;
+  updates = std::move(settled);
 }
 
 void Propagation::check(const NamedRule& rule, Reasoner& reasoner) {
-  std::deque<Trigger> triggers;
-  add_triggers(rule, reasoner, triggers);
-  for (Trigger& trigger : triggers) trigger.effects();
+  std::deque<RuleCase> cases;
+  add_cases(rule, reasoner, cases);
+  for (RuleCase& rule_case : cases) rule_case.effects();
 }
 
 void Propagation::check_updatable(const Base& base) const {

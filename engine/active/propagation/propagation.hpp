@@ -13,10 +13,10 @@ class Propagation {
   Propagation(Reasoner& reasoner, size_t most_rounds);
   ~Propagation();
 
-  // Runs the propagation rules and settles conflicts, on the state as it is. In the result every base is a table or a
+  // Runs the propagation rules and settles conflicts, on the state as it is. Afterwards every base is a table or a
   // dynamic predicate, no insertion comes twice, and no row is matched by two updates unless both delete it.
   // Throws Refusal, or Failure for an update of a predicate that is neither dynamic nor an updatable view.
-  Updates settle(Updates requested);
+  void settle(Updates& updates);
 
   // Throws if the propagation rule is wrong.
   static void check(const NamedRule& rule, Reasoner& reasoner);

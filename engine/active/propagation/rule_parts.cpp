@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/active/propagation/trigger.hpp"
+#include "engine/active/propagation/rule_case.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::propagation {
@@ -82,7 +82,7 @@ class RuleReader {
 
 }  // namespace
 
-void add_triggers(const NamedRule& rule, Reasoner& reasoner, std::deque<Trigger>& triggers) {
+void add_cases(const NamedRule& rule, Reasoner& reasoner, std::deque<RuleCase>& cases) {
   const auto scope = std::make_shared<RuleScope>(rule);
   RuleReader reader(*scope, reasoner);
   std::vector<UpdateGoal> updates;
@@ -105,7 +105,7 @@ void add_triggers(const NamedRule& rule, Reasoner& reasoner, std::deque<Trigger>
     throw Failure("expected an update after ==>", rule.action.position, "Write +Row, -Row or update(Row, Values).");
   for (Alternative& way : reader.alternatives_of(rule.condition)) {
     way.conditions.insert(way.conditions.end(), computations.begin(), computations.end());
-    triggers.emplace_back(scope, std::move(way.events), std::move(way.conditions), updates, reasoner);
+    cases.emplace_back(scope, std::move(way.events), std::move(way.conditions), updates, reasoner);
   }
 }
 

@@ -3,45 +3,39 @@
 #include <algorithm>
 
 #include "engine/active/queries/prepared_goal.hpp"
-#include "engine/forward/maintained/maintained_plan.hpp"
+#include "engine/active/queries/query_copy.hpp"
+#include "engine/active/queries/query_forms.hpp"
+#include "engine/active/queries/reads.hpp"
 
 namespace dbcall {
 
-struct KeptAnswers::State {
-  State(const Query& written, std::vector<uint32_t> wanted)
-      : names(written.variable_names.begin(), written.variable_names.end()),
-        query{arena.copy(written.goal), {names.begin(), names.end()}},
-        outputs(std::move(wanted)) {}
+Maintained maintain(std::variant<Unfolded, Obstacle> goal, std::span<const uint32_t> outputs, Runtime& runtime,
+                    size_t most_rows) {
+  auto* unfolded = std::get_if<Unfolded>(&goal);
+  if (unfolded == nullptr) return {.obstacle = std::move(std::get<Obstacle>(goal).reason)};
+  std::vector<std::optional<size_t>> columns;
+  for (const uint32_t v : outputs) {
+    const Outcome& outcome = unfolded->outcomes[v];
+    columns.push_back(outcome.kind == Outcome::Kind::Output ? std::optional(outcome.column) : std::nullopt);
+  }
+  try {
+    return {std::make_unique<MaintainedPlan>(std::move(unfolded->plan), columns, runtime, most_rows)};
+  } catch (const Obstacle& found) {
+    return {.obstacle = found.reason};
+  } catch (const NeedsTopDown&) {
+    return {.obstacle = "with the present rows it depends on Prolog's order of goals or of facts"};
+  }
+}
 
-  // Sets either the maintained plan or the obstacle.
+struct KeptAnswers::State {
+  State(const Query& written, std::vector<uint32_t> wanted) : query(written), outputs(std::move(wanted)) {}
+
   void try_to_maintain(Reasoner& reasoner) {
-    Request request{.goal = query.goal,
-                    .roles = {names.size(), Request::Role::Ignored},
-                    .names = query.variable_names,
-                    .distinct = true,
-                    .follows_dynamic = true,
-                    .admits_unknown_order = true};
-    for (const uint32_t v : outputs) request.roles[v] = Request::Role::Wanted;
-    auto result = reasoner.planner().unfold(request);
-    if (auto* found = std::get_if<Obstacle>(&result)) {
-      obstacle = std::move(found->reason);
-      return;
-    }
-    Unfolded& unfolded = std::get<Unfolded>(result);
-    std::vector<std::optional<size_t>> columns;
-    for (const uint32_t v : outputs) {
-      const Outcome& outcome = unfolded.outcomes[v];
-      columns.push_back(outcome.kind == Outcome::Kind::Output ? std::optional(outcome.column) : std::nullopt);
-    }
-    try {
-      maintained = std::make_unique<MaintainedPlan>(std::move(unfolded.plan), columns, reasoner.runtime());
-      obstacle.clear();
-      pause = 0;
-    } catch (const Obstacle& found) {
-      obstacle = found.reason;
-    } catch (const NeedsTopDown&) {
-      obstacle = "with the present rows it depends on Prolog's order of goals or of facts";
-    }
+    Maintained made =
+        maintain(reasoner.planner().unfold(request_in_any_order(*query, outputs)), outputs, reasoner.runtime());
+    maintained = std::move(made.plan);
+    obstacle = std::move(made.obstacle);
+    if (maintained) pause = 0;
   }
 
   // The obstacle may lie in the rows, so it is tried again, though ever less often.
@@ -54,13 +48,11 @@ struct KeptAnswers::State {
       if (maintained) return;
       changes_to_wait = std::exchange(pause, std::min(kLongestPause, pause * 2 + 1));
     }
-    const Relation found = PreparedGoal(reasoner, query, {}, outputs).answers();
+    const Relation found = PreparedGoal(reasoner, *query, {}, outputs).answers();
     for (size_t row = 0; row < found.size(); ++row) asked.insert(found[row].first(outputs.size()));
   }
 
-  TermArena arena;
-  std::vector<std::string> names;
-  Query query;
+  QueryCopy query;
   std::vector<uint32_t> outputs;
   std::vector<Base> bases;
   std::unique_ptr<MaintainedPlan> maintained;
@@ -98,7 +90,7 @@ void KeptAnswers::follow(Reasoner& reasoner, const ChangeSet& changes, const Lis
     if (state.maintained->follow(changes)) return state.maintained->report(listener);
     state.maintained->each(Moment::Before, [&](Row answer) { state.asked.insert(answer); });
     state.maintained.reset();
-  } else if (std::ranges::none_of(state.bases, [&](const Base& base) { return changes_to(changes, base); })) {
+  } else if (!touches(changes, state.bases)) {
     return;
   }
   const RowSet before = std::exchange(state.asked, RowSet(state.outputs.size()));

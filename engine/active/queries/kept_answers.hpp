@@ -4,8 +4,18 @@
 
 #include "core/changes.hpp"
 #include "engine/active/reasoner.hpp"
+#include "engine/forward/maintained/maintained_plan.hpp"
 
 namespace dbcall {
+
+// A plan that keeps a goal's answers, or else why there is none.
+struct Maintained {
+  std::unique_ptr<MaintainedPlan> plan = {};
+  std::string obstacle = {};
+};
+// The goal was unfolded by request_in_any_order. It reads the state as it is now; see MaintainedPlan for `most_rows`.
+Maintained maintain(std::variant<Unfolded, Obstacle> goal, std::span<const uint32_t> outputs, Runtime& runtime,
+                    size_t most_rows = SIZE_MAX);
 
 // Keeps the distinct answers of a goal in memory, with all that they rest on, and follows changes without reading a
 // source again. It outlasts goals and transactions, and holds while the rules and the schemas stay the same.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "metaeval/derivation.hpp"
+#include "engine/forward/table_plan.hpp"
 
 namespace dbcall {
 namespace {
@@ -34,20 +34,8 @@ Relation rows_matching(const Base& base, std::span<const size_t> columns, const 
   if (!base.table) return matching_facts(base.predicate, columns, keys, reasoner.runtime());
   Relation rows(base.width());
   if (keys.empty()) return rows;
-  Plan plan;
-  plan.arena = std::make_shared<TermArena>();
-  op::Scan scan{base.table, {}};
-  for (const Column& column : base.table->columns) {
-    const Var v = plan.fresh(column.name);
-    scan.cells.push_back({v, Value::variable(v)});
-  }
+  Plan plan = table_plan(base.table, {}, first_columns(base.width()));
   plan.inputs.assign(columns.begin(), columns.end());
-  std::vector<Node> steps{{std::move(scan)}};
-  for (Var v = 0; v < base.width(); ++v) {
-    plan.outputs.push_back(plan.fresh());
-    steps.push_back({op::Compute{plan.outputs.back(), Expr::variable(v)}});
-  }
-  plan.root = all_of(std::move(steps));
   reasoner.planner().optimize(plan);
   Execution(plan, reasoner.runtime(), {.keeps_results = false}).run(keys, [&](const Relation& batch) {
     for (size_t row = 0; row < batch.size(); ++row) rows.add(batch[row].first(base.width()));

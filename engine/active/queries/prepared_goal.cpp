@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/sequences.hpp"
-#include "engine/active/queries/matching_rows.hpp"
+#include "engine/active/queries/query_forms.hpp"
 #include "engine/active/queries/viewing.hpp"
 #include "engine/prolog/update_sink.hpp"
 
@@ -16,22 +16,6 @@ class DroppedUpdates : public UpdateSink {
   Value perform(Row /*entry*/) override { throw Failure("a condition cannot call transaction/1 or reject/1"); }
 };
 
-// A view hides all the copies of a row, so those that were there before must be put back.
-void add_older_copies(const RowChanges& changes, Relation& added, Reasoner& reasoner) {
-  const RowIndex inserted(*changes.inserted, first_columns(changes.base.width()));
-  const Relation held = rows_matching(changes.base, first_columns(changes.base.width()), inserted.keys(), reasoner);
-  const RowIndex copies(held, first_columns(held.width()));
-  for (size_t key = 0; key < inserted.keys().size(); ++key) {
-    const Row row = inserted.keys()[key];
-    for (size_t copy = inserted.rows_of(key).size(); copy < copies.find(row).size(); ++copy) added.add(row);
-  }
-}
-
-bool may_repeat_rows(const Base& base) {
-  return base.key().empty() ||
-         std::ranges::any_of(base.key(), [&](size_t column) { return base.table->columns[column].nullable; });
-}
-
 }  // namespace
 
 PreparedGoal::PreparedGoal(Reasoner& reasoner, Query query, std::vector<uint32_t> inputs, std::vector<uint32_t> outputs)
@@ -41,7 +25,8 @@ Relation PreparedGoal::answers(const Relation& inputs, const StateView* view) {
   if (inputs.empty()) return Relation(outputs_.size() + 1);
   if (std::optional<Relation> rows = from_plan(inputs, view)) return std::move(*rows);
   if (view == nullptr) return top_down(inputs);
-  const Viewing viewing(reasoner_, *view);
+  const StateView seen = for_top_down(*view, query_, reasoner_);
+  const Viewing viewing(reasoner_, seen);
   return top_down(inputs);
 }
 
@@ -49,17 +34,18 @@ const Unfolded* PreparedGoal::unfolded() {
   const auto current = [&](PredicateKey key) { return version_of(reasoner_.runtime().machine, key); };
   const auto* known = unfolded_ ? std::get_if<Unfolded>(&*unfolded_) : nullptr;
   if (unfolded_ && (known == nullptr || std::ranges::equal(known->dynamic_reads, versions_, {}, current))) return known;
-  Request request{.goal = query_.goal,
-                  .roles = {query_.variable_names.size(), Request::Role::Ignored},
-                  .names = query_.variable_names,
-                  .distinct = true,
-                  .follows_dynamic = true};
-  for (const uint32_t v : outputs_) request.roles[v] = Request::Role::Wanted;
-  for (const uint32_t v : inputs_) request.roles[v] = Request::Role::Input;
-  known = std::get_if<Unfolded>(&unfolded_.emplace(reasoner_.planner().unfold(request)));
+  optimized_.reset();
+  known = std::get_if<Unfolded>(
+      &unfolded_.emplace(reasoner_.planner().unfold(request_to_follow(query_, inputs_, outputs_))));
   versions_.clear();
   if (known != nullptr) std::ranges::transform(known->dynamic_reads, std::back_inserter(versions_), current);
   return known;
+}
+
+Plan PreparedGoal::optimized(Plan plan, const StateView* view) {
+  if (view != nullptr) read_as(*view, plan.root, plan);
+  reasoner_.planner().optimize(plan);
+  return plan;
 }
 
 std::optional<Relation> PreparedGoal::from_plan(const Relation& inputs, const StateView* view) {
@@ -67,9 +53,9 @@ std::optional<Relation> PreparedGoal::from_plan(const Relation& inputs, const St
   const bool needs_plan = view != nullptr && view->if_negated;
   const Unfolded* whole = reasoner_.planner().is_naive() && !needs_plan ? nullptr : unfolded();
   if (whole == nullptr) return std::nullopt;
-  Plan plan = whole->plan;
-  if (view != nullptr) read_as(*view, plan.root, plan);
-  reasoner_.planner().optimize(plan);
+  std::optional<Plan> in_view;
+  std::optional<Plan>& plan = view != nullptr ? in_view : optimized_;
+  if (!plan) plan = optimized(whole->plan, view);
   // A plan takes its inputs in the order of their variables.
   std::vector<size_t> order = first_columns(inputs_.size());
   std::ranges::sort(order, {}, [&](size_t column) { return inputs_[column]; });
@@ -88,7 +74,7 @@ std::optional<Relation> PreparedGoal::from_plan(const Relation& inputs, const St
     rows.insert(answer);
   };
   try {
-    Execution(plan, reasoner_.runtime(), {}).run(project(inputs, order), [&](const Relation& batch) {
+    Execution(*plan, reasoner_.runtime(), {}).run(project(inputs, order), [&](const Relation& batch) {
       for (size_t row = 0; row < batch.size(); ++row) add(batch[row]);
       return true;
     });
@@ -126,34 +112,6 @@ Relation PreparedGoal::top_down(const Relation& inputs) {
                  : machine.solve(predicate_->second, arguments, add);
   }
   return std::move(rows).release();
-}
-
-std::vector<Base> bases_read_by(const Query& query, Reasoner& reasoner) {
-  std::vector<Base> bases;
-  const Traits traits = reasoner.graph().traits(query.goal);
-  const Machine& machine = reasoner.runtime().machine;
-  const bool may_call_any = traits.calls_unknown || machine.any_has_asserted_rules(traits.dynamic_predicates);
-  for (const TableGoal& goal : reasoner.checked_reach(query).table_goals) {
-    for (TableRef& table : tables_of(goal)) add_once(bases, {std::move(table)});
-  }
-  for (const PredicateKey key : may_call_any ? machine.dynamic_predicates() : traits.dynamic_predicates)
-    add_once(bases, {.predicate = key});
-  if (!may_call_any) return bases;
-  for (Catalog* catalog : reasoner.resolver().catalogs()) {
-    for (const std::string& name : catalog->table_names()) add_once(bases, {catalog->describe(name)});
-  }
-  return bases;
-}
-
-StateView state_before(const ChangeSet& changes, Reasoner& reasoner) {
-  StateView view;
-  for (const RowChanges& next : changes) {
-    auto added = std::make_shared<Relation>(next.base.width());
-    added->add_all(*next.deleted);
-    if (may_repeat_rows(next.base) && !next.inserted->empty()) add_older_copies(next, *added, reasoner);
-    view.amendments.push_back({next.base, next.inserted, added});
-  }
-  return view;
 }
 
 }  // namespace dbcall

@@ -26,6 +26,7 @@ class PreparedGoal {
   const Unfolded* unfolded();
 
  private:
+  Plan optimized(Plan plan, const StateView* view);
   std::optional<Relation> from_plan(const Relation& inputs, const StateView* view);
 
   Reasoner& reasoner_;
@@ -34,14 +35,9 @@ class PreparedGoal {
   std::vector<uint32_t> outputs_;
   bool is_purified_ = false;
   std::optional<std::variant<Unfolded, Obstacle>> unfolded_;
+  std::optional<Plan> optimized_;                               // for the true state
   std::vector<uint64_t> versions_;                              // of the dynamic predicates whose facts it holds
   std::optional<std::pair<uint64_t, PredicateKey>> predicate_;  // with its epoch
 };
-
-// The tables, views and dynamic predicates that a linked goal may read.
-std::vector<Base> bases_read_by(const Query& query, Reasoner& reasoner);
-
-// The state as it was before the changes, which are the last that were applied.
-StateView state_before(const ChangeSet& changes, Reasoner& reasoner);
 
 }  // namespace dbcall

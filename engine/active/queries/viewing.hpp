@@ -5,6 +5,13 @@
 
 namespace dbcall {
 
+// The state as it was before the changes, which are the last that were applied.
+StateView state_before(const ChangeSet& changes, Reasoner& reasoner);
+
+// Top-down Prolog does not know which goals are negated. In this form of the view, what the linked goal reads only
+// under negation looks negated everywhere. It warns of what the goal reads both ways, if that matters.
+StateView for_top_down(const StateView& view, const Query& query, Reasoner& reasoner);
+
 // While it lives, top-down goals read another state. Dynamic predicates really change, and are then put back.
 class Viewing {
  public:

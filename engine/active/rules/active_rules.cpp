@@ -126,7 +126,7 @@ class ActiveRules::State {
   bool is_firing_immediate_ = false;
 };
 
-struct ActiveRules::Legacy {
+struct ActiveRules::Handover {
   firing::WaitingEvents events;
   firing::Timers timers;
 };
@@ -138,22 +138,23 @@ ActiveRules::~ActiveRules() = default;
 ActiveRules::State& ActiveRules::state(Reasoner& reasoner) {
   if (state_) return *state_;
   state_ = std::make_unique<State>(settings_, reasoner);
-  if (const std::unique_ptr<Legacy> legacy = std::move(legacy_)) {
-    state_->conflict_set.restore(std::move(legacy->events));
-    state_->timers = legacy->timers;
+  if (const std::unique_ptr<Handover> handover = std::move(handover_)) {
+    state_->conflict_set.restore(std::move(handover->events));
+    state_->timers = handover->timers;
   }
   return *state_;
 }
 
 void ActiveRules::take_over_from(ActiveRules& earlier) {
-  legacy_ = earlier.state_
-                ? std::make_unique<Legacy>(Legacy{earlier.state_->conflict_set.take_waiting(), earlier.state_->timers})
-                : std::move(earlier.legacy_);
+  handover_ =
+      earlier.state_
+          ? std::make_unique<Handover>(Handover{earlier.state_->conflict_set.take_waiting(), earlier.state_->timers})
+          : std::move(earlier.handover_);
 }
 
 void ActiveRules::forget_partial_matches() {
   if (state_) state_->conflict_set.take_waiting();
-  if (legacy_) legacy_->events = {};
+  if (handover_) handover_->events = {};
 }
 
 std::vector<Base> ActiveRules::bases(Reasoner& reasoner) { return state(reasoner).conflict_set.bases(); }

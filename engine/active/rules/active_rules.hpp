@@ -55,12 +55,12 @@ class ActiveRules {
 
  private:
   class State;
-  struct Legacy;
+  struct Handover;
   State& state(Reasoner& reasoner);
 
   Settings settings_;
-  std::unique_ptr<State> state_;    // made when the rules are first needed
-  std::unique_ptr<Legacy> legacy_;  // until then
+  std::unique_ptr<State> state_;        // made when the rules are first needed
+  std::unique_ptr<Handover> handover_;  // until then
 };
 
 }  // namespace dbcall

@@ -1,6 +1,7 @@
 #include "engine/active/rules/condition.hpp"
 
 #include "core/comparison.hpp"
+#include "engine/active/queries/query_forms.hpp"
 
 namespace dbcall::firing {
 namespace {
@@ -10,14 +11,7 @@ constexpr size_t kBatchGrowth = 4;
 
 // Whether a value for an output only selects among the answers, as it would not under a cut or a limit.
 bool outputs_select(const PureGoal& goal, Reasoner& reasoner) {
-  Request request{.goal = goal.query.goal,
-                  .roles = {goal.query.variable_names.size(), Request::Role::Ignored},
-                  .names = goal.query.variable_names,
-                  .distinct = true,
-                  .follows_dynamic = true};
-  for (const uint32_t v : goal.inputs) request.roles[v] = Request::Role::Input;
-  for (const uint32_t v : goal.outputs) request.roles[v] = Request::Role::Wanted;
-  const auto result = reasoner.planner().unfold(request);
+  const auto result = reasoner.planner().unfold(request_to_follow(goal.query, goal.inputs, goal.outputs));
   const auto* unfolded = std::get_if<Unfolded>(&result);
   return unfolded != nullptr &&
          std::ranges::all_of(goal.outputs, [&](uint32_t v) { return unfolded->outcomes[v].selectable; });

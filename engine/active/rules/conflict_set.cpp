@@ -1,5 +1,6 @@
 #include "engine/active/rules/conflict_set.hpp"
 
+#include "engine/active/queries/query_forms.hpp"
 #include "engine/active/rules/trace.hpp"
 
 namespace dbcall::firing {

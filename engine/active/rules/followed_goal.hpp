@@ -6,8 +6,9 @@
 
 namespace dbcall::firing {
 
-// Tells how the answers of a goal change. Tables may be too large to copy, so they are asked about each change. What
-// rests on facts alone is kept from one transaction to the next.
+// Tells how the answers of a goal change. Tables may be too large to copy, so they are asked about each change, until
+// that has cost a transaction as much as copying them would. What rests on facts alone is kept from one transaction to
+// the next.
 class FollowedGoal {
  public:
   // The goal has no inputs.
@@ -23,10 +24,14 @@ class FollowedGoal {
 
  private:
   std::vector<uint64_t> versions() const;
+  void ask(Reasoner& reasoner, const ChangeSet& changes, const KeptAnswers::Listener& listener);
+  void copy_tables_if_cheaper(Reasoner& reasoner);
 
   PureGoal goal_;
   bool is_asked_;
   std::unique_ptr<AskedAnswers> asked_;
+  size_t times_asked_ = 0;
+  std::unique_ptr<MaintainedPlan> copied_;  // in place of asking, while it meets no error
   std::unique_ptr<KeptAnswers> kept_;
   const Machine* machine_ = nullptr;
   std::vector<uint64_t> kept_versions_;  // an assert between two transactions changes one

@@ -1,44 +1,41 @@
 #include "engine/active/rules/instances.hpp"
 
 namespace dbcall::firing {
-namespace {
 
-// With its unbound variables numbered as in an Activation.
-Row numbered(Row answer, Activation& room) {
-  if (std::ranges::none_of(answer, &Value::is_variable)) return answer;
-  room.append(answer);
-  return room.bindings();
+void Instances::InstanceSet::insert(InstanceRef instance) {
+  if (newest_) older_.insert(std::move(newest_));
+  newest_ = std::move(instance);
 }
 
-}  // namespace
+Instances::InstanceRef Instances::InstanceSet::extract(Row bindings) {
+  if (newest_ && Equal()(bindings, newest_)) return std::exchange(newest_, nullptr);
+  const auto found = older_.empty() ? older_.end() : older_.find(bindings);
+  if (found == older_.end()) return nullptr;
+  InstanceRef instance = *found;
+  older_.erase(found);
+  return instance;
+}
 
-Instances::InstanceRef Instances::make(Row answer) const {
+void Instances::InstanceSet::clear() {
+  constexpr size_t kMostSlotsCleared = 64;
+  newest_.reset();
+  if (older_.bucket_count() > kMostSlotsCleared) older_ = decltype(older_)();
+  if (!older_.empty()) older_.clear();
+}
+
+Row Instances::bindings_of(Row answer) {
+  if (std::ranges::none_of(answer, &Value::is_variable)) return answer;
+  numbered_.values.clear();
+  numbered_.append(answer);
+  return numbered_.bindings();
+}
+
+Instances::InstanceRef Instances::make(Row bindings) const {
   auto instance = std::make_shared<Instance>();
   instance->rule = &rule_;
-  instance->append(answer);
-  instance->hash = RowHash()(instance->bindings());
+  instance->values.assign(bindings.begin(), bindings.end());
+  instance->hash = RowHash()(bindings);
   return instance;
-}
-
-Instances::InstanceRef Instances::extract(InstanceSet& set, Row answer) {
-  if (set.empty()) return nullptr;
-  Activation room;
-  const auto found = set.find(numbered(answer, room));
-  if (found == set.end()) return nullptr;
-  InstanceRef instance = *found;
-  set.erase(found);
-  return instance;
-}
-
-Instances::InstanceRef Instances::extract_true(Row answer) {
-  Activation room;
-  const bool is_newest = newest_true_ && Equal()(numbered(answer, room), newest_true_);
-  return is_newest ? std::exchange(newest_true_, nullptr) : extract(true_, answer);
-}
-
-void Instances::keep_true(InstanceRef instance) {
-  if (newest_true_) true_.insert(std::move(newest_true_));
-  newest_true_ = std::move(instance);
 }
 
 void Instances::activate(InstanceRef instance, bool is_else, const Cause& cause) {
@@ -50,52 +47,52 @@ void Instances::activate(InstanceRef instance, bool is_else, const Cause& cause)
 }
 
 void Instances::became_true(Row answer, const Cause& cause) {
-  InstanceRef instance = extract(false_, answer);
+  const Row bindings = bindings_of(answer);
+  InstanceRef instance = false_.extract(bindings);
   const bool is_due = !instance || instance->is_owed;
   if (instance) {
     instance->withdraw();
     unhurried_.erase(instance.get());
   } else {
-    instance = make(answer);
+    instance = make(bindings);
   }
   if (is_due) activate(instance, false, cause);
-  if (is_due || instance->has_fired) keep_true(std::move(instance));
+  if (is_due || instance->has_fired) true_.insert(std::move(instance));
 }
 
 void Instances::became_false(Row answer, const Cause& cause) {
-  InstanceRef instance = extract_true(answer);
+  const Row bindings = bindings_of(answer);
+  InstanceRef instance = true_.extract(bindings);
   if (instance) {
     instance->withdraw();
     if (!instance->has_fired && !instance->is_owed) return;
   } else {
-    instance = make(answer);
+    instance = make(bindings);
   }
   if (rule_.otherwise) activate(instance, true, cause);
   false_.insert(std::move(instance));
 }
 
 void Instances::is_true(Row answer, const Cause& cause) {
-  InstanceRef instance = extract_true(answer);
+  const Row bindings = bindings_of(answer);
+  InstanceRef instance = true_.extract(bindings);
   if (!instance) {
-    instance = make(answer);
+    instance = make(bindings);
     instance->is_owed = true;
     activate(instance, false, cause);
   }
-  keep_true(std::move(instance));
+  true_.insert(std::move(instance));
 }
 
 void Instances::checkpoint() {
-  constexpr size_t kMostSlotsCleared = 64;
-  if (rule_.otherwise || false_.empty()) return;
-  if (false_.bucket_count() <= kMostSlotsCleared) return false_.clear();
-  false_ = InstanceSet();
+  if (!rule_.otherwise) false_.clear();
 }
 
 bool Instances::take(const std::shared_ptr<Activation>& activation) {
   auto& instance = static_cast<Instance&>(*activation);
   if (instance.is_else) {
     unhurried_.erase(&instance);
-    false_.erase(std::static_pointer_cast<Instance>(activation));
+    false_.extract(instance.bindings());
     return true;
   }
   if (unhurried_.empty()) {
@@ -113,9 +110,8 @@ bool Instances::take(const std::shared_ptr<Activation>& activation) {
 }
 
 void Instances::clear() {
-  newest_true_.reset();
-  true_ = InstanceSet();
-  false_ = InstanceSet();
+  true_.clear();
+  false_.clear();
   unhurried_.clear();
 }
 

@@ -50,19 +50,27 @@ class Instances {
     bool operator()(const InstanceRef& left, const InstanceRef& right) const { return left == right; }
   };
 
-  using InstanceSet = boost::unordered_flat_set<InstanceRef, Hash, Equal>;
+  // The newest often leaves before another comes, and then never enters the hash table.
+  class InstanceSet {
+   public:
+    void insert(InstanceRef instance);
+    // Null if it is not there.
+    InstanceRef extract(Row bindings);
+    void clear();
 
-  InstanceRef make(Row answer) const;
-  // Null if it is not there.
-  static InstanceRef extract(InstanceSet& set, Row answer);
-  InstanceRef extract_true(Row answer);
-  void keep_true(InstanceRef instance);
+   private:
+    InstanceRef newest_;
+    boost::unordered_flat_set<InstanceRef, Hash, Equal> older_;
+  };
+
+  // With its unbound variables numbered as in an Activation. It lasts until the next call.
+  Row bindings_of(Row answer);
+  InstanceRef make(Row bindings) const;
   void activate(InstanceRef instance, bool is_else, const Cause& cause);
 
   const Rule& rule_;
   Agenda& agenda_;
-  // The newest often fires and ends before another comes, and then never enters the large set.
-  InstanceRef newest_true_;
+  Activation numbered_;
   InstanceSet true_;
   InstanceSet false_;  // their `else` waits; or there is none, and no checkpoint has come since
   boost::unordered_flat_set<Instance*> unhurried_;  // those whose `else` waits in its own place

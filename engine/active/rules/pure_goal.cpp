@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/active/queries/reads.hpp"
+
 namespace dbcall::firing {
 
 bool PureGoal::reads_tables() const {
@@ -11,12 +13,6 @@ bool PureGoal::reads_tables() const {
 PureGoal pure_goal(Query linked, std::vector<uint32_t> inputs, std::vector<uint32_t> outputs, Reasoner& reasoner) {
   std::vector<Base> reads = bases_read_by(linked, reasoner);
   return {std::move(linked), std::move(inputs), std::move(outputs), std::move(reads)};
-}
-
-Query open_query(PredicateKey key, Position position, TermArena& arena) {
-  std::vector<Term> arguments;
-  for (uint32_t v = 0; v < key.arity; ++v) arguments.push_back(Term::variable(v, position));
-  return {arena.make(key.name, arguments, position), {key.arity, "_Argument"}};
 }
 
 Relation Asker::answers(const PureGoal& goal, const Relation& inputs) {

@@ -19,9 +19,6 @@ struct PureGoal {
 // Throws Failure or Error if the goal is wrong.
 PureGoal pure_goal(Query linked, std::vector<uint32_t> inputs, std::vector<uint32_t> outputs, Reasoner& reasoner);
 
-// The goal whose answers are the rows of a predicate.
-Query open_query(PredicateKey key, Position position, TermArena& arena);
-
 // Answers pure goals during one transaction.
 class Asker {
  public:

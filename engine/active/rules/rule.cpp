@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "engine/active/queries/reads.hpp"
 #include "engine/active/rules/ranking.hpp"
 #include "frontend/analysis/body_flow.hpp"
 #include "frontend/goal_shapes.hpp"

@@ -9,7 +9,11 @@ class Counting : public Upkeep {
  public:
   Counting(Stratum stratum, CountedRows& target, Network& network)
       : stratum_(std::move(stratum)), network_(network), growth_(stratum_, network) {
-    add_ = [&target](Row head, int64_t weight) { return target.add(head, weight), true; };
+    add_ = [&target, &network](Row head, int64_t weight) {
+      network.spend(1);
+      target.add(head, weight);
+      return true;
+    };
   }
 
   void follow() override {

@@ -1,6 +1,7 @@
 #include "engine/forward/maintained/inlet.hpp"
 
 #include "core/sequences.hpp"
+#include "engine/forward/table_plan.hpp"
 #include "metaeval/optimizer.hpp"
 
 namespace dbcall::maintained {
@@ -36,22 +37,10 @@ void Inlet::load(Runtime& runtime) {
 }
 
 void Inlet::load_table(const TableRef& table, Runtime& runtime) {
-  Plan plan;
-  plan.arena = std::make_shared<TermArena>();
-  op::Scan scan{table, {}};
-  for (const Column& column : table->columns) {
-    const Var v = plan.fresh(column.name);
-    scan.cells.push_back({v, Value::variable(v)});
-  }
-  std::vector<Node> steps = tests_of(intake_);
-  steps.insert(steps.begin(), Node{std::move(scan)});
-  for (const size_t column : intake_.columns) {
-    plan.outputs.push_back(plan.fresh());
-    steps.push_back({op::Compute{plan.outputs.back(), Expr::variable(static_cast<Var>(column))}});
-  }
-  plan.root = all_of(std::move(steps));
+  Plan plan = table_plan(table, tests_of(intake_), intake_.columns);
   optimize(plan, runtime.symbols, {});
   Execution(plan, runtime, {.keeps_results = false}).run(one_empty_row(), [&](const Relation& rows) {
+    network_.spend(rows.size());
     for (size_t row = 0; row < rows.size(); ++row) rows_.add(rows[row], 1);
     return true;
   });

@@ -1,5 +1,6 @@
 #include "engine/forward/maintained/maintained_plan.hpp"
 
+#include "core/scoped.hpp"
 #include "engine/forward/maintained/inlet.hpp"
 #include "metaeval/crossing/crossing.hpp"
 #include "metaeval/optimizer.hpp"
@@ -41,7 +42,8 @@ class MaintainedPlan::State {
     }
   }
 
-  void start(Runtime& runtime) {
+  void start(Runtime& runtime, size_t most_rows) {
+    const Scoped<size_t> budget(network_.budget, most_rows);
     make_room();
     for (maintained::Inlet& inlet : inlets_) inlet.load(runtime);
     for (const auto& upkeep : upkeeps_) upkeep->start(runtime);
@@ -187,13 +189,14 @@ class MaintainedPlan::State {
 };
 
 // Nothing is left to a source. Within a transaction, a foreign key may not hold yet.
-MaintainedPlan::MaintainedPlan(Plan plan, const std::vector<std::optional<size_t>>& outputs, Runtime& runtime) {
+MaintainedPlan::MaintainedPlan(Plan plan, const std::vector<std::optional<size_t>>& outputs, Runtime& runtime,
+                               size_t most_rows) {
   plan.order.clear();
   optimize(
       plan, runtime.symbols,
       {{std::string(kMergeDbcalls), std::string(kSmallSideFirst.name), "drop-implied-joins"}, RecursionPlace::Local});
   state_ = std::make_unique<State>(plan, outputs, runtime);
-  if (!runs_as_plan([&] { state_->start(runtime); })) throw NeedsTopDown{};
+  if (!runs_as_plan([&] { state_->start(runtime, most_rows); })) throw NeedsTopDown{};
 }
 
 MaintainedPlan::~MaintainedPlan() = default;

@@ -13,8 +13,8 @@ namespace dbcall {
 class MaintainedPlan {
  public:
   // The plan is as it was unfolded, with no inputs. An answer has these of its outputs, and Value::variable(0) where
-  // there is none. Throws Obstacle or NeedsTopDown.
-  MaintainedPlan(Plan plan, const std::vector<std::optional<size_t>>& outputs, Runtime& runtime);
+  // there is none. Throws Obstacle or NeedsTopDown; the latter also if it must first read or derive over `most_rows`.
+  MaintainedPlan(Plan plan, const std::vector<std::optional<size_t>>& outputs, Runtime& runtime, size_t most_rows);
   ~MaintainedPlan();
 
   // False where a plan would throw NeedsTopDown. It can then only tell what the answers were before.

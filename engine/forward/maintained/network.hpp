@@ -24,8 +24,13 @@ struct Network {
   Reading reading(size_t relation, bool counts);
   // For the inputs and then the outputs of a Prolog goal.
   PredicateKey predicate_for(const op::Prolog& leaf);
-  // Throws NeedsTopDown once there is no more room.
+  // These throw NeedsTopDown past the budget, and the second also once there is no more room.
+  void spend(size_t rows_made) {
+    if (rows_made > budget) throw NeedsTopDown{};
+    budget -= rows_made;
+  }
   void grow(size_t more) {
+    spend(more);
     if (more > room) throw NeedsTopDown{};
     room -= more;
   }
@@ -40,7 +45,8 @@ struct Network {
   // The proofs that end in an error are counted like any others. While a change is worked through, old and new rows
   // meet that never hold together, and the errors of those cancel out.
   int64_t errors = 0;
-  size_t room = SIZE_MAX;  // for recursion, until the present change has been worked through
+  size_t budget = SIZE_MAX;  // for the rows that are read or derived at the start
+  size_t room = SIZE_MAX;    // for recursion, until the present change has been worked through
 };
 
 // Keeps the relations of one stratum.

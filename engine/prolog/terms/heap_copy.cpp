@@ -98,6 +98,10 @@ Cell Heap::from_term(Term term, std::vector<Cell>& variables) {
 }
 
 void Heap::to_values(std::span<const Cell> terms, std::vector<Value>& values, std::vector<Cell>& variables) {
+  // Constants need no walk.
+  for (; !terms.empty() && terms[0].resolved().is_atomic(); terms = terms.subspan(1))
+    symbols_.pin(values.emplace_back(terms[0].resolved().value()));
+  if (terms.empty()) return;
   Walk walk(*this, terms);
   Numbering numbering(variables);
   std::vector<std::pair<Cell, uint32_t>> open;

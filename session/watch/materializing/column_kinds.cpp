@@ -1,6 +1,7 @@
 #include "session/watch/materializing/column_kinds.hpp"
 
 #include "core/dates.hpp"
+#include "engine/active/queries/query_forms.hpp"
 #include "metaeval/derivation.hpp"
 
 namespace dbcall::watching {
@@ -119,11 +120,8 @@ ColumnKind kind_held_by(ColumnType type) {
 }
 
 std::vector<ColumnKind> expected_kinds(const Query& query, std::span<const uint32_t> outputs, Reasoner& reasoner) {
-  Request request{.goal = query.goal,
-                  .roles = {query.variable_names.size(), Request::Role::Ignored},
-                  .names = query.variable_names,
-                  .distinct = true};
-  for (const uint32_t v : outputs) request.roles[v] = Request::Role::Wanted;
+  Request request = request_to_follow(query, {}, outputs);
+  request.follows_dynamic = false;
   const std::variant<Unfolded, Obstacle> result = reasoner.planner().unfold(request);
   std::vector<ColumnKind> kinds(outputs.size());
   const auto* unfolded = std::get_if<Unfolded>(&result);

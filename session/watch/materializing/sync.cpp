@@ -41,11 +41,11 @@ size_t sync_tables(Workspace& workspace) {
   // They do not see these writes, and may name a table that is yet to be made.
   const RulesLeftOut named_rules(workspace, [](const NamedRule& /*rule*/) { return true; });
   GoalContext context(workspace, GoalContext::Purpose::Answer);
-  Transacting how;
+  TransactionTerms terms;
   for (const MaterializedTable& table : materialized_tables(workspace, context))
-    how.use.written.insert(table.source().name());
+    terms.use.written.insert(table.source().name());
   size_t count = 0;
-  transact(workspace, context, how,
+  transact(workspace, context, terms,
            [&](Transaction& transaction) { count = write_all(workspace, context, transaction); });
   return count;
 }

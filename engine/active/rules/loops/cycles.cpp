@@ -43,10 +43,4 @@ std::vector<std::vector<size_t>> loops_in(const TriggerGraph& graph) {
   return loops;
 }
 
-std::string listing(const std::vector<std::string>& names) {
-  std::string text;
-  for (size_t i = 0; i < names.size(); ++i) text += (i == 0 ? "" : i + 1 == names.size() ? " and " : ", ") + names[i];
-  return text;
-}
-
 }  // namespace dbcall::firing

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/text.hpp"
 #include "engine/active/rules/loops/cycles.hpp"
 
 namespace dbcall::firing {
@@ -45,7 +46,7 @@ Refusal FiringLog::refusal(size_t start, const std::string& limit) const {
   }
   std::vector<std::string> names;
   for (const size_t rule : looping) names.push_back(rules_[rule].name);
-  return Refusal(fmt::format("more than {}: {} {}", limit, listing(names),
+  return Refusal(fmt::format("more than {}: {} {}", limit, in_words(names),
                              names.size() == 1 ? "triggers itself in a loop" : "trigger each other in a loop"),
                  rules_[looping[0]].position,
                  "Add a condition that ends the loop. If it does end, raise --max-firings.");

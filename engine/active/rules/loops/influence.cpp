@@ -1,8 +1,10 @@
 #include "engine/active/rules/loops/influence.hpp"
 
 #include <algorithm>
-#include <set>
 
+#include "engine/active/queries/query_forms.hpp"
+#include "engine/active/queries/reads.hpp"
+#include "engine/active/requests.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/updates/row_pattern.hpp"
@@ -31,23 +33,24 @@ void add_cell(Read& read, size_t column, Term cell, std::span<const Term> goals,
   }
 }
 
-// Finds the rows whose coming or going can give a linked goal an answer, or take one away.
+// What a change of its rows may do to a goal's answers.
+enum class Outcomes : uint8_t { Gain, Loss, Any };
+
+// Adds the rows whose coming or going can have that outcome for a linked goal.
 class ReadFinder {
  public:
-  enum Change : uint8_t { kGain = 1, kLoss = 2, kAny = 3 };
-
   ReadFinder(Reasoner& reasoner, std::vector<Read>& reads) : reasoner_(reasoner), reads_(reads) {}
 
-  void find(const Query& query, Change change) {
+  void find(const Query& query, Outcomes outcomes) {
     const size_t known = reads_.size();
-    tasks_.push_back({query.goal, change, query.variable_names});
-    while (!tasks_.empty()) {
-      const Task task = tasks_.back();
-      tasks_.pop_back();
-      const std::vector<Term> goals = conjuncts_of(task.goal);
-      for (const Term goal : goals) visit(goal, task, goals);
-    }
-    // Closures are not followed.
+    for_each_read(query, reasoner_, [&](const WrittenRead& written) {
+      const bool is_either = outcomes == Outcomes::Any || written.polarity == Polarity::Mixed || written.may_be_outdone;
+      const bool is_direct = (outcomes == Outcomes::Gain) == (written.polarity == Polarity::Positive);
+      const bool gains = is_either || is_direct;
+      const bool loses = is_either || !is_direct;
+      const Read signs{{}, gains, loses, gains, loses};
+      written.table != nullptr ? add_table(*written.table, written, signs) : add_predicate(written, signs);
+    });
     for (const Base& base : bases_read_by(query, reasoner_)) {
       if (std::ranges::count(std::span(reads_).subspan(known), base, &Read::base) == 0)
         reads_.push_back({base, true, true, true, true, first_columns(base.width())});
@@ -55,76 +58,37 @@ class ReadFinder {
   }
 
  private:
-  struct Task {
-    Term goal;
-    Change change;
-    std::span<const std::string_view> names;
-  };
-
-  static Change reversed(Change change) { return change == kAny ? kAny : change == kGain ? kLoss : kGain; }
-  static bool is_ignored(Term cell, const Task& task) {
-    return cell.is_variable() && (cell.head.index() >= task.names.size() || task.names[cell.head.index()] == "_");
-  }
-  Read& add_read(const Base& base, Change change) {
-    const bool gains = (change & kGain) != 0;
-    const bool loses = (change & kLoss) != 0;
-    return reads_.emplace_back(Read{base, gains, loses, gains, loses});
+  static bool is_ignored(Term cell, const WrittenRead& written) {
+    const std::span<const std::string_view> names = written.variable_names;
+    return cell.is_variable() && (cell.head.index() >= names.size() || names[cell.head.index()] == "_");
   }
 
-  void visit(Term goal, const Task& task, std::span<const Term> beside) {
-    const Resolver& resolver = reasoner_.resolver();
-    if (!goal.is_callable()) return;
-    if (const std::optional<TableGoal> table = resolver.plain_table_goal(goal))
-      return visit_table(*table, task, beside);
-    const Predicate* predicate = resolver.predicate(goal.key());
-    if (reasoner_.graph().is_dynamic(goal.key())) {
-      Read& read = add_read({.predicate = goal.key()}, task.change);
-      for (size_t column = 0; column < goal.arity; ++column) {
-        if (!is_ignored(goal[column], task)) read.columns.push_back(column);
-        add_cell(read, column, goal[column], beside, resolver.symbols());
-      }
+  void add_predicate(const WrittenRead& written, Read read) {
+    read.base.predicate = written.predicate;
+    for (size_t column = 0; column < written.predicate.arity; ++column) {
+      const bool is_written = column < written.goal.arity;
+      if (!is_written || !is_ignored(written.goal[column], written)) read.columns.push_back(column);
+      if (is_written) add_cell(read, column, written.goal[column], written.beside, reasoner_.runtime().symbols);
     }
-    if (predicate != nullptr) return visit_rules(*predicate, task.change);
-    const std::string_view kinds = meta_arguments(goal.key(), resolver.program(), resolver.library());
-    for (size_t i = 0; i < kinds.size(); ++i) {
-      if (kinds[i] == '0' || kinds[i] == '^') tasks_.push_back({goal[i], inside(goal, i, task.change), task.names});
-    }
+    reads_.push_back(std::move(read));
   }
 
-  static Change inside(Term goal, size_t argument, Change change) {
-    if (goal.is("\\+"_atom, 1) || goal.is("not"_atom, 1)) return reversed(change);
-    if (goal.is("forall"_atom, 2)) return argument == 0 ? reversed(change) : change;
-    if (is_conditional(goal)) return argument == 0 ? kAny : change;
-    return is_control(goal.key()) || goal.is("call"_atom, 1) || goal.is("^"_atom, 2) ? change : kAny;
-  }
-
-  void visit_rules(const Predicate& predicate, Change change) {
-    const auto cuts = [](const Clause& clause) {
-      return std::ranges::count(conjuncts_of(clause.body), "!"_atom, &Term::head) > 0;
-    };
-    const bool picks = predicate.tabling && (!predicate.tabling->modes.empty() || predicate.tabling->merge);
-    if (!visited_.emplace(&predicate, change).second) return;
-    if (picks || std::ranges::any_of(predicate.clauses, cuts)) change = kAny;
-    for (const Clause& clause : predicate.clauses) {
-      if (!clause.is_fact()) tasks_.push_back({clause.body, change, clause.variable_names});
-    }
-  }
-
-  void visit_table(const TableGoal& goal, const Task& task, std::span<const Term> beside) {
-    Read& read = add_read({goal.table}, task.change);
+  void add_table(const TableGoal& goal, const WrittenRead& written, const Read& signs) {
+    Read read = signs;
+    read.base.table = goal.table;
     for (const TableGoal::Argument& argument : goal.arguments) {
-      if (!is_ignored(argument.value, task)) read.columns.push_back(argument.column);
-      argument.comparison ? add_test(read, argument.column, *argument.comparison, argument.value)
-                          : add_cell(read, argument.column, argument.value, beside, reasoner_.runtime().symbols);
+      if (!is_ignored(argument.value, written)) read.columns.push_back(argument.column);
+      argument.comparison
+          ? add_test(read, argument.column, *argument.comparison, argument.value)
+          : add_cell(read, argument.column, argument.value, written.beside, reasoner_.runtime().symbols);
     }
     for (const TableGoal::Link& link : goal.links) std::ranges::copy(link.columns, std::back_inserter(read.columns));
-    for (const TableGoal::Link& link : goal.links) visit_table(link.target, task, beside);
+    reads_.push_back(std::move(read));
+    for (const TableGoal::Link& link : goal.links) add_table(link.target, written, signs);
   }
 
   Reasoner& reasoner_;
   std::vector<Read>& reads_;
-  std::vector<Task> tasks_;
-  std::set<std::pair<const Predicate*, Change>> visited_;
 };
 
 Write unknown_write(UpdateBatch::Kind kind, const Base& base) {
@@ -138,10 +102,7 @@ void add_entry(Term entry, Influence& influence, Reasoner& reasoner) {
   if (form.kind == UpdateForm::Kind::Raise) influence.raised.push_back(entry[1]);
   const std::optional<Base> base = form.base(reasoner.resolver().catalogs(), symbols);
   if (!base) return;
-  Write write = unknown_write(form.kind == UpdateForm::Kind::Insert   ? UpdateBatch::Kind::Insert
-                              : form.kind == UpdateForm::Kind::Delete ? UpdateBatch::Kind::Delete
-                                                                      : UpdateBatch::Kind::Modify,
-                              *base);
+  Write write = unknown_write(batch_kind(form), *base);
   size_t next = 1;
   const auto value = [&] { return entry[next++].is_constant() ? entry[next - 1].head : Value::variable(0); };
   for (const size_t column : form.columns) write.before[column] = write.after[column] = value();
@@ -152,17 +113,11 @@ void add_entry(Term entry, Influence& influence, Reasoner& reasoner) {
 
 void add_writes(const Query& action, Influence& influence, Reasoner& reasoner) {
   const Reach reach = reasoner.graph().reach(action.goal, action.variable_names);
-  std::vector<Term> pending{action.goal};
-  for (const Predicate* predicate : reach.predicates) {
-    for (const Clause& clause : predicate->clauses) pending.push_back(clause.body);
-  }
-  while (!pending.empty()) {
-    const Term next = pending.back();
-    pending.pop_back();
-    if (const std::optional<Term> entry = update_entry(next, reasoner.runtime().symbols))
+  any_reached_part(action.goal, reach, [&](Term part) {
+    if (const std::optional<Term> entry = update_entry(part, reasoner.runtime().symbols))
       add_entry(*entry, influence, reasoner);
-    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
-  }
+    return false;
+  });
   for (const Base& base : reach.updated) {
     if (std::ranges::count(influence.writes, base, &Write::base) > 0) continue;
     for (const auto kind : {UpdateBatch::Kind::Insert, UpdateBatch::Kind::Delete, UpdateBatch::Kind::Modify}) {
@@ -179,9 +134,9 @@ void add_event(const Event& event, const Rule& rule, Influence& influence, Reaso
   const bool is_deletion = event.kind == Event::Kind::Deleted;
   if (event.is_derived) {
     return ReadFinder(reasoner, influence.reads)
-        .find(open_query(event.base.predicate, rule.position, *rule.arena), is_insertion  ? ReadFinder::kGain
-                                                                            : is_deletion ? ReadFinder::kLoss
-                                                                                          : ReadFinder::kAny);
+        .find(open_query(event.base.predicate, rule.position, *rule.arena), is_insertion  ? Outcomes::Gain
+                                                                            : is_deletion ? Outcomes::Loss
+                                                                                          : Outcomes::Any);
   }
   std::vector<Term> goals = conjuncts_of(rule.condition.query.goal);
   if (event.guard) std::ranges::copy(conjuncts_of(event.guard->query.goal), std::back_inserter(goals));
@@ -241,8 +196,7 @@ Influence influence_of(const Rule& rule, Reasoner& reasoner) {
   if (rule.event) {
     for (const Event* event : primitives_of(*rule.event)) add_event(*event, rule, influence, reasoner);
   } else if (!rule.condition.reads.empty()) {
-    ReadFinder(reasoner, influence.reads)
-        .find(rule.condition.query, rule.otherwise ? ReadFinder::kAny : ReadFinder::kGain);
+    ReadFinder(reasoner, influence.reads).find(rule.condition.query, rule.otherwise ? Outcomes::Any : Outcomes::Gain);
   }
   return influence;
 }

@@ -4,6 +4,9 @@
 
 #include <algorithm>
 
+#include "core/text.hpp"
+#include "engine/active/queries/query_forms.hpp"
+#include "engine/active/queries/reads.hpp"
 #include "engine/active/rules/loops/cycles.hpp"
 #include "engine/active/rules/loops/influence.hpp"
 #include "frontend/syntax/writer.hpp"
@@ -43,9 +46,9 @@ Problem loop_warning(size_t start, const std::vector<size_t>& loop, const firing
   for (const size_t rule : loop) names.push_back(rules[rule].name);
   std::string path;
   for (const size_t rule : shortest_cycle(start, graph, loop.size() == 1)) path += rules[rule].name + " -> ";
-  return {loop.size() == 1 ? fmt::format("{} can trigger itself in a loop", names[0])
-                           : fmt::format("{} can trigger each other in a loop: {}{}", firing::listing(names), path,
-                                         rules[start].name),
+  return {loop.size() == 1
+              ? fmt::format("{} can trigger itself in a loop", names[0])
+              : fmt::format("{} can trigger each other in a loop: {}{}", in_words(names), path, rules[start].name),
           rules[start].written->position, "Make sure that a condition ends it. --max-firings refuses one that goes on.",
           Problem::Severity::Warning};
 }
@@ -54,8 +57,7 @@ void warn_of_fixed_predicates(const firing::Rule& rule, Reasoner& reasoner, std:
   if (!rule.event) return;
   for (const firing::Event* event : firing::primitives_of(*rule.event)) {
     const PredicateKey key = event->base.predicate;
-    if (!event->is_derived || !bases_read_by(firing::open_query(key, rule.position, *rule.arena), reasoner).empty())
-      continue;
+    if (!event->is_derived || !bases_read_by(open_query(key, rule.position, *rule.arena), reasoner).empty()) continue;
     problems.push_back({fmt::format("{} waits for a change of {}, which reads no table and no dynamic predicate",
                                     rule.name, write_key(key, reasoner.runtime().symbols)),
                         rule.position, "If it is a set of facts, declare it dynamic.", Problem::Severity::Warning});

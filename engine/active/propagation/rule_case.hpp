@@ -14,10 +14,10 @@ struct EventPattern {
 };
 
 // A propagation rule for one meaning of each of its events.
-class Trigger {
+class RuleCase {
  public:
-  Trigger(std::shared_ptr<RuleScope> scope, std::vector<EventPattern> events, std::vector<Term> conditions,
-          std::vector<UpdateGoal> updates, Reasoner& reasoner);
+  RuleCase(std::shared_ptr<RuleScope> scope, std::vector<EventPattern> events, std::vector<Term> conditions,
+           std::vector<UpdateGoal> updates, Reasoner& reasoner);
 
   const NamedRule& rule() const { return scope_->rule; }
   const std::vector<EventPattern>& events() const { return events_; }
@@ -66,6 +66,6 @@ class Trigger {
 };
 
 // Adds those of one rule. Throws Failure if it is wrong.
-void add_triggers(const NamedRule& rule, Reasoner& reasoner, std::deque<Trigger>& triggers);
+void add_cases(const NamedRule& rule, Reasoner& reasoner, std::deque<RuleCase>& cases);
 
 }  // namespace dbcall::propagation

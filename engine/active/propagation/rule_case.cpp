@@ -1,4 +1,4 @@
-#include "engine/active/propagation/trigger.hpp"
+#include "engine/active/propagation/rule_case.hpp"
 
 #include <fmt/core.h>
 
@@ -6,6 +6,7 @@
 
 #include "core/row_matcher.hpp"
 #include "core/sequences.hpp"
+#include "engine/active/queries/reads.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "metaeval/changes/polarity.hpp"
@@ -28,19 +29,15 @@ void add_negated_bases(const Node& node, Polarity polarity, std::vector<Base>& b
 
 size_t uses_of(Term variable, const NamedRule& rule) {
   size_t uses = 0;
-  for (std::vector<Term> pending{rule.condition, rule.action}; !pending.empty();) {
-    const Term next = pending.back();
-    pending.pop_back();
-    if (next.head == variable.head) ++uses;
-    pending.insert(pending.end(), next.arguments().begin(), next.arguments().end());
-  }
+  for (const Term side : {rule.condition, rule.action})
+    for_each_part(side, [&](Term part) { uses += part.head == variable.head ? 1 : 0; });
   return uses;
 }
 
 }  // namespace
 
-Trigger::Trigger(std::shared_ptr<RuleScope> scope, std::vector<EventPattern> events, std::vector<Term> conditions,
-                 std::vector<UpdateGoal> updates, Reasoner& reasoner)
+RuleCase::RuleCase(std::shared_ptr<RuleScope> scope, std::vector<EventPattern> events, std::vector<Term> conditions,
+                   std::vector<UpdateGoal> updates, Reasoner& reasoner)
     : scope_(std::move(scope)),
       events_(std::move(events)),
       conditions_(std::move(conditions)),
@@ -61,7 +58,7 @@ Trigger::Trigger(std::shared_ptr<RuleScope> scope, std::vector<EventPattern> eve
   }
 }
 
-Trigger::Condition& Trigger::condition() {
+RuleCase::Condition& RuleCase::condition() {
   if (condition_) return *condition_;
   TermArena& arena = scope_->arena;
   std::vector<Term> goals;
@@ -83,9 +80,9 @@ Trigger::Condition& Trigger::condition() {
   return condition_.emplace(std::move(made));
 }
 
-std::vector<Effect>& Trigger::effects() { return condition().effects; }
+std::vector<Effect>& RuleCase::effects() { return condition().effects; }
 
-Relation Trigger::new_matches(size_t event, const Ledger& ledger, Progress& progress) const {
+Relation RuleCase::new_matches(size_t event, const Ledger& ledger, Progress& progress) const {
   const EventPattern& pattern = events_[event];
   Symbols& symbols = reasoner_.runtime().symbols;
   std::vector<size_t> columns;
@@ -116,7 +113,7 @@ Relation Trigger::new_matches(size_t event, const Ledger& ledger, Progress& prog
 }
 
 // The rows hold kLeftOut for the variables of events that are yet to be joined.
-Relation Trigger::joined(Relation rows, size_t event, const Progress& progress) const {
+Relation RuleCase::joined(Relation rows, size_t event, const Progress& progress) const {
   if (rows.empty()) return rows;
   std::vector<size_t> places;
   std::vector<size_t> shared;
@@ -142,7 +139,7 @@ Relation Trigger::joined(Relation rows, size_t event, const Progress& progress) 
   return longer;
 }
 
-Relation Trigger::new_seeds(const std::deque<Ledger>& ledgers, Progress& progress) const {
+Relation RuleCase::new_seeds(const std::deque<Ledger>& ledgers, Progress& progress) const {
   Relation seeds(seed_variables_.size());
   if (events_.empty() && progress.seeds.insert({}).second) seeds.add();
   for (size_t event = 0; event < events_.size(); ++event) {
@@ -167,7 +164,7 @@ Relation Trigger::new_seeds(const std::deque<Ledger>& ledgers, Progress& progres
   return seeds;
 }
 
-Relation Trigger::fire(const std::deque<Ledger>& ledgers, const ClaimantTest& is_own) {
+Relation RuleCase::fire(const std::deque<Ledger>& ledgers, const ClaimantTest& is_own) {
   if (!progress_) {
     progress_ = {std::vector<size_t>(events_.size()), {}, RowSet(seed_variables_.size())};
     for (const std::vector<uint32_t>& variables : event_variables_) progress_->matches.emplace_back(variables.size());
@@ -204,6 +201,6 @@ Relation Trigger::fire(const std::deque<Ledger>& ledgers, const ClaimantTest& is
   return instances;
 }
 
-void Trigger::block(Row instance) { (blocked_ ? *blocked_ : blocked_.emplace(instance.size())).insert(instance); }
+void RuleCase::block(Row instance) { (blocked_ ? *blocked_ : blocked_.emplace(instance.size())).insert(instance); }
 
 }  // namespace dbcall::propagation
