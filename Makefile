@@ -1,8 +1,9 @@
 BUILD ?= build
 PREFIX ?= /usr/local
+FUZZ_SECONDS ?= 300
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all installable install uninstall package demo test lint bench clean
+.PHONY: all installable install uninstall package demo test sanitize fuzz lint bench clean
 
 all:
 	@scripts/install-packages build
@@ -30,7 +31,16 @@ demo:
 test:
 	@scripts/install-packages build test
 	@scripts/build $(BUILD) $(JOBS) all -DDBCALL_TESTS=ON
-	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error --timeout 600
+	@scripts/test $(BUILD) $(JOBS)
+
+sanitize:
+	@scripts/install-packages build test sanitize
+	@scripts/sanitize $(BUILD) $(JOBS) address
+	@scripts/sanitize $(BUILD) $(JOBS) thread
+
+fuzz:
+	@scripts/install-packages build test sanitize
+	@tests/fuzz/run $(BUILD) $(JOBS) $(FUZZ_SECONDS)
 
 lint:
 	@scripts/install-packages build test lint

@@ -15,15 +15,48 @@ function(dbcall_precompile_test target)
   dbcall_precompile(${target} test HEADERS <random> <doctest/doctest.h> USES doctest::doctest)
 endfunction()
 
+# A file of tests that mentions one of these is run under the thread sanitizer.
+set(signs_of_threads "std::j?thread|std::async|Watcher|[.]threads|placements[(]|cancel[(]|progress|SIGINT")
+
+# Takes the files of tests with no such sign out of the list.
+function(dbcall_keep_threaded list)
+  foreach(file ${${list}})
+    file(STRINGS ${file} signs REGEX ${signs_of_threads} LIMIT_COUNT 1)
+    if(file MATCHES "_test[.]cpp$" AND signs STREQUAL "")
+      list(REMOVE_ITEM ${list} ${file})
+    endif()
+  endforeach()
+  set(${list} ${${list}} PARENT_SCOPE)
+endfunction()
+
+# The last of these start first, so that none is left to run alone.
+set(slow_suites limits cli cluster active backends commit gateway property)
+
+add_custom_target(suites)
+
 # dbcall_test(NAME libraries...) makes the program test_NAME from the sources in the current folder.
 function(dbcall_test name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  if(CMAKE_BUILD_TYPE STREQUAL Thread)
+    dbcall_keep_threaded(sources)
+  endif()
   add_executable(test_${name})
+  if(NOT sources)
+    target_sources(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests/support/main.cpp)
+  endif()
   dbcall_add_sources(test_${name} FILES ${sources})
   target_link_libraries(test_${name} PRIVATE test_main ${ARGN})
   dbcall_precompile_test(test_${name})
   target_compile_definitions(test_${name} PRIVATE DBCALL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   add_test(NAME ${name} COMMAND test_${name})
+  list(FIND slow_suites ${name} rank)
+  math(EXPR cost "${rank} + 2")
+  set_tests_properties(${name} PROPERTIES COST ${cost})
+  if(sources MATCHES "_test[.]cpp")
+    add_dependencies(suites test_${name})
+  else()
+    set_tests_properties(${name} PROPERTIES DISABLED ON)
+  endif()
 endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)

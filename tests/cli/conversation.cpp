@@ -35,6 +35,9 @@ pid_t fork_on_socket(int& line) {
 Conversation::Conversation(const Shop& shop, Line line, const std::vector<std::string>& arguments,
                            const std::vector<std::string>& settings) {
   std::vector<std::string> words{"/usr/bin/env", "-i", "TERM=xterm", "NO_COLOR=1", "HOME=" + shop.path().string()};
+  for (const char* name : {"ASAN_OPTIONS", "UBSAN_OPTIONS", "TSAN_OPTIONS"}) {
+    if (const char* value = std::getenv(name)) words.push_back(std::string(name) + "=" + value);
+  }
   words.insert(words.end(), settings.begin(), settings.end());
   for (const std::string& word : Shop::command(arguments)) words.push_back(word);
   std::vector<char*> argv;

@@ -2,6 +2,8 @@
 
 #include <libpq-fe.h>
 #include <sqlite3.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <fstream>
@@ -14,6 +16,17 @@ namespace dbcall::test {
 namespace {
 
 constexpr int kPatienceMilliseconds = 20'000;  // for a watch that is reading or writing
+
+// In memory, if there is room, so that no commit waits for a disk.
+std::filesystem::path scratch_space() {
+  constexpr const char* kMemory = "/dev/shm";
+  constexpr uint64_t kRoom = uint64_t{2} << 30;
+  struct statvfs space {};
+  const bool serves = std::getenv("TMPDIR") == nullptr && statvfs(kMemory, &space) == 0 &&
+                      uint64_t{space.f_bavail} * space.f_frsize >= kRoom && (space.f_flag & ST_NOEXEC) == 0 &&
+                      access(kMemory, W_OK) == 0;
+  return serves ? kMemory : std::filesystem::temp_directory_path();
+}
 
 class SqliteDatabase final : public Database {
  public:
@@ -115,7 +128,7 @@ class PostgresDatabase final : public Database {
 }  // namespace
 
 TemporaryFolder::TemporaryFolder() {
-  std::string pattern = std::filesystem::temp_directory_path() / "dbcall-XXXXXX";
+  std::string pattern = scratch_space() / "dbcall-XXXXXX";
   if (mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("cannot create " + pattern);
   path_ = pattern;
 }
