@@ -13,5 +13,7 @@ string(REGEX REPLACE "#include[^\n]*" "" cpp "${cpp}")
 file(CONFIGURE OUTPUT page/library_page.inc @ONLY
      CONTENT "void run_page() {\n@cpp@}\nconstexpr const char* kPageOutput = R\"page(@text@)page\";\n")
 
-dbcall_test(api test_client)
+# On the shared library alone, which shows that it exports the whole API.
+dbcall_test(api dbcall::dbcall test_support)
+target_sources(test_api PRIVATE $<TARGET_OBJECTS:test_client>)
 target_include_directories(test_api PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/page)
