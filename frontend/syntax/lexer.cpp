@@ -6,6 +6,7 @@
 #include <boost/spirit/home/x3.hpp>
 
 #include "core/diagnostics.hpp"
+#include "core/labels.hpp"
 #include "core/text.hpp"
 #include "frontend/syntax/characters.hpp"
 
@@ -258,6 +259,7 @@ class Lexer {
       if (accept(x3::lit(quote) >> quote)) {
         text += quote;
       } else if (accept(x3::lit(quote))) {
+        if (split_label(text)) return mistake(start_, "text cannot start with U+FDD0 and hold it twice");
         value = symbols_.atom(text);
         return kind;
       } else if (!accept('\\' >> grammar::continuation)) {

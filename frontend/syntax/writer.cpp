@@ -198,11 +198,19 @@ class Writer {
     return term->head.is_number() ? name(term->head)[0] == '-' : operators_.infix(term->head).has_value();
   }
 
+  // Where an xfy and a yfx operator of one priority meet, the reader applies the left one first.
+  int limit_after(const Operator& op, const Term& operand) const {
+    const std::optional<Operator> next =
+        operand.arity == 2 ? operators_.infix(operand.head) : operators_.postfix(operand.head);
+    return next && next->left_limit() == op.priority ? op.priority - 1 : op.right_limit();
+  }
+
   bool write_operation(const Term& term, int limit) {
     if (term.arity > 2) return false;
     std::optional<Operator> op = visible(term.arity == 2 ? operators_.infix(term.head) : operators_.prefix(term.head));
     const bool is_prefix = op && term.arity == 1;
-    if (is_prefix && op->priority > kArgumentPriority && starts_like_infix(&term[0])) return false;
+    const bool may_be_atom = is_prefix && (op->priority > kArgumentPriority || name(term.head).starts_with('\''));
+    if (may_be_atom && starts_like_infix(&term[0])) return false;
     if (!op && term.arity == 1) op = visible(operators_.postfix(term.head));
     if (!op) return false;
     if (op->priority > limit) {
@@ -212,10 +220,10 @@ class Writer {
     if (is_prefix) {
       emit(name(term.head));
       prefix_end_ = out_.size();
-      push(Step::Operand, term[0], op->right_limit());
+      push(Step::Operand, term[0], limit_after(*op, term[0]));
       return true;
     }
-    if (term.arity == 2) push(Step::Operand, term[1], op->right_limit());
+    if (term.arity == 2) push(Step::Operand, term[1], limit_after(*op, term[1]));
     push(term.arity == 2 ? Step::Infix : Step::Postfix, term);
     push(Step::Operand, term[0], op->left_limit());
     return true;
