@@ -1,4 +1,5 @@
 #include <doctest/doctest.h>
+#include <sys/resource.h>
 
 #include <csignal>
 #include <regex>
@@ -63,6 +64,27 @@ TEST_CASE_FIXTURE(Shop, "a user edits goals, recalls them, and leaves") {
         "unsold(P).\nnothing(P).\nunsold(P).\nX = '東Ö'.\nX = 'postgresql://me:***@/shop', fail.\n");
   CHECK(std::filesystem::status(history).permissions() == std::filesystem::perms(0600));
   CHECK(Seat(*this).enter("\x1b[A\x1b[A") == "X = 東Ö.\n");
+}
+
+TEST_CASE_FIXTURE(Shop, "a full disk costs the history no entry, and leaves no half of one") {
+  std::string entries;
+  for (int i = 0; i < 5000; ++i) entries += "true.\n";
+  const std::filesystem::path history = write(".dbcall_history", entries);
+  // The first limit leaves no room to shorten the history, and the second only for a part of an entry.
+  for (const rlim_t room : {rlim_t{100}, rlim_t{entries.size() + 3}}) {
+    if (room > entries.size()) write(".dbcall_history", entries = std::string(entries.size() - 1, 'x') + '\n');
+    rlimit usual{};
+    getrlimit(RLIMIT_FSIZE, &usual);
+    const rlimit small{room, usual.rlim_max};
+    setrlimit(RLIMIT_FSIZE, &small);
+    Conversation shell(*this, kTerminal, {"--format", "prolog"});
+    setrlimit(RLIMIT_FSIZE, &usual);
+    shell.await("?- ");
+    shell.type("X is 6 * 7.\r");
+    shell.await("X = 42.");
+    CHECK(read_file(history) == entries);
+  }
+  CHECK(Seat(*this, {"DBCALL_HISTORY=/dev/full"}).enter("X = 1.") == "X = 1.\n");
 }
 
 TEST_CASE_FIXTURE(Shop, "pasted text keeps its lines, and its tabs complete nothing") {
