@@ -22,7 +22,7 @@ bool same_foreign_key(const ForeignKey& left, const ForeignKey& right) {
 
 bool same_definition(const Table& left, const Table& right) {
   const auto fields = [](const Table& t) {
-    return std::tie(t.schema, t.stored_name, t.primary_key, t.keys, t.is_view, t.is_volatile);
+    return std::tie(t.schema, t.stored_name, t.row_id, t.primary_key, t.keys, t.is_view, t.is_volatile);
   };
   return fields(left) == fields(right) && std::ranges::equal(left.columns, right.columns, same_column) &&
          std::ranges::equal(left.foreign_keys, right.foreign_keys, same_foreign_key);

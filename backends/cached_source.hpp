@@ -8,16 +8,11 @@
 #include <tuple>
 #include <vector>
 
+#include "backends/names.hpp"
 #include "backends/probes.hpp"
 #include "backends/source.hpp"
 
 namespace dbcall {
-
-// A name as both kinds of SQL quote it.
-std::string quote_name(std::string_view name);
-std::string qualified_name(const Table& table);
-// "source 'shop'", which starts every message about it.
-std::string source_subject(std::string_view name);
 
 // What all sources share: definitions and probes are read on demand, and kept for as long as they are true.
 class CachedSource : public Source {
@@ -49,6 +44,7 @@ class CachedSource : public Source {
   Version catch_up();
   // Called once a write, which is the outermost mark, has ended.
   void end_write(bool is_committed);
+  bool has_row_where(const Table& table, const Probes::Key& key, const std::string& test);
 
   virtual std::vector<std::string> read_table_names() = 0;
   // Leaves out the tables that do not exist.
@@ -62,7 +58,6 @@ class CachedSource : public Source {
  private:
   std::vector<std::string> read_visible_names();
   bool refresh_definitions();
-  bool has_row_where(const Table& table, const Probes::Key& key, const std::string& test);
   void forget_written();
 
   std::string name_;

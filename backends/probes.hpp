@@ -8,11 +8,11 @@
 
 namespace dbcall {
 
-// Which columns hold a null, or irregular text. Finding out may cost a scan, so the answers follow the source's own
-// writes and rollbacks, and are forgotten only where those leave them in doubt.
+// Which columns hold a null, irregular text or the spelling of a blob. Finding out may cost a scan, so the answers
+// follow the source's own writes and rollbacks, and are forgotten only where those leave them in doubt.
 class Probes {
  public:
-  enum class Kind : uint8_t { Nulls, IrregularText };
+  enum class Kind : uint8_t { Nulls, IrregularText, BlobSpelling };
   struct Key {
     std::string table;
     size_t column = 0;

@@ -4,10 +4,10 @@
 
 #include "backends/csv/csv_source.hpp"
 #include "backends/sqlite/connection.hpp"
-#include "backends/sqlite/snapshot_parts.hpp"
+#include "backends/sqlite/snapshot/parts.hpp"
+#include "backends/sqlite/snapshot/staged_file.hpp"
+#include "backends/sqlite/snapshot/table_copy.hpp"
 #include "backends/sqlite/sqlite_source.hpp"
-#include "backends/sqlite/staged_file.hpp"
-#include "backends/sqlite/table_copy.hpp"
 
 namespace dbcall {
 
@@ -17,7 +17,6 @@ struct SnapshotWriter::State {
     connection = std::make_unique<sqlite::Connection>(
         file ? file->path().string() : ":memory:", SQLITE_OPEN_READWRITE,
         sqlite::Connection::Names{file ? "snapshot '" + path.string() + "'" : "the snapshot", path.string()}, limits);
-    sqlite::prepare_for_copies(*connection);
     // An unfinished file is thrown away, so it needs no journal on disk, and one sync at the end.
     connection->execute(
         "PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; "

@@ -71,6 +71,7 @@ struct Table {
   bool is_remote = false;          // its source fetches the rows from other servers, whose indexes it cannot see
   bool indexes_on_demand = false;  // its columns count as indexed, though nobody asked for those indexes
   std::string remark = {};         // how its file was read, for people to read
+  std::string row_id = {};         // SQLite: a name of the rowid that no column hides, if it has both
   std::string stored_name = {};    // in a snapshot of several sources, which may have had to choose another
 
   const std::string& sql_name() const { return stored_name.empty() ? name : stored_name; }
@@ -111,6 +112,8 @@ class Catalog {
   // Whether the column holds a value that compares otherwise as it is read than as it is stored. In SQLite that is
   // padding, a zone or a blob; in PostgreSQL a year before 1 or after 9999.
   virtual bool holds_irregular_text(const Table& table, size_t column) = 0;
+  // Whether the column holds text that a blob of the same source may read as.
+  virtual bool holds_blob_spelling(const Table& /*table*/, size_t /*column*/) { return false; }
 };
 
 }  // namespace dbcall

@@ -2,6 +2,7 @@
 
 #include <unordered_set>
 
+#include "core/dialect_traits.hpp"
 #include "metaeval/derivation.hpp"
 
 namespace dbcall {
@@ -204,7 +205,7 @@ bool identifies(const Table& table, size_t column) {
   const bool rewritten = declared.type == ColumnType::PaddedText || declared.type == ColumnType::Timestamp ||
                          declared.type == ColumnType::ZonedTimestamp || declared.type == ColumnType::Boolean ||
                          declared.type == ColumnType::Blob;
-  return !declared.nullable && !(rewritten && table.catalog->dialect() == DialectKind::Sqlite);
+  return !declared.nullable && !(rewritten && traits_of(*table.catalog).stores_any_spelling);
 }
 
 bool is_decided_by(const Node& node, VarSet known) {

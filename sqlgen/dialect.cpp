@@ -148,4 +148,12 @@ std::optional<int> Dialect::declared_scale(const Column& column) {
   return read ? std::optional(std::max(scale, 0)) : std::nullopt;
 }
 
+std::unique_ptr<Dialect> make_dialect(const Catalog& source, SqlStyle style, Symbols& symbols) {
+  switch (source.dialect()) {
+    case DialectKind::Sqlite: return make_sqlite_dialect(style, symbols, source.text_storage());
+    case DialectKind::Postgres: return make_postgres_dialect(style, symbols);
+  }
+  throw Untranslatable{};
+}
+
 }  // namespace dbcall

@@ -66,6 +66,8 @@ class Dialect {
   // Whether a recursive table may be read in a subquery of its own definition, though only once. If not, each
   // recursive SELECT reads it directly.
   virtual bool nests_recursion() const = 0;
+  // A condition that always holds, and keeps the planner from preparing for a large derived relation; or kAlways.
+  virtual std::string expects_few(const std::string& /*column*/) const { return kAlways; }
   // Joins a table after those before it, if the source can be told to.
   virtual std::string_view join_in_order() const = 0;
   // Whether an index can find the key in the column, and only LATERAL makes sure that it does.
@@ -108,7 +110,10 @@ class Dialect {
   bool approximate_ = false;
 };
 
-std::unique_ptr<Dialect> make_sqlite_dialect(SqlStyle style, Symbols& symbols);
+// For one statement of this source.
+std::unique_ptr<Dialect> make_dialect(const Catalog& source, SqlStyle style, Symbols& symbols);
+
+std::unique_ptr<Dialect> make_sqlite_dialect(SqlStyle style, Symbols& symbols, TextStorage storage);
 std::unique_ptr<Dialect> make_postgres_dialect(SqlStyle style, Symbols& symbols);
 
 }  // namespace dbcall

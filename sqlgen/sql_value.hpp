@@ -43,6 +43,7 @@ struct SqlValue {
   bool fits_64_bits = false;           // PostgreSQL: its numbers are all values of bigint
   bool is_derived = false;             // a derived relation's, so `table` and `column` give only its type
   bool collated = false;               // SQLite: it has to name the collation that compares it exactly
+  bool is_raw = false;                 // SQLite: a BLOB column whose blobs are left as they are
   bool long_numbers = false;           // SQLite: may hold numbers that it cannot order by itself
   Affinity affinity = Affinity::None;  // SQLite
   std::optional<int> scale = {};       // decimal places, where they are declared

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/dialect_traits.hpp"
 #include "metaeval/bounds.hpp"
 #include "sqlgen/translator.hpp"
 
@@ -165,7 +166,7 @@ void Translator::add_facts(Block& block, const op::Facts& facts) {
   if (rows->empty()) return block.where.push_back(kNever);
 
   std::vector<SqlValue> columns;
-  const bool are_looked_up = request_.is_large_side && request_.source.dialect() == DialectKind::Sqlite &&
+  const bool are_looked_up = request_.is_large_side && traits_of(request_.source).looks_up_sent_rows &&
                              rows->size() > 1 && rows->width() <= kWidestLookedUp;
   Subquery query{dialect_->rows(rows, columns, are_looked_up), {}};
   for (size_t i = 0; i < columns.size(); ++i) query.values[static_cast<Var>(i)] = columns[i];

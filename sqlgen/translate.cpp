@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/dialect_traits.hpp"
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {
@@ -35,10 +36,7 @@ std::optional<Translation> translate(const SqlRequest& request, Symbols& symbols
 }
 
 Translator::Translator(const SqlRequest& request, Symbols& symbols)
-    : request_(request),
-      symbols_(symbols),
-      dialect_(request.source.dialect() == DialectKind::Sqlite ? make_sqlite_dialect(request.style, symbols)
-                                                               : make_postgres_dialect(request.style, symbols)) {
+    : request_(request), symbols_(symbols), dialect_(make_dialect(request.source, request.style, symbols)) {
   VarSet used = VarSet(request.outputs) | VarSet(request.inputs);
   for (const SortKey& key : request.order) used.add(key.variable);
   make_room_for(request.node, used);
@@ -66,7 +64,7 @@ Translation Translator::run() {
       dialect_->finish(common_tables_.empty() ? query : with + joined(common_tables_, ",\n") + "\n" + query);
   statement.width = request_.outputs.size() + (key_number_ ? 1 : 0);
   // Only PostgreSQL saves round trips by it, and printed SQL must not probe.
-  const bool matters = request_.style == SqlStyle::Executed && request_.source.dialect() == DialectKind::Postgres;
+  const bool matters = request_.style == SqlStyle::Executed && traits_of(request_.source).has_round_trips;
   statement.few_rows = matters && !key_number_ && has_few_rows(request_.node);
   statement.computes = computes(request_.node) || request_.most_derived_rows;
   return {std::move(statement), dialect_->is_approximate()};

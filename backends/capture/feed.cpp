@@ -4,11 +4,8 @@
 
 #include <algorithm>
 
-#include "backends/cached_source.hpp"
-#include "backends/capture/postgres/postgres_log.hpp"
-#include "backends/capture/source_feed.hpp"
-#include "backends/capture/sqlite/sqlite_log.hpp"
-#include "backends/sqlite/sqlite_source.hpp"
+#include "backends/backend.hpp"
+#include "backends/names.hpp"
 
 namespace dbcall {
 namespace {
@@ -40,13 +37,7 @@ std::unique_ptr<Feed> open_feed(Source& source, std::span<const TableRef> tables
   for (const TableRef& table : distinct) {
     if (options.kind != CaptureKind::Poll && !table->is_view && !table->is_volatile) stored.push_back(table);
   }
-  capture::FeedAids aids;
-  if (source.dialect() == DialectKind::Postgres) {
-    if (!stored.empty()) aids.log = capture::open_postgres_log(source, stored, options, symbols, limits);
-  } else if (sqlite::connection_of(source) != nullptr) {
-    if (!stored.empty()) aids.log = capture::open_sqlite_log(source, stored, options.reader, symbols, limits);
-    aids.may_have_committed = capture::sqlite_commit_test(source, limits);
-  }
+  capture::FeedAids aids = backend_of(source.dialect()).feed_aids(source, stored, options, symbols, limits);
   return capture::make_feed(source, distinct, std::move(aids), options, limits);
 }
 
@@ -71,12 +62,7 @@ bool wait_for_changes(std::span<Feed* const> feeds, std::chrono::microseconds lo
 }
 
 std::vector<std::string> uninstall_feeds(Source& source, Limits& limits) {
-  std::vector<std::string> lines;
-  if (source.dialect() == DialectKind::Postgres) {
-    lines = capture::uninstall_postgres_log(source, limits);
-  } else if (sqlite::connection_of(source) != nullptr) {
-    lines = capture::uninstall_sqlite_log(source, limits);
-  }
+  std::vector<std::string> lines = backend_of(source.dialect()).uninstall_feeds(source, limits);
   for (std::string& line : lines) line.insert(0, source_subject(source.name()) + ": removed ");
   return lines;
 }

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <functional>
+#include <memory>
+
 #include "backends/capture/change_log.hpp"
 
 namespace dbcall::capture {

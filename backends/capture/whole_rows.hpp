@@ -2,12 +2,12 @@
 
 #include <string>
 
-#include "core/schema.hpp"
+#include "backends/backend.hpp"
 
 namespace dbcall::capture {
 
-// SQL for the value that a rule reads from a column, which is stored in `reference`. It must agree with
-// Dialect::column.
-std::string value_as_read(DialectKind dialect, const Column& column, const std::string& reference);
+inline std::string value_as_read(DialectKind dialect, const Column& column, const std::string& reference) {
+  return backend_of(dialect).value_as_read(column, reference);
+}
 
 }  // namespace dbcall::capture

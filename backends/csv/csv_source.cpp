@@ -8,11 +8,11 @@
 #include <mutex>
 #include <optional>
 
-#include "backends/cached_source.hpp"
 #include "backends/csv/virtual_table.hpp"
+#include "backends/names.hpp"
+#include "backends/sqlite/cursor.hpp"
 #include "backends/sqlite/rows_table.hpp"
 #include "backends/sqlite/sql_text.hpp"
-#include "backends/sqlite/sqlite_source.hpp"
 
 namespace dbcall::csv {
 namespace {

@@ -255,7 +255,12 @@ std::optional<Date> Moment::date(DateOrder order) const {
     if (has_short_year) date.year = full_year(date.year);
   }
   const bool exists = date.year >= 1 && (std::chrono::year(date.year) / date.month / date.day).ok();
-  return exists ? std::optional(date) : std::nullopt;
+  if (!exists) return std::nullopt;
+  // In UTC it must still have a year of four digits.
+  const int minutes = time && time->zone ? time->hour * 60 + time->minute - *time->zone : 0;
+  const bool is_too_early = minutes < 0 && date.year == 1 && date.month == 1 && date.day == 1;
+  const bool is_too_late = minutes >= kMinutesInDay && date.year == 9999 && date.month == 12 && date.day == 31;
+  return is_too_early || is_too_late ? std::nullopt : std::optional(date);
 }
 
 void Moment::append_iso(std::string& out, DateOrder order) const {

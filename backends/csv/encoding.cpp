@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstring>
 
 #include "backends/csv/code_pages.hpp"
+#include "backends/utf8.hpp"
 
 namespace dbcall::csv {
 namespace {
@@ -44,20 +44,6 @@ std::string unmarked_utf16(std::string_view bytes) {
   return zeros[1] > zeros[0] ? "UTF-16LE" : "UTF-16BE";
 }
 
-// Zero if no valid sequence of several bytes starts the text.
-size_t sequence_length(std::string_view text) {
-  const auto first = static_cast<unsigned char>(text[0]);
-  const auto length = static_cast<size_t>(std::countl_one(first));
-  if (first < 0xc2 || first > 0xf4 || length > text.size()) return 0;
-  for (size_t i = 1; i < length; ++i) {
-    if ((text[i] & 0xc0) != 0x80) return 0;
-  }
-  const auto second = static_cast<unsigned char>(text[1]);
-  const bool is_overlong = (first == 0xe0 && second < 0xa0) || (first == 0xf0 && second < 0x90);
-  const bool is_no_character = (first == 0xed && second >= 0xa0) || (first == 0xf4 && second >= 0x90);
-  return is_overlong || is_no_character ? 0 : length;
-}
-
 struct Utf8Census {
   size_t sequences = 0;
   size_t stray_bytes = 0;
@@ -73,7 +59,7 @@ Utf8Census count_utf8(std::string_view bytes) {
       at += sizeof word;
     } else if (static_cast<unsigned char>(bytes[at]) < 0x80) {
       ++at;
-    } else if (const size_t length = sequence_length(bytes.substr(at))) {
+    } else if (const size_t length = utf8_sequence_length(bytes.substr(at))) {
       ++census.sequences;
       at += length;
     } else {

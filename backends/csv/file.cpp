@@ -11,8 +11,9 @@
 #include <memory>
 #include <system_error>
 
-#include "backends/cached_source.hpp"
 #include "backends/csv/options.hpp"
+#include "backends/names.hpp"
+#include "backends/sqlite/connection.hpp"
 #include "backends/sqlite/sql_text.hpp"
 
 namespace dbcall::csv {
@@ -61,6 +62,8 @@ std::optional<File::Stamp> File::read_stamp() const {
 }
 
 std::string File::read_bytes(size_t size, const Limits* limits) const {
+  // To open and close a database would drop the locks that this process holds on it. Its mark is enough to refuse it.
+  if (sqlite::is_database(path_)) return std::string(sqlite::kDatabaseMark);
   const std::unique_ptr<FILE, Close> stream(std::fopen(path_.c_str(), "rbe"));
   std::string bytes;
   bytes.reserve(size + 1);  // the reader of records may add a line end

@@ -104,6 +104,29 @@ bool take_signs(std::string_view& text, char decimal, Numeral& numeral) {
   return has_plus;
 }
 
+// East Asian keyboards type digits, signs and marks as wide as their letters, from U+FF01 on.
+constexpr std::string_view kFullWidthStart = "\xef\xbc";
+
+std::string narrowed(std::string_view text) {
+  std::string narrow;
+  while (!text.empty()) {
+    const bool is_wide = text.size() > kFullWidthStart.size() && take(text, kFullWidthStart);
+    narrow += is_wide ? static_cast<char>((text[0] & 0x3f) + ' ') : text[0];
+    text.remove_prefix(1);
+  }
+  return narrow;
+}
+
+std::optional<Numeral> read_full_width(std::string_view text, char decimal, bool is_lenient) {
+  const std::string narrow = narrowed(text);
+  if (decimal != '.' || narrow.find_first_not_of("0123456789+-.,") != std::string::npos) return std::nullopt;
+  std::optional<Numeral> numeral = read_numeral(narrow, decimal, is_lenient);
+  if (!numeral) return std::nullopt;
+  numeral->figures = text;
+  if (!numeral->separator.empty()) numeral->separator = ",";
+  return numeral;
+}
+
 }  // namespace
 
 bool Numeral::may_be_long() const {
@@ -113,7 +136,7 @@ bool Numeral::may_be_long() const {
 
 std::string Numeral::plain_text() const {
   std::string text = is_negative ? "-" : "";
-  for (const char c : figures) {
+  for (const char c : narrowed(figures)) {
     if (is_digit(c)) text += c;
   }
   return text + 'e' + std::to_string(exponent - places);
@@ -121,6 +144,7 @@ std::string Numeral::plain_text() const {
 
 std::optional<Numeral> read_numeral(std::string_view text, char decimal, bool is_lenient) {
   if (text.empty() || text.size() > kLongestNumeral) return std::nullopt;
+  if (text.starts_with(kFullWidthStart)) return read_full_width(text, decimal, is_lenient);
   Numeral numeral;
   const bool has_plus = !(is_digit(text.front()) && is_digit(text.back())) && take_signs(text, decimal, numeral);
   numeral.figures = text;

@@ -33,6 +33,8 @@ class Option {
       options.quote = character({{"none", '\0'}});
     } else if (name() == "header") {
       options.header = value() == "none" ? Options::kNoHeader : count(1, "the number of a line, or none");
+    } else if (name() == "units") {
+      options.units = count(0, "a number of rows");
     } else if (name() == "footer") {
       options.footer = count(0, "a number of lines");
     } else if (name() == "null") {

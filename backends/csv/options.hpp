@@ -35,6 +35,7 @@ struct Options {
   std::optional<char> delimiter;
   char quote = '"';              // zero for none
   std::optional<size_t> header;  // its line
+  std::optional<size_t> units;   // rows under it
   std::optional<size_t> footer;
   std::vector<std::string> nulls;
   Spelling spelling;

@@ -3,8 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <set>
 #include <unordered_map>
 
@@ -58,13 +56,6 @@ std::string delimiter_name(char delimiter) {
   }
 }
 
-bool names_a_total(std::string_view cell) {
-  constexpr std::array<std::string_view, 8> kWords = {"total", "totals", "grand total", "sum",
-                                                      "summe", "gesamt", "totale",      "totaal"};
-  if (cell.ends_with(':')) cell.remove_suffix(1);
-  return std::ranges::count(kWords, sqlite::fold_case(cell)) > 0;
-}
-
 }  // namespace
 
 Sheet::Sheet(File& file, Options options, Table named, Limits& limits)
@@ -88,9 +79,11 @@ Sheet::Sheet(File& file, Options options, Table named, Limits& limits)
   if (columns_.size() > kMostColumns) {
     file.fail(0, fmt::format("has {} columns, but a table can have only {}", columns_.size(), kMostColumns));
   }
+  refuse_units_row();
   refuse_total_row();
   selectivities_.resize(columns_.size());
   named.indexes_on_demand = true;
+  named.row_id = "_rowid_";
   named.remark = remark();
   table_ = std::make_shared<const Table>(std::move(named));
 }
@@ -109,15 +102,6 @@ void Sheet::check_named_columns(const std::vector<std::string>& names) const {
     problem.position = option.position;
     throw UnreadableTable(std::move(problem));
   }
-}
-
-inline Field Sheet::field_at(const RecordReader& reader, size_t field) const {
-  if (field >= layout_.row_width) return {};
-  const Field& found = reader.fields()[field];
-  for (const std::string& null : options_.nulls) {
-    if (found.text == null) return {};
-  }
-  return found;
 }
 
 void Sheet::check_row(const RecordReader& reader) const {
@@ -211,28 +195,6 @@ std::string Sheet::remark() const {
   return fmt::format("{}: {}, {}, {}, {}", file_.path(), text_.encoding, delimiter_name(layout_.syntax.delimiter),
                      has_header ? fmt::format("header on line {}", layout_.header_line) : "no header",
                      counted(rows_, "row"));
-}
-
-// A spreadsheet's total would be counted twice, but to drop a row unasked would be a guess.
-void Sheet::refuse_total_row() const {
-  if (rows_ < 3 || options_.footer) return;
-  const RecordReader last = record_at(last_row_);
-  if (std::ranges::none_of(last.fields(), [](const Field& field) { return names_a_total(field.text); })) return;
-  for (const Stored& column : columns_) {
-    if (column.reading.kind != Kind::Number) continue;
-    const auto amount = [&](const RecordReader& row) {
-      const auto numeral = read_numeral(without_spaces(field_at(row, column.field).text), column.reading.decimal, true);
-      return numeral ? static_cast<double>(numeral->units) * std::pow(10.0, numeral->exponent - numeral->places) : 0;
-    };
-    const double total = amount(last);
-    if (total == 0) continue;
-    double sum = 0;
-    for (RecordReader row(layout_.rows, layout_.syntax); row.next() && row.start() != last_row_;) sum += amount(row);
-    limits_.check(file_.path());
-    if (std::abs(sum - total) > std::abs(total) * 1e-9) continue;
-    file_.fail(line_of(last_row_), "this row looks like the total of those above it",
-               file_.advice("Keep it with the option footer(0), or leave it out with footer(1)", "footer(1)"));
-  }
 }
 
 RecordReader Sheet::record_at(const char* start) const {

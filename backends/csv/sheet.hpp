@@ -47,6 +47,7 @@ class Sheet {
 
   std::vector<ColumnSurvey> survey(const std::vector<std::string>& names);
   void check_row(const RecordReader& reader) const;
+  void refuse_units_row() const;
   void refuse_total_row() const;
   RecordReader record_at(const char* start) const;
   void sample_row(const char* start);
@@ -70,5 +71,14 @@ class Sheet {
   std::map<std::vector<size_t>, sqlite::HashIndex> indexes_;
   TableRef table_;
 };
+
+inline Field Sheet::field_at(const RecordReader& reader, size_t field) const {
+  if (field >= layout_.row_width) return {};
+  const Field& found = reader.fields()[field];
+  for (const std::string& null : options_.nulls) {
+    if (found.text == null) return {};
+  }
+  return found;
+}
 
 }  // namespace dbcall::csv

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <map>
-#include <new>
 #include <tuple>
 
-#include "backends/cached_source.hpp"
+#include "backends/names.hpp"
+#include "backends/sqlite/row_scan.hpp"
 
 namespace dbcall::csv {
 namespace {
@@ -52,13 +52,8 @@ struct VirtualTable : sqlite3_vtab {
   }
 };
 
-struct Scan : sqlite3_vtab_cursor {
-  const sqlite::HashIndex* index = nullptr;
-  size_t row = sqlite::HashIndex::kEnd;
-};
-
 VirtualTable& table_of(sqlite3_vtab* table) { return *static_cast<VirtualTable*>(table); }
-Scan& scan_of(sqlite3_vtab_cursor* cursor) { return *static_cast<Scan*>(cursor); }
+sqlite::RowScan& scan_of(sqlite3_vtab_cursor* cursor) { return *static_cast<sqlite::RowScan*>(cursor); }
 
 template <class Body>
 int deferring(sqlite::Connection& connection, const Body& body) noexcept {
@@ -118,17 +113,14 @@ int filter(sqlite3_vtab_cursor* cursor, int plan, const char* /*name*/, int /*co
   return deferring(table.connection, [&] {
     Access& access = table.accesses[static_cast<size_t>(plan)];
     if (!access.is_ready) table.prepare(access);
-    Scan& scan = scan_of(cursor);
-    scan.index = access.index;
-    scan.row = 0;
-    if (scan.index == nullptr) return;
-    scan.row = sqlite::HashIndex::kEnd;
+    sqlite::RowScan& scan = scan_of(cursor);
+    if (access.index == nullptr) return scan.scan(table.sheet->rows());
     uint64_t hash = 0;
     for (size_t key = 0; key < access.keys.size(); ++key) {
-      if (sqlite3_value_type(arguments[key]) == SQLITE_NULL && !access.matches_null[key]) return;
+      if (sqlite3_value_type(arguments[key]) == SQLITE_NULL && !access.matches_null[key]) return scan.find_nothing();
       hash = mix_hash(hash, sqlite::hash_of(arguments[key]));
     }
-    scan.row = scan.index->first(hash);
+    scan.look_up(table.sheet->rows(), *access.index, hash);
   });
 }
 
@@ -141,38 +133,13 @@ int read_column(sqlite3_vtab_cursor* cursor, sqlite3_context* context, int numbe
   });
 }
 
-// With no xCreate, the module is itself the table.
 constexpr sqlite3_module make_module() {
-  sqlite3_module methods{};
+  sqlite3_module methods = sqlite::scanning_module<VirtualTable>();
   methods.xConnect = connect;
   methods.xFilter = filter;
   methods.xColumn = read_column;
   methods.xBestIndex = [](sqlite3_vtab* table, sqlite3_index_info* plan) {
     return deferring(table_of(table).connection, [&] { plan_access(table_of(table), plan); });
-  };
-  methods.xDisconnect = [](sqlite3_vtab* table) {
-    delete &table_of(table);
-    return SQLITE_OK;
-  };
-  methods.xOpen = [](sqlite3_vtab* /*table*/, sqlite3_vtab_cursor** cursor) {
-    *cursor = new (std::nothrow) Scan{};
-    return *cursor == nullptr ? SQLITE_NOMEM : SQLITE_OK;
-  };
-  methods.xClose = [](sqlite3_vtab_cursor* cursor) {
-    delete &scan_of(cursor);
-    return SQLITE_OK;
-  };
-  methods.xNext = [](sqlite3_vtab_cursor* cursor) {
-    Scan& scan = scan_of(cursor);
-    scan.row = scan.index == nullptr ? scan.row + 1 : scan.index->next(scan.row);
-    return SQLITE_OK;
-  };
-  methods.xEof = [](sqlite3_vtab_cursor* cursor) {
-    return static_cast<int>(scan_of(cursor).row >= table_of(cursor->pVtab).sheet->rows());
-  };
-  methods.xRowid = [](sqlite3_vtab_cursor* cursor, sqlite3_int64* rowid) {
-    *rowid = static_cast<sqlite3_int64>(scan_of(cursor).row) + 1;
-    return SQLITE_OK;
   };
   return methods;
 }

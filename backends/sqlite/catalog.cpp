@@ -1,9 +1,11 @@
 #include "backends/sqlite/catalog.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 
-#include "backends/cached_source.hpp"
+#include "backends/names.hpp"
 #include "backends/sqlite/compound_view.hpp"
 #include "backends/sqlite/sql_text.hpp"
 
@@ -73,14 +75,14 @@ Table read_view_columns(Connection& connection, const std::string& name) {
   try {
     return read_columns(connection, name);
   } catch (const Error& error) {
-    if (error.code() != SQLITE_ERROR) throw;
+    if (error.primary_code() != SQLITE_ERROR) throw;
   }
   connection.allow_quoted_text(true);
   try {
     return read_columns(connection, name);
   } catch (const Error& error) {
-    if (error.code() != SQLITE_ERROR) throw;
-    throw Failure(std::string(error.what()) + ", in the definition of '" + name + "'");
+    if (error.primary_code() != SQLITE_ERROR) throw;
+    throw UnreadableTable(std::string(error.what()) + ", in the definition of '" + name + "'");
   }
 }
 
@@ -121,10 +123,7 @@ void read_storage(Connection& connection, const Entry& entry, Table& table) {
     const bool takes_any = is_strict && column.type == ColumnType::Untyped;
     column.affinity = takes_any ? Affinity::None : affinity_of(column.declared_type);
     column.strict = column.strict && is_strict && !takes_any;
-    const char* collation = nullptr;
-    connection.check(sqlite3_table_column_metadata(connection.handle(), "main", table.name.c_str(), column.name.c_str(),
-                                                   nullptr, &collation, nullptr, nullptr, nullptr));
-    column.exact_equality = sqlite3_stricmp(collation, "BINARY") == 0;
+    column.exact_equality = collation_of(connection, table, column) == "binary";
   }
 }
 
@@ -142,7 +141,9 @@ void read_indexes(Connection& connection, Table& table) {
       if (!has_expression) columns.push_back(static_cast<size_t>(part.integer(1)));
     }
     if (columns.empty()) continue;
-    table.columns.at(columns[0]).indexed = true;
+    // A statement that names an unknown collation, even by default, is refused.
+    Column& first = table.columns.at(columns[0]);
+    first.indexed = first.exact_equality || is_built_in(collation_of(connection, table, first));
     const bool is_known = std::ranges::find(table.keys, columns) != table.keys.end();
     if (index.integer(Unique) != 0 && !has_expression && !is_known) table.keys.push_back(std::move(columns));
   }
@@ -182,6 +183,17 @@ void read_foreign_keys(Connection& connection, Table& table) {
   }
 }
 
+bool has_rowid(const Entry& entry) {
+  return entry.kind != Kind::View && !has_table_option(tokenize(entry.sql), "rowid");
+}
+
+std::string row_id_of(const Entry& entry, const Table& table) {
+  for (const char* name : {"_rowid_", "rowid", "oid"}) {
+    if (!find_column(table, name)) return has_rowid(entry) ? name : "";
+  }
+  return "";
+}
+
 int64_t analyzed_rows(Connection& connection, const Table& table) {
   if (!find_entry(connection, "sqlite_stat1")) return 0;
   Query query(connection, "SELECT max(CAST(stat AS INTEGER)) FROM sqlite_stat1 WHERE tbl = ?1");
@@ -205,12 +217,14 @@ std::optional<Table> describe_table(Connection& connection, const std::string& n
   if (!entry || entry->name != name) return std::nullopt;
   if (entry->kind == Kind::Table) {
     Table table = read_columns(connection, name);
+    table.row_id = row_id_of(*entry, table);
     read_storage(connection, *entry, table);
     read_indexes(connection, table);
     read_foreign_keys(connection, table);
     return table;
   }
   Table table = read_view_columns(connection, name);
+  table.row_id = row_id_of(*entry, table);
   table.is_view = entry->kind == Kind::View;
   table.is_volatile = reaches(connection, *entry, is_volatile);
   // Where the branches of a compound differ in affinity, statements read the view without any.
@@ -237,6 +251,22 @@ std::set<std::string> names_used_by(Connection& connection, const std::string& v
   return names;
 }
 
+std::string collation_of(Connection& connection, const Table& table, const Column& column) {
+  const char* name = nullptr;
+  connection.check(sqlite3_table_column_metadata(connection.handle(), "main", table.name.c_str(), column.name.c_str(),
+                                                 nullptr, &name, nullptr, nullptr, nullptr));
+  return fold_case(name);
+}
+
+bool is_built_in(std::string_view collation) {
+  return collation == "binary" || collation == "nocase" || collation == "rtrim";
+}
+
+bool has_rowid(Connection& connection, const std::string& table) {
+  const auto entry = find_entry(connection, table);
+  return entry && has_rowid(*entry);
+}
+
 double estimate_rows(Connection& connection, const Table& table) {
   // Even the first row of a view can cost as much as all of them.
   if (table.is_view) return kAssumedViewRows;
@@ -250,12 +280,10 @@ double estimate_rows(Connection& connection, const Table& table) {
   // Rowids may be sparse, but a row takes several bytes of the file.
   const double most = static_cast<double>(connection.integer("PRAGMA main.page_count")) *
                       static_cast<double>(connection.integer("PRAGMA main.page_size")) / 8;
-  const auto entry = find_entry(connection, table.sql_name());
   double span = most / 8;
-  if (entry && entry->kind == Kind::Table && !has_table_option(tokenize(entry->sql), "rowid") &&
-      !find_column(table, "_rowid_")) {
+  if (!table.is_volatile && !table.row_id.empty()) {
     span = static_cast<double>(
-        connection.integer("SELECT (SELECT max(_rowid_)" + from + ") - (SELECT min(_rowid_)" + from + ") + 1"));
+        connection.integer(fmt::format("SELECT (SELECT max({0}){1}) - (SELECT min({0}){1}) + 1", table.row_id, from)));
   }
   return std::max(static_cast<double>(counted), std::min(span, most));
 }

@@ -2,30 +2,26 @@
 
 #include <algorithm>
 #include <array>
-#include <system_error>
+#include <filesystem>
 #include <thread>
 #include <utility>
 
 #include "backends/sqlite/functions.hpp"
 #include "backends/sqlite/values.hpp"
+#include "backends/writer.hpp"
 
 namespace dbcall::sqlite {
 namespace {
 
 constexpr int kStepsBetweenPolls = 10'000;
 constexpr size_t kIdleStatements = 128;
+// The program around the library may have made connections share their caches, and with them their transactions.
+constexpr int kOpenFlags = SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_PRIVATECACHE | SQLITE_OPEN_EXRESCODE;
 
-// SQLite has one result code for all errors in a statement, so its own limits are known by how their messages start.
-bool is_refusal(std::string_view message) {
-  static constexpr std::array<std::string_view, 8> kStarts = {kRefusalMark,
-                                                              "too many ",
-                                                              "at most ",
-                                                              "parser stack overflow",
-                                                              "Recursion limit",
-                                                              "Expression tree is too large",
-                                                              "variable number must be",
-                                                              "integer overflow"};
-  return std::ranges::any_of(kStarts, [&](std::string_view start) { return message.starts_with(start); });
+sqlite3_file* file_of(sqlite3* database) {
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
+  return file != nullptr && file->pMethods != nullptr ? file : nullptr;
 }
 
 }  // namespace
@@ -33,10 +29,9 @@ bool is_refusal(std::string_view message) {
 Connection::Connection(const std::string& target, int flags, Names names, Limits& limits)
     : names_(std::move(names)), limits_(limits) {
   sqlite3* opened = nullptr;
-  const int code = sqlite3_open_v2(target.c_str(), &opened, flags | SQLITE_OPEN_NOMUTEX, nullptr);
+  const int code = sqlite3_open_v2(target.c_str(), &opened, flags | kOpenFlags, nullptr);
   handle_.reset(opened);
   check(code);
-  sqlite3_extended_result_codes(handle(), 1);
   sqlite3_progress_handler(handle(), kStepsBetweenPolls, on_progress, this);
   sqlite3_busy_handler(handle(), on_busy, this);
   allow_quoted_text(false);
@@ -44,6 +39,7 @@ Connection::Connection(const std::string& target, int flags, Names names, Limits
 }
 
 void Connection::execute(const std::string& sql) {
+  check_transaction();
   check(sqlite3_exec(handle(), sql.c_str(), nullptr, nullptr, nullptr));
 }
 
@@ -52,7 +48,19 @@ int64_t Connection::integer(std::string sql) {
   return query.step() ? query.integer(0) : 0;
 }
 
+void Connection::begin(bool writes) {
+  patience_ = writes ? std::chrono::seconds(kLockSeconds) : kReadersPatience;
+  Query(*this, writes ? "BEGIN IMMEDIATE" : "BEGIN").step();
+  has_begun_ = true;
+  ended_by_.clear();
+}
+
+void Connection::check_transaction() const {
+  if (has_begun_ && !is_in_transaction()) throw Failure(names_.subject + ": its transaction has ended" + ended_by_);
+}
+
 void Connection::roll_back() noexcept {
+  has_begun_ = false;
   if (!is_in_transaction()) return;
   is_ending_ = true;
   sqlite3_exec(handle(), "ROLLBACK", nullptr, nullptr, nullptr);
@@ -64,7 +72,16 @@ void Connection::commit() {
   const int code = sqlite3_exec(handle(), "COMMIT", nullptr, nullptr, nullptr);
   is_ending_ = false;
   check(code);
+  has_begun_ = false;
 }
+
+bool Connection::has_moved() const {
+  int moved = 0;
+  sqlite3_file_control(handle(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+  return moved != 0;
+}
+
+sqlite3_file* Connection::file() const { return file_of(handle()); }
 
 void Connection::allow_quoted_text(bool allow) {
   sqlite3_db_config(handle(), SQLITE_DBCONFIG_DQS_DML, static_cast<int>(allow), nullptr);
@@ -102,35 +119,32 @@ int Connection::on_busy(void* self, int attempts) {
 }
 
 void Connection::fail(int code) const {
+  const Fault fault(handle(), code);
+  Problem problem = fault.explained(names_.file);
+  if (has_begun_ && !is_in_transaction() && ended_by_.empty()) ended_by_ = ": " + problem.message;
   if (deferred_) std::rethrow_exception(std::exchange(deferred_, nullptr));
   limits_.check(names_.subject);
-  const std::string message = sqlite3_errcode(handle()) == SQLITE_OK ? sqlite3_errstr(code) : sqlite3_errmsg(handle());
-  if (code == SQLITE_TOOBIG || (code == SQLITE_ERROR && is_refusal(message))) {
-    throw StatementRefused(names_.subject + ": " + message);
-  }
-  throw Error(names_.subject + ": " + explain(code, message), code);
+  problem.message.insert(0, names_.subject + ": ");
+  if (fault.is_refusal()) throw StatementRefused(std::move(problem));
+  throw Error(std::move(problem), code);
 }
 
-std::string Connection::explain(int code, const std::string& message) const {
-  const std::string file = "'" + names_.file + "'";
-  const int system_code = sqlite3_system_errno(handle());
-  const std::string cause = system_code == 0 ? message : std::generic_category().message(system_code);
-  if (code == SQLITE_READONLY_ROLLBACK) {
-    return file + " holds an unfinished transaction, which only a program that may write to it can roll back";
+bool is_database(const std::string& path) {
+  std::error_code error;
+  const std::filesystem::path absolute = std::filesystem::absolute(path, error);
+  if (!std::filesystem::is_regular_file(absolute, error)) return false;
+  sqlite3* opened = nullptr;
+  const int code = sqlite3_open_v2(absolute.c_str(), &opened, SQLITE_OPEN_READONLY | kOpenFlags, nullptr);
+  std::array<char, kDatabaseMark.size()> start{};
+  if (sqlite3_file* file = code == SQLITE_OK ? file_of(opened) : nullptr) {
+    file->pMethods->xRead(file, start.data(), static_cast<int>(start.size()), 0);
   }
-  switch (code & 0xff) {
-    case SQLITE_BUSY:
-    case SQLITE_LOCKED: return file + " is locked by another program";
-    case SQLITE_NOTADB: return file + " is not a database in SQLite's format, or is encrypted";
-    case SQLITE_CORRUPT: return file + " is damaged (" + message + ")";
-    case SQLITE_CANTOPEN: return "cannot open " + file + ": " + cause;
-    case SQLITE_IOERR: return "input or output failed on " + file + " or a temporary file: " + cause;
-    case SQLITE_FULL: return "the disk is full";
-    default: return message;
-  }
+  sqlite3_close(opened);
+  return std::ranges::equal(start, kDatabaseMark);
 }
 
 Query::Query(Connection& connection, std::string sql) : connection_(connection), sql_(std::move(sql)) {
+  connection.check_transaction();
   if (auto idle = connection.idle_statements_.extract(sql_)) {
     statement_ = std::move(idle.mapped());
     return;

@@ -11,27 +11,12 @@
 #include <vector>
 
 #include "backends/source.hpp"
+#include "backends/sqlite/errors.hpp"
 
 namespace dbcall::sqlite {
 
-// A snapshot's marks, in PRAGMA application_id ("dbcl") and user_version.
-inline constexpr int64_t kSnapshotApplicationId = 0x6462636c;
-inline constexpr int64_t kSnapshotFormat = 1;
-inline constexpr int64_t kSnapshotOfSeveralFormat = 2;
-
 // Orders text by code point, which BINARY does only where the database's encoding is UTF-8.
 inline constexpr const char* kCodePointCollation = "dbcall_code_points";
-
-// A Failure that keeps SQLite's extended result code.
-class Error : public Failure {
- public:
-  Error(std::string message, int code) : Failure(std::move(message)), code_(code) {}
-  int code() const { return code_; }
-  int primary_code() const { return code_ & 0xff; }
-
- private:
-  int code_;
-};
 
 // An open database with dbcall's functions in it. It turns result codes into exceptions, and obeys Limits.
 class Connection {
@@ -54,13 +39,19 @@ class Connection {
   void execute(const std::string& sql);
   // The first cell of the first row, or zero.
   int64_t integer(std::string sql);
+  // Takes the write lock at once if it `writes`. Should SQLite end the transaction by itself, as it may after a fault
+  // or for a trigger, every statement fails until roll_back(): it would see another state, or commit on its own.
+  void begin(bool writes);
+  void check_transaction() const;
   // Ends the transaction, if there is one, even when the goal has been stopped.
   void roll_back() noexcept;
   // Even when the goal has been stopped.
   void commit();
   bool is_in_transaction() const { return sqlite3_get_autocommit(handle()) == 0; }
-  // How long it waits for a lock.
-  void set_patience(std::chrono::seconds patience) { patience_ = patience; }
+  // Whether its file is no longer the one at its path.
+  bool has_moved() const;
+  // SQLite's own descriptor, if it has one: to close another would drop every lock that this process holds on the file.
+  sqlite3_file* file() const;
   // Whether a name in double quotes that is no column is taken as text.
   void allow_quoted_text(bool allow);
   // From now on, a statement that reads the column fails with this problem.
@@ -75,6 +66,7 @@ class Connection {
 
  private:
   friend class Query;
+  static constexpr std::chrono::seconds kReadersPatience{2};
   struct Release {
     void operator()(sqlite3* database) const { sqlite3_close_v2(database); }
     void operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
@@ -90,18 +82,23 @@ class Connection {
                        const char* view);
   static int on_progress(void* self);
   static int on_busy(void* self, int attempts);
-  std::string explain(int code, const std::string& message) const;
 
   Names names_;
   Limits& limits_;
   mutable std::exception_ptr deferred_;
+  bool has_begun_ = false;
   bool is_ending_ = false;
-  std::chrono::seconds patience_{2};
+  mutable std::string ended_by_;  // the fault with which SQLite ended the transaction
+  std::chrono::seconds patience_ = kReadersPatience;
   std::vector<RefusedColumn> refused_;
   std::chrono::steady_clock::time_point busy_since_;
   std::unique_ptr<sqlite3, Release> handle_;
   std::unordered_map<std::string, Prepared> idle_statements_;
 };
+
+inline constexpr std::string_view kDatabaseMark{"SQLite format 3\0", 16};
+// Whether the file starts as a database does. It takes no lock, and drops none that this process holds.
+bool is_database(const std::string& path);
 
 // One use of a prepared statement, which goes back to the connection afterwards for the next use of its text.
 class Query {

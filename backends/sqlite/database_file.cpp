@@ -5,8 +5,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <filesystem>
+
+#include "backends/sqlite/snapshot/parts.hpp"
 
 namespace dbcall::sqlite {
 namespace {
@@ -37,22 +40,29 @@ void DatabaseFile::fail(const std::string& problem) const {
   throw Failure(names_.subject + ": '" + names_.file + "' " + problem);
 }
 
-int64_t DatabaseFile::log_size() const {
-  std::error_code error;
-  const auto size = std::filesystem::file_size(std::filesystem::canonical(path_, error) += "-wal", error);
-  return error ? 0 : static_cast<int64_t>(size);
+int64_t DatabaseFile::size_beside(const char* suffix) const {
+  struct stat status {};
+  return stat((real_path_ + suffix).c_str(), &status) == 0 ? status.st_size : 0;
+}
+
+std::optional<DatabaseFile::Stamp> DatabaseFile::find_stamp() const {
+  struct stat status {};
+  if (stat(path_.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  return Stamp{{static_cast<int64_t>(status.st_dev), static_cast<int64_t>(status.st_ino)},
+               status.st_size,
+               nanoseconds(status.st_mtim),
+               nanoseconds(status.st_ctim),
+               unlocked_ ? size_beside("-wal") : 0};
 }
 
 DatabaseFile::Stamp DatabaseFile::read_stamp() const {
-  struct stat status {};
-  if (stat(path_.c_str(), &status) != 0 || faccessat(AT_FDCWD, path_.c_str(), R_OK, AT_EACCESS) != 0) {
+  if (faccessat(AT_FDCWD, path_.c_str(), R_OK, AT_EACCESS) != 0) {
     if (errno == ENOENT || errno == ENOTDIR) fail("does not exist");
     fail("cannot be read: " + std::generic_category().message(errno));
   }
-  if (S_ISDIR(status.st_mode)) fail("is a folder, not an SQLite file");
-  if (!S_ISREG(status.st_mode)) fail("is not a regular file");
-  return {static_cast<int64_t>(status.st_dev), static_cast<int64_t>(status.st_ino), status.st_size,
-          nanoseconds(status.st_mtim),         nanoseconds(status.st_ctim),         unlocked_ ? log_size() : 0};
+  if (const std::optional<Stamp> stamp = find_stamp()) return *stamp;
+  std::error_code ignored;
+  fail(std::filesystem::is_directory(path_, ignored) ? "is a folder, not an SQLite file" : "is not a regular file");
 }
 
 std::unique_ptr<Connection> DatabaseFile::connect_to(const std::string& target, int flags) const {
@@ -61,6 +71,8 @@ std::unique_ptr<Connection> DatabaseFile::connect_to(const std::string& target, 
   if (is_snapshot && connection->integer("PRAGMA user_version") > kSnapshotOfSeveralFormat) {
     fail("is a snapshot written by a later version of dbcall");
   }
+  // No statement may then damage the file, as one that writes to the inner tables of a full-text index would.
+  sqlite3_db_config(connection->handle(), SQLITE_DBCONFIG_DEFENSIVE, 1, nullptr);
   // A small cache stays in the processor's, and beats a large one on scans and sorts; it also bounds what a sort keeps
   // in memory. Mapping the file is no faster, its pages would count as ours, and truncating it would crash the process.
   connection->execute("PRAGMA cache_size = -2000; PRAGMA temp_store = FILE; PRAGMA mmap_size = 0");
@@ -73,7 +85,11 @@ std::unique_ptr<Connection> DatabaseFile::connect_to(const std::string& target, 
 std::unique_ptr<Connection> DatabaseFile::connect() {
   stamp_ = {};
   unlocked_ = false;
+  whole_size_ = 0;
   const Stamp stamp = read_stamp();
+  std::error_code unresolved;
+  real_path_ = std::filesystem::canonical(path_, unresolved).string();
+  if (unresolved) real_path_ = path_;
   std::unique_ptr<Connection> connection;
   try {
     connection = connect_to(path_, may_write_ ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY);
@@ -81,7 +97,9 @@ std::unique_ptr<Connection> DatabaseFile::connect() {
     // Even a reader of a WAL database creates files beside it. Where it may not, a database with no log is complete
     // by itself, and is read without locks.
     if (error.code() != SQLITE_READONLY_DIRECTORY && error.primary_code() != SQLITE_CANTOPEN) throw;
-    if (log_size() > 0) fail("has a write-ahead log that cannot be read without permission to write to its folder");
+    if (size_beside("-journal") > 0) throw;  // without locks it would be ignored, and a half-written state read
+    if (size_beside("-wal") > 0)
+      fail("has a write-ahead log that cannot be read without permission to write to its folder");
     connection = connect_to(immutable_uri(path_), SQLITE_OPEN_URI | SQLITE_OPEN_READONLY);
     unlocked_ = true;
   }
@@ -90,22 +108,39 @@ std::unique_ptr<Connection> DatabaseFile::connect() {
 }
 
 void DatabaseFile::accept_own_writes() noexcept {
-  try {
-    const Stamp stamp = read_stamp();
-    if (!unlocked_ && stamp[0] == stamp_[0] && stamp[1] == stamp_[1]) stamp_ = stamp;
-  } catch (const std::exception&) {
-    stamp_ = {};  // the next read says what is wrong
-  }
+  const std::optional<Stamp> stamp = unlocked_ ? std::nullopt : find_stamp();
+  if (stamp && stamp->identity == stamp_.identity) stamp_ = *stamp;
 }
 
-std::string DatabaseFile::real_path() const {
-  std::error_code error;
-  const std::filesystem::path real = std::filesystem::canonical(path_, error);
-  return error ? path_ : real.string();
+void DatabaseFile::guard(Connection& connection) {
+  const std::optional<Stamp> stamp = find_stamp();
+  if (!stamp || stamp->identity != stamp_.identity) return;
+  // A reader's lock keeps every other writer from the file itself, unless the reader uses a log.
+  Guarded guarded{*stamp, size_beside("-wal") > 0};
+  if (guarded.takes_checkpoints || stamp->size != whole_size_) {
+    const int64_t size = connection.integer("PRAGMA page_count") * connection.integer("PRAGMA main.page_size");
+    if (guarded.takes_checkpoints) {
+      guarded.stamp.size = std::min(stamp->size, size);
+    } else if (stamp->size > 0 && stamp->size < size) {
+      fail(fmt::format("is damaged (it ends after {} of its {} bytes)", stamp->size, size));
+    } else {
+      whole_size_ = stamp->size;
+    }
+  }
+  guarded_ = guarded;
 }
 
 void DatabaseFile::check_undisturbed() const {
   if (unlocked_ && has_changed()) fail("changed while it was being read from a folder where it cannot be locked");
+  if (!guarded_) return;
+  const Stamp& before = guarded_->stamp;
+  const std::optional<Stamp> now = find_stamp();
+  // A file that has lost its name is still open, and whole.
+  if (!now || now->identity != before.identity) return;
+  const bool is_untouched = now->size == before.size && now->modified == before.modified;
+  if (guarded_->takes_checkpoints ? now->size < before.size : !is_untouched) {
+    fail("was cut short or overwritten while it was being read");
+  }
 }
 
 }  // namespace dbcall::sqlite

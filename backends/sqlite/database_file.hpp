@@ -3,13 +3,15 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "backends/sqlite/connection.hpp"
 
 namespace dbcall::sqlite {
 
-// The file behind a source. SQLite does not notice when it is replaced or overwritten; this does.
+// The file behind a source. SQLite does not notice when it is replaced or overwritten, and reads zeros for what has
+// been cut off; this notices.
 class DatabaseFile {
  public:
   DatabaseFile(Connection::Names names, Limits& limits, bool may_write = false);
@@ -20,22 +22,44 @@ class DatabaseFile {
   bool has_changed() const { return read_stamp() != stamp_; }
   // Takes the file as it is now for unchanged. The connection still notices what others commit.
   void accept_own_writes() noexcept;
-  std::string real_path() const;
-  // Throws if a connection that holds no lock may have read a mixture of two states.
+  const std::string& real_path() const { return real_path_; }
+
+  // Once a transaction has read from the connection. Throws if the file is cut short.
+  void guard(Connection& connection);
+  // Throws if what has been read since guard() may be a mixture of two states.
   void check_undisturbed() const;
+  // At the end of the transaction, or before it writes to the file itself.
+  void stop_guarding() noexcept { guarded_.reset(); }
 
  private:
-  using Stamp = std::array<int64_t, 6>;
+  struct Stamp {
+    std::array<int64_t, 2> identity = {};
+    int64_t size = 0;
+    int64_t modified = 0;
+    int64_t changed = 0;
+    int64_t log_size = 0;  // only while there are no locks
+    bool operator==(const Stamp&) const = default;
+  };
+  // What the file must stay while a transaction lasts.
+  struct Guarded {
+    Stamp stamp;
+    bool takes_checkpoints = false;  // they may change it, but never shorten it below the stamp's size
+  };
+
+  std::optional<Stamp> find_stamp() const;
   Stamp read_stamp() const;
-  int64_t log_size() const;
+  int64_t size_beside(const char* suffix) const;
   std::unique_ptr<Connection> connect_to(const std::string& target, int flags) const;
   [[noreturn]] void fail(const std::string& problem) const;
 
   Connection::Names names_;
   Limits& limits_;
   bool may_write_;
-  std::string path_;  // absolute, so that SQLite takes it neither as a URI nor as ":memory:"
-  Stamp stamp_{};
+  std::string path_;       // absolute, so that SQLite takes it neither as a URI nor as ":memory:"
+  std::string real_path_;  // as of the last connect()
+  Stamp stamp_;
+  std::optional<Guarded> guarded_;
+  int64_t whole_size_ = 0;  // at which it was last found whole
   bool unlocked_ = false;
 };
 

@@ -157,6 +157,13 @@ void blob_as_text(sqlite3_context* context, int /*count*/, sqlite3_value** cells
   sqlite3_result_value(context, cells[0]);
 }
 
+// The inverse. A blob that would read as a number stays text.
+void text_as_blob(sqlite3_context* context, int /*count*/, sqlite3_value** cells) {
+  const auto blob = sqlite3_value_type(cells[0]) == SQLITE_TEXT ? parse_blob_text(text_of(cells[0])) : std::nullopt;
+  if (!blob || blob->starts_with(kNumberTag)) return sqlite3_result_value(context, cells[0]);
+  sqlite3_result_blob64(context, blob->data(), blob->size(), SQLITE_TRANSIENT);
+}
+
 template <auto Body>
 void add_scalar(Connection& connection, std::string_view name, int arity, Function function = Function::Identity) {
   const auto call = [](sqlite3_context* context, int count, sqlite3_value** cells) {
@@ -196,6 +203,7 @@ void add_functions(Connection& connection) {
   add_scalar<like>(connection, "like", 2);
   add_scalar<timestamp>(connection, "time", 1);
   add_scalar<blob_as_text>(connection, "text", 1);
+  add_scalar<text_as_blob>(connection, "blob", 1);
   add_aggregates(connection);
   const auto by_bytes = [](void* /*data*/, int left_size, const void* left, int right_size, const void* right) {
     return std::string_view(static_cast<const char*>(left), left_size)

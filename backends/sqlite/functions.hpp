@@ -15,8 +15,6 @@ namespace dbcall::sqlite {
 
 class Connection;
 
-// Starts the message of a function that met a value it is not defined on.
-inline constexpr std::string_view kRefusalMark = "cannot compute ";
 inline constexpr int kPureFunction = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS;
 
 // Registers the dbcall_* functions, which give SQL the arithmetic and the order of core/.

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "backends/sqlite/functions.hpp"
-#include "backends/sqlite/hash_index.hpp"
+#include "backends/sqlite/row_scan.hpp"
 #include "backends/sqlite/values.hpp"
 
 namespace dbcall::sqlite {
@@ -39,10 +39,8 @@ struct BoundRows {
   }
 };
 
-struct Scan : sqlite3_vtab_cursor {
+struct Scan : RowScan {
   BoundRows* bound = nullptr;
-  const HashIndex* index = nullptr;
-  size_t row = HashIndex::kEnd;
 };
 
 Scan& scan_of(sqlite3_vtab_cursor* cursor) { return *static_cast<Scan*>(cursor); }
@@ -53,6 +51,7 @@ int connect(sqlite3* database, void* /*data*/, int /*count*/, const char* const*
   for (int column = 0; column < kColumns; ++column) sql.append("c").append(std::to_string(column)).append(", ");
   const int code = sqlite3_declare_vtab(database, (sql + "dbcall_pointer HIDDEN, dbcall_count HIDDEN)").c_str());
   if (code != SQLITE_OK) return code;
+  sqlite3_vtab_config(database, SQLITE_VTAB_DIRECTONLY);
   *table = new (std::nothrow) sqlite3_vtab{};
   return *table == nullptr ? SQLITE_NOMEM : SQLITE_OK;
 }
@@ -95,15 +94,13 @@ int filter(sqlite3_vtab_cursor* cursor, int plan, const char* /*name*/, int /*co
   Scan& scan = scan_of(cursor);
   scan.bound = static_cast<BoundRows*>(sqlite3_value_pointer(arguments[0], kPointerType));
   if (scan.bound == nullptr) return SQLITE_MISMATCH;
-  scan.index = nullptr;
-  scan.row = 0;
+  scan.scan(scan.bound->rows->size());
   if (plan == 0) return SQLITE_OK;
   try {
     const auto columns = static_cast<uint32_t>(plan);
-    scan.index = &scan.bound->index_on(columns);
     uint64_t hash = 0;
     for (int i = 1; i <= std::popcount(columns); ++i) hash = mix_hash(hash, hash_of(arguments[i]));
-    scan.row = scan.index->first(hash);
+    scan.look_up(scan.rows, scan.bound->index_on(columns), hash);
     return SQLITE_OK;
   } catch (const std::bad_alloc&) {
     return SQLITE_NOMEM;
@@ -118,35 +115,11 @@ int read_column(sqlite3_vtab_cursor* cursor, sqlite3_context* context, int colum
 }
 
 constexpr sqlite3_module make_module() {
-  sqlite3_module methods{};
+  sqlite3_module methods = scanning_module<sqlite3_vtab, Scan>();
   methods.xConnect = connect;
   methods.xBestIndex = best_index;
   methods.xFilter = filter;
   methods.xColumn = read_column;
-  methods.xDisconnect = [](sqlite3_vtab* table) {
-    delete table;
-    return SQLITE_OK;
-  };
-  methods.xOpen = [](sqlite3_vtab* /*table*/, sqlite3_vtab_cursor** cursor) {
-    *cursor = new (std::nothrow) Scan{};
-    return *cursor == nullptr ? SQLITE_NOMEM : SQLITE_OK;
-  };
-  methods.xClose = [](sqlite3_vtab_cursor* cursor) {
-    delete &scan_of(cursor);
-    return SQLITE_OK;
-  };
-  methods.xNext = [](sqlite3_vtab_cursor* cursor) {
-    Scan& scan = scan_of(cursor);
-    scan.row = scan.index == nullptr ? scan.row + 1 : scan.index->next(scan.row);
-    return SQLITE_OK;
-  };
-  methods.xEof = [](sqlite3_vtab_cursor* cursor) {
-    return static_cast<int>(scan_of(cursor).row >= scan_of(cursor).bound->rows->size());
-  };
-  methods.xRowid = [](sqlite3_vtab_cursor* cursor, sqlite3_int64* rowid) {
-    *rowid = static_cast<sqlite3_int64>(scan_of(cursor).row);
-    return SQLITE_OK;
-  };
   return methods;
 }
 

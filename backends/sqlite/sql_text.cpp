@@ -89,24 +89,24 @@ bool has_real_affinity(std::string_view declared_type) {
   return !contains_any(type, {"int"}) && contains_any(type, {"real", "floa", "doub"});
 }
 
-std::string replace_binary_collation(std::string_view sql, std::string_view collation) {
-  constexpr std::string_view kBinary = "COLLATE BINARY";
-  std::string replaced;
-  while (!sql.empty()) {
-    const std::string_view start = sql;
-    if (sql.starts_with(kBinary)) {
-      replaced.append("COLLATE ").append(collation);
-      sql.remove_prefix(kBinary.size());
-      continue;
-    }
-    if (sql[0] == '\'' || sql[0] == '"') {
-      take_quoted(sql);
-    } else {
-      sql.remove_prefix(1);
-    }
-    replaced.append(start.substr(0, start.size() - sql.size()));
+bool is_numeral(std::string_view text) {
+  const auto skip = [&text](std::string_view characters, size_t most = std::string_view::npos) {
+    const size_t length = std::min({text.find_first_not_of(characters), text.size(), most});
+    text.remove_prefix(length);
+    return length;
+  };
+  constexpr std::string_view kBlanks = " \t\n\v\f\r";
+  constexpr std::string_view kDigits = "0123456789";
+  skip(kBlanks);
+  skip("+-", 1);
+  size_t digits = skip(kDigits);
+  if (skip(".", 1) > 0) digits += skip(kDigits);
+  if (skip("eE", 1) > 0) {
+    skip("+-", 1);
+    if (skip(kDigits) == 0) return false;
   }
-  return replaced;
+  skip(kBlanks);
+  return digits > 0 && text.empty();
 }
 
 std::vector<Token> tokenize(std::string_view sql) {

@@ -19,9 +19,8 @@ ColumnType type_of(std::string_view declared_type);
 Affinity affinity_of(std::string_view declared_type);
 // Whether a column of Affinity::Numeric turns integers into floating point.
 bool has_real_affinity(std::string_view declared_type);
-
-// Replaces each `COLLATE BINARY` that is not in quotes.
-std::string replace_binary_collation(std::string_view sql, std::string_view collation);
+// Whether such a column turns the text into a number.
+bool is_numeral(std::string_view text);
 
 struct Token {
   enum class Kind : uint8_t { Name, Text, Symbol };

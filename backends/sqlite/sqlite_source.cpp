@@ -4,64 +4,14 @@
 
 #include "backends/cached_source.hpp"
 #include "backends/sqlite/catalog.hpp"
+#include "backends/sqlite/cursor.hpp"
 #include "backends/sqlite/database_file.hpp"
 #include "backends/sqlite/rows_table.hpp"
-#include "backends/sqlite/snapshot_parts.hpp"
-#include "backends/sqlite/sql_text.hpp"
-#include "backends/sqlite/values.hpp"
+#include "backends/sqlite/snapshot/parts.hpp"
 #include "backends/sqlite/writing/sqlite_writer.hpp"
 
 namespace dbcall::sqlite {
 namespace {
-
-class SqliteCursor final : public Cursor {
- public:
-  SqliteCursor(Connection& connection, const DatabaseFile* file, const Statement& statement, Symbols& symbols)
-      : query_(std::in_place, connection, statement.text),
-        file_(file),
-        symbols_(symbols),
-        width_(static_cast<int>(statement.width)) {
-    sqlite3_stmt* prepared = query_->handle();
-    const auto used = std::min<size_t>(statement.parameters.size(), sqlite3_bind_parameter_count(prepared));
-    for (size_t i = 0; i < used; ++i) {
-      const int number = static_cast<int>(i) + 1;
-      if (const auto* rows = std::get_if<RowsParameter>(&statement.parameters[i])) {
-        connection.check(bind_rows(prepared, number, rows->rows, symbols));
-      } else {
-        connection.check(bind_cell(prepared, number, to_cell(std::get<Value>(statement.parameters[i]), symbols)));
-      }
-    }
-  }
-
-  bool fetch(Relation& rows, size_t count) override {
-    for (; query_ && count > 0; --count) {
-      if (!query_->step()) {
-        finish();
-        break;
-      }
-      ++rows_read_;
-      Value* cells = rows.add();
-      for (int i = 0; i < width_; ++i) cells[i] = read_value(sqlite3_column_value(query_->handle(), i), symbols_);
-    }
-    if (file_ != nullptr) file_->check_undisturbed();
-    return query_.has_value();
-  }
-
- private:
-  // A bulk read leaves the page cache full of rows that dbcall now holds itself.
-  void finish() {
-    constexpr size_t kFewestInBulk = 4096;
-    sqlite3* database = sqlite3_db_handle(query_->handle());
-    query_.reset();
-    if (rows_read_ >= kFewestInBulk) sqlite3_db_release_memory(database);
-  }
-
-  std::optional<Query> query_;
-  const DatabaseFile* file_;
-  Symbols& symbols_;
-  int width_;
-  size_t rows_read_ = 0;
-};
 
 class SqliteSource final : public WritableSource {
  public:
@@ -72,6 +22,7 @@ class SqliteSource final : public WritableSource {
   }
 
   DialectKind dialect() const override { return DialectKind::Sqlite; }
+  TextStorage text_storage() const override { return text_storage_; }
   Connection* file_connection() { return file_ && !is_part_ ? connection_.get() : nullptr; }
 
   void allow_writing() { writer_ = make_writer(*this, symbols_); }
@@ -87,6 +38,13 @@ class SqliteSource final : public WritableSource {
     is_writing_ = true;
     mark();
     return version;
+  }
+
+  void hand_over_file() override {
+    file_->check_undisturbed();
+    // In WAL mode SQLite would commit to a file that nobody can open any more.
+    if (connection_->has_moved()) connection_->fail(SQLITE_READONLY_DBMOVED);
+    file_->stop_guarding();
   }
 
   void commit() override {
@@ -106,11 +64,11 @@ class SqliteSource final : public WritableSource {
     try {
       // A file that cannot be written may still be read by a transaction that writes elsewhere.
       const bool locks = writes && sqlite3_db_readonly(connection_->handle(), "main") == 0;
-      if (locks) connection_->set_patience(std::chrono::seconds(kLockSeconds));
-      Query(*connection_, locks ? "BEGIN IMMEDIATE" : "BEGIN").step();
+      connection_->begin(locks);
       // The first read fixes the state that the transaction sees.
       const int64_t schema = connection_->integer("PRAGMA schema_version");
       const int64_t data = connection_->integer("PRAGMA data_version");
+      if (file_) file_->guard(*connection_);
       if (std::exchange(schema_version_, schema) != schema) {
         // Only a query makes SQLite notice that its copy of the definitions is old.
         note(Change::Definitions);
@@ -127,14 +85,18 @@ class SqliteSource final : public WritableSource {
   void end_read() noexcept override {
     const std::lock_guard lock(interrupt_mutex_);
     connection_->roll_back();
+    if (file_) file_->stop_guarding();
     finish_writing(false);
   }
 
   std::unique_ptr<Cursor> open(const Statement& statement) override {
-    if (is_utf8_) return std::make_unique<SqliteCursor>(*connection_, file_.get(), statement, symbols_);
-    Statement collated = statement;
-    collated.text = replace_binary_collation(statement.text, kCodePointCollation);
-    return std::make_unique<SqliteCursor>(*connection_, file_.get(), collated, symbols_);
+    return open_cursor(*connection_, statement, symbols_, file_.get());
+  }
+
+  bool holds_blob_spelling(const Table& table, size_t column) override {
+    const std::string name = quote_name(table.columns.at(column).name) + " COLLATE BINARY";
+    return has_row_where(table, {table.name, column, Probes::Kind::BlobSpelling},
+                         name + R"( >= '\x' AND )" + name + R"( < '\y')");
   }
 
   std::vector<std::string> parts() override { return is_part_ ? std::vector<std::string>() : list_parts(*connection_); }
@@ -147,14 +109,15 @@ class SqliteSource final : public WritableSource {
  private:
   void finish_writing(bool is_committed) noexcept {
     if (!std::exchange(is_writing_, false)) return;
-    file_->accept_own_writes();
+    if (is_committed) file_->accept_own_writes();
     end_write(is_committed);
   }
 
   void use(std::unique_ptr<Connection> connection) {
     add_rows_table(*connection);
     connection->integer("SELECT 1 FROM sqlite_master");  // the encoding is read along with the definitions
-    is_utf8_ = connection->integer("SELECT length(CAST('a' AS BLOB))") == 1;
+    const bool is_utf8 = connection->integer("SELECT length(CAST('a' AS BLOB))") == 1;
+    text_storage_ = is_utf8 ? TextStorage::CodePoints : TextStorage::CodePage;
     const std::lock_guard lock(interrupt_mutex_);
     connection_ = std::move(connection);
   }
@@ -174,7 +137,6 @@ class SqliteSource final : public WritableSource {
       auto table = describe_table(*connection_, is_part_ ? part.at(name) : name);
       if (!table) continue;
       if (is_part_) table = as_named(std::move(*table), part);
-      for (Column& column : table->columns) column.exact_equality = column.exact_equality && is_utf8_;
       tables.push_back(std::move(*table));
     }
     return tables;
@@ -187,7 +149,7 @@ class SqliteSource final : public WritableSource {
   std::string irregular_text_test(const Column& column) const override {
     const std::string name = quote_name(column.name);
     // Blobs sort last, so an index finds one at once.
-    std::string blob = name + " >= x''";
+    std::string blob = name + (column.indexed ? "" : " COLLATE BINARY") + " >= x''";
     switch (column.type) {
       case ColumnType::PaddedText:
         return blob + " OR typeof(" + name + ") = 'text' AND rtrim(" + name + ") <> +" + name + " COLLATE BINARY";
@@ -202,9 +164,7 @@ class SqliteSource final : public WritableSource {
   bool is_part_;
   std::mutex interrupt_mutex_;  // keeps interrupt() from a connection that is closing, and from a rollback
   std::unique_ptr<Connection> connection_;
-  // BINARY does not order UTF-16 by code point. There no column is called exact, so that statements spell the
-  // collation out, and open() puts the right one in its place.
-  bool is_utf8_ = true;
+  TextStorage text_storage_ = TextStorage::CodePoints;
   std::optional<int64_t> schema_version_;
   std::optional<int64_t> data_version_;
   std::unique_ptr<Writer> writer_;
@@ -227,10 +187,6 @@ std::unique_ptr<Source> open_file(const SourceAddress& address, Symbols& symbols
 std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> connection, Symbols& symbols) {
   connection->set_subject(source_subject(name));
   return std::make_unique<SqliteSource>(std::move(name), nullptr, std::move(connection), symbols);
-}
-
-std::unique_ptr<Cursor> open_cursor(Connection& connection, const Statement& statement, Symbols& symbols) {
-  return std::make_unique<SqliteCursor>(connection, nullptr, statement, symbols);
 }
 
 Connection* connection_of(Source& source) {

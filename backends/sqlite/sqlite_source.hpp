@@ -12,8 +12,6 @@ class Connection;
 std::unique_ptr<Source> open_file(const SourceAddress& address, Symbols& symbols, Limits& limits);
 // A source over a database that has no file.
 std::unique_ptr<Source> adopt(std::string name, std::unique_ptr<Connection> connection, Symbols& symbols);
-// Runs a statement on such a database. The connection must outlive the cursor.
-std::unique_ptr<Cursor> open_cursor(Connection& connection, const Statement& statement, Symbols& symbols);
 
 // Null unless the source is a whole SQLite file. Its next transaction may have another.
 Connection* connection_of(Source& source);

@@ -9,6 +9,8 @@
 #include <limits>
 
 #include "backends/sqlite/sql_text.hpp"
+#include "backends/sqlite/values.hpp"
+#include "backends/utf8.hpp"
 #include "core/dates.hpp"
 #include "core/numbers/decimal.hpp"
 
@@ -36,41 +38,13 @@ std::optional<int64_t> number_after(char mark, std::string_view type) {
 // Nothing unless it is UTF-8 without a zero.
 std::optional<int64_t> count_characters(std::string_view text) {
   int64_t count = 0;
-  for (size_t at = 0; at < text.size(); ++count) {
-    const auto first = static_cast<unsigned char>(text[at++]);
-    if (first > 0 && first < 0x80) continue;
-    if (first < 0xc2 || first > 0xf4) return std::nullopt;
-    const int more = first < 0xe0 ? 1 : first < 0xf0 ? 2 : 3;
-    uint32_t code = first & (0x3fU >> more);
-    for (int i = 0; i < more; ++i) {
-      if (at == text.size() || (text[at] & 0xc0) != 0x80) return std::nullopt;
-      code = code << 6 | (text[at++] & 0x3f);
-    }
-    const bool is_overlong = (more == 2 && code < 0x800) || (more == 3 && code < 0x10000);
-    if (is_overlong || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)) return std::nullopt;
+  for (; !text.empty(); ++count) {
+    const auto first = static_cast<unsigned char>(text[0]);
+    const size_t length = first > 0 && first < 0x80 ? 1 : utf8_sequence_length(text);
+    if (length == 0) return std::nullopt;
+    text.remove_prefix(length);
   }
   return count;
-}
-
-// As SQLite's numeric affinity sees it.
-bool is_numeral(std::string_view text) {
-  const auto skip = [&text](std::string_view characters, size_t most = std::string_view::npos) {
-    const size_t length = std::min({text.find_first_not_of(characters), text.size(), most});
-    text.remove_prefix(length);
-    return length;
-  };
-  constexpr std::string_view kBlanks = " \t\n\v\f\r";
-  constexpr std::string_view kDigits = "0123456789";
-  skip(kBlanks);
-  skip("+-", 1);
-  size_t digits = skip(kDigits);
-  if (skip(".", 1) > 0) digits += skip(kDigits);
-  if (skip("eE", 1) > 0) {
-    skip("+-", 1);
-    if (skip(kDigits) == 0) return false;
-  }
-  skip(kBlanks);
-  return digits > 0 && text.empty();
 }
 
 bool is_uuid(std::string_view text) {
@@ -123,10 +97,8 @@ bool ColumnFit::holds_text(std::string_view text) const {
     case ColumnType::Timestamp:
     case ColumnType::ZonedTimestamp: return holds_time(text);
     case ColumnType::Uuid: return is_uuid(text);
-    case ColumnType::Blob:
-      return text.starts_with("\\x") && text.size() % 2 == 0 &&
-             text.find_first_not_of(kHexDigits, 2) == std::string_view::npos;
-    default: return !converts_numerals_ || !is_numeral(text);
+    case ColumnType::Blob: return sqlite::parse_blob_text(text).has_value();
+    default: return !converts_numerals_ || !sqlite::is_numeral(text);
   }
 }
 

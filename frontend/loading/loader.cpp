@@ -40,7 +40,7 @@ RuleFile read_rule_file(const fs::path& folder, const fs::path& name, Position p
       !is_readable_kind(result.path) && is_readable_kind(longer)) {
     result.path = longer;
   }
-  const std::unique_ptr<std::FILE, FileCloser> file(std::fopen(result.path.c_str(), "rb"));
+  std::unique_ptr<std::FILE, FileCloser> file(std::fopen(result.path.c_str(), "rb"));
   std::array<char, 1 << 14> block{};
   while (file && std::feof(file.get()) == 0 && std::ferror(file.get()) == 0) {
     result.text.append(block.data(), std::fread(block.data(), 1, block.size(), file.get()));
@@ -50,6 +50,8 @@ RuleFile read_rule_file(const fs::path& folder, const fs::path& name, Position p
     throw Failure(fmt::format("cannot read the rule file {}: {}", result.path.string(), cause), position);
   }
   if (result.text.starts_with("SQLite format 3")) {
+    // It stays open: to close it would drop the locks that this process holds on it as a source.
+    [[maybe_unused]] const std::FILE* kept = file.release();
     throw Failure(result.path.string() + " is an SQLite database, not a rule file", position, "Give it with --db.");
   }
   return result;

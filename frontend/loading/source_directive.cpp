@@ -10,11 +10,12 @@ namespace dbcall {
 namespace {
 
 // The options of CSV files. Their source checks the values.
-constexpr std::array<std::pair<std::string_view, uint32_t>, 11> kFileOptions = {{{"delimiter", 1},
+constexpr std::array<std::pair<std::string_view, uint32_t>, 12> kFileOptions = {{{"delimiter", 1},
                                                                                  {"quote", 1},
                                                                                  {"encoding", 1},
                                                                                  {"header", 1},
                                                                                  {"footer", 1},
+                                                                                 {"units", 1},
                                                                                  {"null", 1},
                                                                                  {"decimal", 1},
                                                                                  {"decimal", 2},
@@ -37,10 +38,11 @@ std::string argument_text(Term argument, const Symbols& symbols) {
 SourceSetting read_setting(Term option, const Symbols& symbols) {
   const auto is_this = [&](const auto& known) { return is_named(option, known.first, known.second, symbols); };
   if (std::ranges::none_of(kFileOptions, is_this)) {
-    throw Failure("unknown option of a source", option.position,
-                  "PostgreSQL takes schema(Name). CSV files take delimiter(Char), quote(Char), encoding(Name), "
-                  "header(Line), footer(Lines), null(Text), decimal(Mark), dates(Order), column(Name, Type) and "
-                  "table(Name, Options).");
+    throw Failure(
+        "unknown option of a source", option.position,
+        "PostgreSQL takes schema(Name). CSV files take delimiter(Char), quote(Char), encoding(Name), "
+        "header(Line), units(Rows), footer(Lines), null(Text), decimal(Mark), dates(Order), column(Name, Type) and "
+        "table(Name, Options).");
   }
   SourceSetting setting{std::string(symbols.text(option.head)), {}, option.position};
   for (const Term argument : option.arguments()) setting.arguments.push_back(argument_text(argument, symbols));

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/dialect_traits.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/bounds.hpp"
 #include "metaeval/derivation.hpp"
@@ -270,7 +271,7 @@ double Sizer::matching_rows(const Node& node, std::span<const Node* const> tests
   for (const Node* test : tests) share *= share_passing(*test);
   // PostgreSQL knows the size of a small table only to the page.
   const bool is_known = !table.is_view && !table.is_volatile &&
-                        (table.catalog->dialect() == DialectKind::Sqlite || all > static_cast<double>(kProbedRows));
+                        (traits_of(*table.catalog).counts_small_tables || all > static_cast<double>(kProbedRows));
   const bool is_guess = !is_known || (share < 1 && all > kFewRows);
   return std::max(1.0, (is_guess && probe_ ? probed_rows(node, tests, all) : std::nullopt).value_or(all * share));
 }

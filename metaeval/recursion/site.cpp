@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "core/dialect_traits.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/recursion/in_source.hpp"
 
@@ -27,7 +28,7 @@ bool lacks_index(const Rule& rule) {
   for (const auto* atom : atoms_of(rule)) bound |= variables_in(atom->operands);
   const auto is_unindexed = [&](const Node& node) {
     const auto* scan = node.as<op::Scan>();
-    if (scan == nullptr || scan->table->catalog->dialect() == DialectKind::Sqlite) return false;
+    if (scan == nullptr || traits_of(*scan->table->catalog).indexes_for_recursion) return false;
     const bool is_led_into = std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
       const Column& column = scan->table->columns[cell.column];
       // These are compared in another form than their index holds.

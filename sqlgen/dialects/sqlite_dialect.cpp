@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "sqlgen/dialect.hpp"
+#include "sqlgen/dialects/sqlite_blobs.hpp"
 #include "sqlgen/dialects/sqlite_plain_functions.hpp"
 
 namespace dbcall {
@@ -21,7 +22,7 @@ bool is_time(ColumnType type) { return type == ColumnType::Timestamp || type == 
 
 class SqliteDialect : public Dialect {
  public:
-  using Dialect::Dialect;
+  SqliteDialect(SqlStyle style, Symbols& symbols, TextStorage storage) : Dialect(style, symbols), storage_(storage) {}
 
   // A compound view whose branches differ in affinity has none in the catalogue. SQLite would apply that of the first
   // branch to the rows of all when it stores them for a join, and that of each branch to a test that it pushes down.
@@ -56,8 +57,8 @@ class SqliteDialect : public Dialect {
     return value;
   }
 
-  SqlValue row_identity(const Table& /*table*/, const std::string& alias) const override {
-    return {alias + "._rowid_", {.number = true}};
+  SqlValue row_identity(const Table& table, const std::string& alias) const override {
+    return {table.row_id.empty() ? "(0 + 0)" : alias + "." + table.row_id, {.number = true}};
   }
 
   std::string equal(const SqlValue& a, const SqlValue& b) override { return equality(a, "=", b); }
@@ -123,9 +124,9 @@ class SqliteDialect : public Dialect {
                     .kinds = value.kinds | Kinds{.null = true},
                     .long_numbers = value.long_numbers,
                     .scale = value.scale};
-      const char* variant = may_hold_blobs(value) ? "dbcall_stored_" : "";
+      const char* variant = minds_blobs(value) ? "dbcall_stored_" : "";
       best.text = fmt::format("{}{}({})", value.long_numbers && !is_printed() ? "dbcall_" : variant,
-                              aggregation == Aggregation::Min ? "min" : "max", value.text);
+                              aggregation == Aggregation::Min ? "min" : "max", value.text + text_order(value));
       return best;
     }
     const bool sums = aggregation == Aggregation::Sum;
@@ -139,7 +140,7 @@ class SqliteDialect : public Dialect {
 
   std::string sort_key(const SqlValue& value, bool descending) const override {
     return (value.long_numbers && !is_printed() ? "dbcall_key(" + value.text + ")" : blobs_as_text(value)) +
-           (descending ? " DESC" : "");
+           text_order(value) + (descending ? " DESC" : "");
   }
   bool passes_stored(const SqlValue& /*value*/) const override { return false; }
 
@@ -154,6 +155,11 @@ class SqliteDialect : public Dialect {
     return shed;
   }
   bool nests_recursion() const override { return false; }
+  // SQLite takes a recursive table for a million rows, and so, after ANALYZE, reads whole tables into Bloom filters. A
+  // thousand rows are still enough for it to build an index that is missing.
+  std::string expects_few(const std::string& column) const override {
+    return is_printed() ? kAlways : fmt::format("likelihood({0} IS {0}, 0.001)", column);
+  }
   std::string_view join_in_order() const override { return "CROSS JOIN"; }
   bool must_force_index(const Table& /*table*/, size_t /*column*/, const SqlValue& /*key*/) const override {
     return false;
@@ -195,31 +201,26 @@ class SqliteDialect : public Dialect {
     return stored;
   }
 
-  // Any column may hold blobs unless it is strict. They are looked for only where an index makes that cheap.
-  bool may_hold_blobs(const SqlValue& value) const {
-    if (is_printed() || !value.kinds.text || value.constant || value.rows || value.long_numbers) return false;
-    if (value.table == nullptr) return true;
-    const Column& column = value.table->columns[value.column];
-    const bool is_read_as_text = column.type == ColumnType::Blob || column.type == ColumnType::PaddedText;
-    if (column.strict || is_read_as_text) return false;
-    const bool is_converted_time = is_time(column.type) && !value.stored.empty();  // no index serves it anyway
-    return !column.indexed || is_converted_time ||
-           value.table->catalog->holds_irregular_text(*value.table, value.column);
+  // To follow an operand. BINARY does not order UTF-16 by code point.
+  std::string text_order(const SqlValue& value) const {
+    return storage_ == TextStorage::CodePage && value.kinds.text && !is_printed() ? " COLLATE dbcall_code_points" : "";
   }
 
+  bool minds_blobs(const SqlValue& value) const { return !is_printed() && may_hold_blobs(value); }
+
   std::string blobs_as_text(const SqlValue& value) const {
-    return may_hold_blobs(value) ? "dbcall_text(" + value.text + ")" : value.text;
+    return minds_blobs(value) ? "dbcall_text(" + value.text + ")" : value.text;
   }
 
   // A blob reads as the text `\x..`, but SQLite puts it after all text.
   std::string order_test(const SqlValue& a, std::string_view op, const SqlValue& b, std::string_view sign) const {
     const auto test = [&](const std::string& left, const std::string& right) {
-      return fmt::format("{0}{1} {2} {0}{3}", sign, left, op, right);
+      return fmt::format("{0}{1}{4} {2} {0}{3}", sign, left, op, right, b.kinds.text ? text_order(a) : "");
     };
     if (!a.kinds.text || !b.kinds.text) return test(a.text, b.text);
     if (!b.constant || symbols().text(*b.constant).starts_with("\\x")) return test(blobs_as_text(a), blobs_as_text(b));
     // All blobs lie on one side of any other constant, so the test can stay one that an index serves.
-    if (symbols().text(*b.constant) < "\\x" || !may_hold_blobs(a)) return test(a.text, b.text);
+    if (symbols().text(*b.constant) < "\\x" || !minds_blobs(a)) return test(a.text, b.text);
     return op[0] == '<' ? fmt::format("({} OR {} >= x'')", test(a.text, b.text), a.text)
                         : fmt::format("{} AND {} < x''", test(a.text, b.text), a.text);
   }
@@ -238,10 +239,7 @@ class SqliteDialect : public Dialect {
   }
 
   bool is_blob_text(const SqlValue& value) const {
-    if (!value.constant || !value.kinds.text) return false;
-    const std::string_view text = symbols().text(*value.constant);
-    return text.starts_with("\\x") && text.size() % 2 == 0 &&
-           text.find_first_not_of("0123456789abcdef", 2) == std::string_view::npos;
+    return value.constant && value.kinds.text && spells_a_blob(symbols().text(*value.constant));
   }
 
   std::string equality(const SqlValue& left, std::string_view op, const SqlValue& right) {
@@ -252,6 +250,46 @@ class SqliteDialect : public Dialect {
       const bool blobs = !a.stored.empty() && a.table->columns[a.column].type == ColumnType::Blob;
       return fmt::format("{} IN ({}, x'{}')", blobs ? a.stored : a.text, b.text, symbols().text(*b.constant).substr(2));
     }
+    if (is_printed() || b.constant || !a.kinds.text || !b.kinds.text) return plain_equality(a, op, b);
+    // Where nothing can be probed and no index helps, only a plain test lets SQLite build one.
+    const bool can_tell =
+        a.rows || b.rows || is_indexed(a) || is_indexed(b) || (is_stored_column(a) && is_stored_column(b));
+    if (!can_tell) return plain_equality(a, op, b);
+    const SqlValue raw_a = raw(a);
+    const SqlValue raw_b = raw(b);
+    return may_spell_each_other(raw_a, raw_b, symbols()) ? equality_as_read(raw_a, op, raw_b)
+                                                         : plain_equality(raw_a, op, raw_b);
+  }
+
+  static bool is_indexed(const SqlValue& value) {
+    return value.table != nullptr && value.table->columns[value.column].indexed;
+  }
+
+  // A BLOB column as it is stored, which an index can serve.
+  static SqlValue raw(const SqlValue& value) {
+    if (value.stored.empty()) return value;
+    const Column& column = value.table->columns[value.column];
+    if (column.type != ColumnType::Blob || !column.exact_equality) return value;
+    SqlValue stored = value.as(value.stored);
+    stored.affinity = column.affinity;
+    stored.is_raw = true;
+    return stored;
+  }
+
+  // Between blobs and the text that they read as. An index is searched for both forms.
+  static std::string equality_as_read(const SqlValue& a, std::string_view op, const SqlValue& b) {
+    const auto as_text = [](const SqlValue& value) {
+      return value.rows ? value.text : "dbcall_text(" + value.text + ")";
+    };
+    std::string test = fmt::format("{} {} {}", as_text(a), op, as_text(b));
+    for (const auto& [one, other] : {std::pair{&a, &b}, {&b, &a}}) {
+      if (op != "=" || one->table == nullptr || !(is_indexed(*one) || one->table->is_view)) continue;
+      test += fmt::format(" AND {0} IN (dbcall_text({1}), dbcall_blob({1}))", one->text, other->text);
+    }
+    return test;
+  }
+
+  std::string plain_equality(const SqlValue& a, std::string_view op, const SqlValue& b) const {
     std::string test = fmt::format("{} {} {}", a.text, op, b.text);
     if (may_convert(a, b)) test += fmt::format(" AND +{} {} +{}", a.text, op, b.text);
     // An index in the column's own collation finds at least the rows that are wanted.
@@ -272,12 +310,7 @@ class SqliteDialect : public Dialect {
       if (!is_finite(value, symbols())) return digits == "Infinity" ? "9e999" : digits == "NaN" ? "NULL" : "(-9e999)";
       return digits[0] == '-' ? "(" + digits + ")" : digits;
     }
-    const std::string_view text = symbols().text(value);
-    const auto is_control = [](char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7f'; };
-    if (std::ranges::none_of(text, is_control)) return in_quotes(text, '\'');
-    std::string hex;
-    for (const char c : text) hex += fmt::format("{:02x}", static_cast<unsigned char>(c));
-    return "(CAST(x'" + hex + "' AS TEXT) || '')";
+    return text_literal(symbols().text(value));
   }
 
   std::string rows_parameter(const RelationRef& rows, std::span<const SqlValue> columns) override {
@@ -297,12 +330,14 @@ class SqliteDialect : public Dialect {
   }
   const SqlValue* stored_like(std::span<const SqlValue> /*values*/) const override { return nullptr; }
   char parameter_sign() const override { return '?'; }
+
+  TextStorage storage_;
 };
 
 }  // namespace
 
-std::unique_ptr<Dialect> make_sqlite_dialect(SqlStyle style, Symbols& symbols) {
-  return std::make_unique<SqliteDialect>(style, symbols);
+std::unique_ptr<Dialect> make_sqlite_dialect(SqlStyle style, Symbols& symbols, TextStorage storage) {
+  return std::make_unique<SqliteDialect>(style, symbols, storage);
 }
 
 }  // namespace dbcall

@@ -91,4 +91,17 @@ std::string glob_expression(const std::string& like_pattern) {
   return glob;
 }
 
+std::string text_literal(std::string_view text) {
+  // Halved at its control characters, since SQLite limits the depth of an expression.
+  const auto is_control = [](char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7f'; };
+  std::vector<size_t> controls;
+  for (size_t at = 0; at < text.size(); ++at) {
+    if (is_control(text[at])) controls.push_back(at);
+  }
+  if (controls.empty()) return in_quotes(text, '\'');
+  const size_t middle = controls[controls.size() / 2];
+  return fmt::format("({} || char({}) || {})", text_literal(text.substr(0, middle)), static_cast<int>(text[middle]),
+                     text_literal(text.substr(middle + 1)));
+}
+
 }  // namespace dbcall

@@ -16,5 +16,7 @@ SqlValue plain_function(Function function, std::span<const SqlValue> arguments, 
 std::string rounded_to_scale(const std::string& expression, std::optional<int> scale);
 std::string glob_of(std::string_view like_pattern);
 std::string glob_expression(const std::string& like_pattern);
+// It means the same in a database of any encoding.
+std::string text_literal(std::string_view text);
 
 }  // namespace dbcall

@@ -19,6 +19,7 @@ void Translator::add_derived(Block& block, const DerivedTable& table, std::span<
   const std::string name = alias('t');
   Block::Source source{table.name + " AS " + name};
   if (table.tag) source.on.push_back(fmt::format("{}.{} = {}", name, column_name(0), *table.tag));
+  if (block.is_search && block.from.empty()) block.where.push_back(dialect_->expects_few(name + "." + column_name(0)));
   std::vector<SqlValue> columns;
   for (size_t i = 0; i < operands.size(); ++i) {
     columns.push_back(dialect_->read_derived(table.columns[i], name + "." + column_name(table.first_column + i)));

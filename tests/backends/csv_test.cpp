@@ -174,6 +174,22 @@ TEST_CASE("csv: the rest of a file settles what one column leaves open") {
   });
 }
 
+TEST_CASE("csv: a row of units is neither data nor dropped unasked") {
+  const std::string weights = "item,weight,time\n,kg,s\na,1.5,3\nb,2,4\n";
+  check_refusals({{weights, "t.csv:2: this row looks like the units"}, {"w\n[g]\n1\n2\n", "units(1)"}});
+  check_reads({{weights, "item|weight|time| 'a' 1.5 3; 'b' 2 4", {{"units", {"1"}}}},
+               {"w\nkg\n1\n2\n", "w| 'kg'; '1'; '2'", {{"units", {"0"}}}},
+               {"unit\nkg\nlb\n2\n", "unit| 'kg'; 'lb'; '2'"},
+               {"id,size\n1,cm\n2,3\n3,4\n", "id|size| 1 'cm'; 2 '3'; 3 '4'"}});
+}
+
+TEST_CASE("csv: full-width digits, and times at the ends of the calendar") {
+  check_reads({{"a,b\n１，２３４．５０,００７\n－３,１\n4,２\n", "a|b| 1234.5 '００７'; -3 '１'; 4 '２'"},
+               {"a\n１２３４５６７８９０１２３４５６７８９０\n", "a| 12345678901234567890"},
+               {"a\n9999-12-31 23:30-01:00\n", "a| '9999-12-31 23:30-01:00'"},
+               {"a\n9999-12-31 23:30+01:00\n", "a| '9999-12-31 22:30:00'"}});
+}
+
 TEST_CASE("csv: code pages are told by their words") {
   check_reads({
       {"a\nBj\xf8rn\ncr\xe8me\nGon\xe7"

@@ -106,8 +106,7 @@ std::string Follower::show(const std::vector<ChangeSet>& transactions) const {
 
 // By the SQL that a table goal would send.
 Follower::Rows Follower::rows_in_source() {
-  const auto make = source->dialect() == DialectKind::Sqlite ? make_sqlite_dialect : make_postgres_dialect;
-  const auto dialect = make(SqlStyle::Executed, symbols);
+  const auto dialect = make_dialect(*source, SqlStyle::Executed, symbols);
   Rows all;
   for (const TableRef& table : tables) {
     std::vector<std::string> values;

@@ -71,14 +71,23 @@ TEST_CASE("odd SQLite views") {
   CHECK(db.column("old_style", 0).name == "greeting");
   CHECK(db.rows("SELECT * FROM old_style") == "'hello'");
   CHECK_MENTIONS(failure_of([&] { db.source->describe("broken"); }), "'broken'");
+  CHECK_THROWS_AS(db.source->describe("broken"), UnreadableTable);
+}
+
+TEST_CASE("the rowid goes by a name that no column hides") {
+  Reader db(
+      make_sqlite(R"(CREATE TABLE plain (a); CREATE TABLE hiding (_ROWID_); CREATE TABLE all3 (_rowid_, rowid, oid);
+                           CREATE TABLE keyed (a PRIMARY KEY) WITHOUT ROWID)"));
+  Names names;
+  for (const char* table : {"plain", "hiding", "all3", "keyed"}) names.push_back(db.source->describe(table)->row_id);
+  CHECK(names == Names{"_rowid_", "rowid", "", ""});
 }
 
 TEST_CASE("text in a UTF-16 database is ordered by code point") {
   Reader db(make_sqlite(R"(PRAGMA encoding = 'UTF-16le'; CREATE TABLE t (a TEXT PRIMARY KEY);
                            INSERT INTO t VALUES ('Ā'), ('z'), ('東'))"));
-  CHECK_FALSE(db.column("t", 0).exact_equality);
-  CHECK(db.rows("SELECT a FROM t ORDER BY a COLLATE BINARY") == "'z'; 'Ā'; '東'");
-  CHECK(db.rows("SELECT 'COLLATE BINARY'") == "'COLLATE BINARY'");
+  CHECK(db.source->text_storage() == TextStorage::CodePage);
+  CHECK(db.rows("SELECT a FROM t ORDER BY a COLLATE dbcall_code_points") == "'z'; 'Ā'; '東'");
   const Value big = db.number("123456789012345678901234567890");
   CHECK(db.rows({"SELECT ?1, dbcall_add(?1, 1)", {big}, 2}) ==
         "123456789012345678901234567890 123456789012345678901234567891");

@@ -25,7 +25,7 @@ bool is_option(const SourceSetting& setting) {
   if (setting.arguments.size() == 2) return name == "decimal" || name == "dates" || name == "column";
   return setting.arguments.size() == 1 &&
          (name == "encoding" || name == "delimiter" || name == "quote" || name == "header" || name == "footer" ||
-          name == "null" || name == "decimal" || name == "dates");
+          name == "units" || name == "null" || name == "decimal" || name == "dates");
 }
 
 CsvInput take_options(std::string bytes) {
@@ -132,7 +132,7 @@ class CsvTrial {
     options.encoding = "UTF-8";
     options.delimiter = ',';
     options.header = 1;
-    options.footer = 0;
+    options.footer = options.units = 0;
     options.spelling.decimal = '.';
     const bool is_number = column.affinity != Affinity::Text;
     options.columns.push_back({"cell", {is_number ? csv::Kind::Number : csv::Kind::Text, {}, {}}});

@@ -24,21 +24,8 @@ std::unique_ptr<sqlite::Connection> connect_beside(const sqlite::Connection& con
   return std::make_unique<sqlite::Connection>(path_of(connection), flags, connection.names(), limits);
 }
 
-bool has_moved(const sqlite::Connection& connection) {
-  int moved = 0;
-  sqlite3_file_control(connection.handle(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
-  return moved != 0;
-}
-
 CommitProbe::~CommitProbe() {
   if (events_ >= 0) close(events_);
-}
-
-// SQLite's own descriptor: closing another one would drop every lock that this process holds on the file.
-sqlite3_file* CommitProbe::file() const {
-  sqlite3_file* file = nullptr;
-  sqlite3_file_control(connection_.handle(), "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
-  return file != nullptr && file->pMethods != nullptr ? file : nullptr;
 }
 
 CommitProbe::Stamp CommitProbe::read_stamp() {
@@ -46,7 +33,7 @@ CommitProbe::Stamp CommitProbe::read_stamp() {
   struct stat status {};
   stat(path_of(connection_).c_str(), &status);
   stamp.file = {static_cast<int64_t>(status.st_ino), status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
-  if (sqlite3_file* open = file()) {
+  if (sqlite3_file* open = connection_.file()) {
     open->pMethods->xRead(open, stamp.header.data(), static_cast<int>(stamp.header.size()), 0);
   }
   try {
@@ -59,12 +46,12 @@ CommitProbe::Stamp CommitProbe::read_stamp() {
 
 bool CommitProbe::has_changed() {
   const Stamp stamp = read_stamp();
-  return std::exchange(told_, stamp) != stamp || stamp.data_version < 0 || has_moved(connection_);
+  return std::exchange(told_, stamp) != stamp || stamp.data_version < 0 || connection_.has_moved();
 }
 
 bool CommitProbe::is_being_written() const {
   int is_locked = 0;
-  if (sqlite3_file* open = file()) open->pMethods->xCheckReservedLock(open, &is_locked);
+  if (sqlite3_file* open = connection_.file()) open->pMethods->xCheckReservedLock(open, &is_locked);
   return is_locked != 0;
 }
 

@@ -9,8 +9,6 @@ namespace dbcall::capture {
 
 // Another connection to the file that this one has open.
 std::unique_ptr<sqlite::Connection> connect_beside(const sqlite::Connection& connection, int flags, Limits& limits);
-// Whether the connection's file is no longer the one at its path.
-bool has_moved(const sqlite::Connection& connection);
 
 // Notices commits to an SQLite file, and takes no lock that could make a writer fail.
 class CommitProbe {
@@ -36,7 +34,6 @@ class CommitProbe {
   };
 
   Stamp read_stamp();
-  sqlite3_file* file() const;
   bool is_being_written() const;
   bool is_time_to_read(const Stamp& stamp, Clock::time_point now);
   bool drain_events(const Stamp& stamp);

@@ -1,10 +1,10 @@
 #include "backends/capture/sqlite/index_text.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 #include "backends/capture/stored.hpp"
 #include "backends/sqlite/sql_text.hpp"
+#include "core/text.hpp"
 
 namespace dbcall::capture {
 namespace {
@@ -37,12 +37,12 @@ class IndexSplitter {
   size_t offset(size_t at) const { return at < tokens_.size() ? tokens_[at].offset : sql_.size(); }
   unsigned char first(size_t at) const { return sql_[offset(at)]; }
   bool is_word(size_t at, std::string_view word) const {
-    return std::isalpha(first(at)) != 0 && tokens_[at].text == word;
+    return (first(at) | 0x20) == word[0] && tokens_[at].text == word;
   }
 
   bool is_qualifier(size_t at) const {
-    return tokens_[at].kind == Token::Kind::Name && std::isdigit(first(at)) == 0 && first(at + 1) == '.' &&
-           std::isdigit(first(at + 2)) == 0;
+    return tokens_[at].kind == Token::Kind::Name && !is_digit(sql_[offset(at)]) && first(at + 1) == '.' &&
+           !is_digit(sql_[offset(at + 2)]);
   }
 
   // Old definitions write text in double quotes, which not every client allows in a trigger.

@@ -89,7 +89,7 @@ class SqliteLog final : public ChangeLog {
   Outlook look() override { return probe_.look(); }
 
   void store(bool renew) override {
-    if ((pruned_ == place_ && !renew) || has_moved(*own_)) return;
+    if ((pruned_ == place_ && !renew) || own_->has_moved()) return;
     bool is_stored = false;
     in_transaction(*own_, "BEGIN IMMEDIATE", [&] {
       own_->execute(fmt::format("UPDATE dbcall_readers SET place = {}, seen = strftime('%s') WHERE {} AND place = {}",
@@ -102,7 +102,7 @@ class SqliteLog final : public ChangeLog {
   }
 
   void leave() override {
-    if (has_moved(*own_)) return;
+    if (own_->has_moved()) return;
     in_transaction(*own_, "BEGIN IMMEDIATE", [&] {
       own_->execute("DELETE FROM dbcall_readers WHERE " + is_mine_);
       prune(0);
@@ -186,7 +186,7 @@ class SqliteLog final : public ChangeLog {
   }
 
   void check_installation(sqlite::Connection& connection) {
-    if (has_moved(*own_)) throw FeedGap(subject_ + ": its file was replaced");
+    if (own_->has_moved()) throw FeedGap(subject_ + ": its file was replaced");
     const int64_t schema = connection.integer("PRAGMA schema_version");
     if (schema == checked_schema_ && connection.integer("SELECT count(*) FROM dbcall_changes WHERE id = 0") > 0) return;
     if (installed_in(connection) != Installed::All) throw FeedGap(subject_ + ": its change log was removed");

@@ -13,6 +13,7 @@
 
 #include "backends/cached_source.hpp"
 #include "backends/capture/sqlite/index_text.hpp"
+#include "backends/sqlite/catalog.hpp"
 #include "backends/sqlite/sql_text.hpp"
 #include "core/text.hpp"
 
@@ -90,34 +91,23 @@ class TriggerWriter {
       const std::string value = cell_of("new", columns_.back());
       incoming_.push_back(is_literal(fallback) ? fmt::format("coalesce({}, ({}\n))", value, fallback) : value);
       replaces_nulls_ = replaces_nulls_ || !fallback.empty();
-      if (has_known_collation(column)) nulls.push_back("NULL AS " + columns_.back());
+      // The natural join compares by it, and a client that writes to the table need not have it.
+      if (sqlite::is_built_in(sqlite::collation_of(connection_, table_, column)))
+        nulls.push_back("NULL AS " + columns_.back());
     }
     cells_ = joined(cells);
     nulls_ = "(SELECT " + (nulls.empty() ? "NULL AS dbcall_none" : joined(nulls)) + ")";
   }
 
-  // The natural join compares by it, and a client that writes to the table need not have it.
-  bool has_known_collation(const Column& column) const {
-    const char* name = nullptr;
-    connection_.check(sqlite3_table_column_metadata(connection_.handle(), "main", table_.name.c_str(),
-                                                    column.name.c_str(), nullptr, &name, nullptr, nullptr, nullptr));
-    const std::string collation = sqlite::fold_case(name);
-    return collation == "binary" || collation == "nocase" || collation == "rtrim";
-  }
-
   void read_keys() {
     enum Field : uint8_t { Name = 1, Unique = 2, Origin = 3 };
-    Query listed(connection_, "SELECT wr FROM pragma_table_list(?1) WHERE schema = 'main'");
-    listed.bind(1, table_.name);
-    const bool has_rowid = listed.step() && listed.integer(0) == 0;
-    for (const char* rowid : {"_rowid_", "rowid", "oid"}) {
-      const auto hides = [&](const Column& column) { return sqlite::fold_case(column.name) == rowid; };
-      if (!has_rowid || !identity_.empty() || std::ranges::any_of(table_.columns, hides)) continue;
-      identity_.push_back({rowid, "victim", ""});
+    if (!table_.row_id.empty()) {
+      identity_.push_back({table_.row_id, "victim", ""});
       collisions_.push_back(is_row("new"));
     }
     for (Query index(connection_, "PRAGMA main.index_list(" + name_ + ")"); index.step();) {
-      if (index.integer(Unique) != 0) read_index(index.text(Name), !has_rowid && index.text(Origin) == "pk");
+      if (index.integer(Unique) != 0)
+        read_index(index.text(Name), !sqlite::has_rowid(connection_, table_.name) && index.text(Origin) == "pk");
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "backends/sqlite/catalog.hpp"
 #include "backends/sqlite/writing/stored_values.hpp"
 #include "backends/writing/sql_writer.hpp"
 
@@ -9,14 +10,6 @@ namespace dbcall::sqlite {
 namespace {
 
 constexpr size_t kKeyParameters = 30'000;
-
-std::string collation_of(Connection& connection, const Table& table, size_t column) {
-  const char* name = nullptr;
-  connection.check(sqlite3_table_column_metadata(connection.handle(), "main", table.name.c_str(),
-                                                 table.columns[column].name.c_str(), nullptr, &name, nullptr, nullptr,
-                                                 nullptr));
-  return quote_name(name);
-}
 
 std::string end_text(const Table& table, const writing::Columns& columns) {
   return table.name + '(' + writing::listed(columns, [&](size_t column) { return table.columns[column].name; }) + ')';
@@ -96,7 +89,8 @@ void ForeignKeyChecks::refuse_orphan(const Suspects& suspects, const Relation& m
   const writing::Columns parts = first_columns(link.key.size());
   const auto own = [&](size_t part) { return "c." + quote_name(child.columns[link.columns[part]].name); };
   const auto collated = [&](size_t part) {
-    return own(part) + " COLLATE " + collation_of(connection_, *link.parent, link.key[part]);
+    return own(part) + " COLLATE " +
+           quote_name(collation_of(connection_, *link.parent, link.parent->columns[link.key[part]]));
   };
   const auto is_equal = [&](size_t part) {
     return "p." + quote_name(link.parent->columns[link.key[part]].name) + " = +" + own(part);

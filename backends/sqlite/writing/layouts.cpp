@@ -38,10 +38,7 @@ std::vector<bool> deferrals(std::string words) {
 }
 
 std::string rowid_name(const Table& table) {
-  for (const char* name : {"_rowid_", "rowid", "oid"}) {
-    if (std::ranges::none_of(table.columns, [&](const Column& own) { return fold_case(own.name) == name; }))
-      return name;
-  }
+  if (!table.row_id.empty()) return table.row_id;
   throw Failure(fmt::format("{}: cannot write to {}, whose columns hide its rowid under all its names",
                             source_subject(table.catalog->name()), table.name));
 }
@@ -103,7 +100,7 @@ const TableLayout& Layouts::of(const TableRef& table) {
   layout.table = table;
   layout.is_stored = !table->is_view && !words.starts_with(" create virtual ");
   layout.has_triggers = triggered_.contains(fold_case(table->name));
-  layout.has_rowid = !table->is_view && !has_table_option(tokenize(sql), "rowid");
+  layout.has_rowid = has_rowid(connection_, table->name);
   layout.resolves_conflicts = layout.is_stored && words.find(" on conflict ") != std::string::npos;
   layout.eager_keys = table->keys;
   if (layout.has_rowid) {

@@ -1,6 +1,6 @@
 #include "backends/sqlite/writing/sqlite_writer.hpp"
 
-#include "backends/sqlite/sqlite_source.hpp"
+#include "backends/sqlite/cursor.hpp"
 #include "backends/sqlite/writing/foreign_key_checks.hpp"
 #include "backends/sqlite/writing/row_search.hpp"
 #include "backends/sqlite/writing/step_runner.hpp"
@@ -24,7 +24,7 @@ class SqliteWriter final : public writing::SqlWriter {
     observe_nothing();
     checks_.emplace(connection(), symbols());
     is_deferring_ = is_prepared_ = false;
-    sqlite3_preupdate_hook(connection().handle(), on_change, this);
+    if (has_hook_) sqlite3_preupdate_hook(connection().handle(), on_change, this);
     act_on_foreign_keys(false);
     return version;
   }
@@ -76,6 +76,7 @@ class SqliteWriter final : public writing::SqlWriter {
       connection().execute("PRAGMA defer_foreign_keys = OFF");
     }
     // To write the changed pages takes the exclusive lock, where there is no write-ahead log, and the room on the disk.
+    source_.hand_over_file();
     plainly([&] { connection().check(sqlite3_db_cacheflush(connection().handle())); });
     is_prepared_ = true;
   }
@@ -83,6 +84,7 @@ class SqliteWriter final : public writing::SqlWriter {
   void commit() override {
     if (!is_prepared_) prepare();
     check_open();
+    source_.hand_over_file();
     plainly([&] { source_.commit(); });
   }
 
@@ -118,7 +120,6 @@ class SqliteWriter final : public writing::SqlWriter {
     return layouts().of(table);
   }
   ForeignKeyChecks& checks() { return checks_ ? *checks_ : checks_.emplace(connection(), symbols()); }
-  bool is_writing() const { return source_.is_writing() && connection().is_in_transaction(); }
 
   template <class Action>
   auto plainly(const Action& action) -> decltype(action()) {
@@ -129,9 +130,9 @@ class SqliteWriter final : public writing::SqlWriter {
     }
   }
 
-  // A trigger or a fault can end the transaction, and then each statement would commit by itself.
   void check_open() const {
-    if (!is_writing()) throw Failure(connection().names().subject + ": its transaction has ended");
+    connection().check_transaction();
+    if (!source_.is_writing()) throw Failure(connection().names().subject + ": its transaction has ended");
   }
 
   void control(const char* sql) {
@@ -141,6 +142,11 @@ class SqliteWriter final : public writing::SqlWriter {
 
   void check_writable(const UpdateBatch& batch) override {
     check_open();
+    if (!has_hook_) {
+      throw Failure(
+          connection().names().subject + ": this program's SQLite has no pre-update hook, which writing needs",
+          batch.position, "Link it with an SQLite that is built with SQLITE_ENABLE_PREUPDATE_HOOK.");
+    }
     if (sqlite3_db_readonly(connection().handle(), "main") == 0) return;
     throw Failure(connection().names().subject + ": cannot write to " + batch.base.table->name + ": '" +
                       connection().names().file + "' is read-only",
@@ -254,6 +260,7 @@ class SqliteWriter final : public writing::SqlWriter {
     NetRows* net = observes(table->name) ? &effect.of({table}) : nullptr;
     std::vector<Probes::Shift> nulls(width);
     std::vector<Probes::Shift> irregular(width);
+    std::vector<Probes::Shift> spellings(width);
     std::vector<Value> old(width);
     std::vector<Value> next(width);
     const auto read = [&](Row row, std::optional<Row> other, std::vector<Value>& cells, bool Probes::Shift::*side) {
@@ -262,6 +269,7 @@ class SqliteWriter final : public writing::SqlWriter {
         if (other && (*other)[column] == row[column]) continue;
         nulls[column].*side |= row[column].is_null();
         irregular[column].*side |= !row[column].is_number() && cells[column] != row[column];
+        spellings[column].*side |= row[column].is_text() && symbols().text(row[column]).starts_with("\\x");
       }
     };
     tracked.each_change([&](std::optional<Row> before, std::optional<Row> after) {
@@ -276,10 +284,13 @@ class SqliteWriter final : public writing::SqlWriter {
     for (size_t column = 0; column < width; ++column) {
       source_.probes().shift({table->name, column, Probes::Kind::Nulls}, nulls[column]);
       source_.probes().shift({table->name, column, Probes::Kind::IrregularText}, irregular[column]);
+      source_.probes().shift({table->name, column, Probes::Kind::BlobSpelling}, spellings[column]);
     }
   }
 
   WritableSource& source_;
+  // A program with an SQLite of its own may lack it, and be given that of another copy.
+  bool has_hook_ = sqlite3_compileoption_used("ENABLE_PREUPDATE_HOOK") != 0;
   std::optional<Layouts> layouts_;
   uint64_t data_version_ = 0;  // it moves with the connection too
   std::optional<ForeignKeyChecks> checks_;

@@ -15,6 +15,8 @@ class WritableSource : public CachedSource {
   virtual Connection& connection() = 0;
   virtual std::string real_path() = 0;
   virtual Version begin_write() = 0;
+  // Before the changed pages are written. Throws if the file is no longer the one that was read.
+  virtual void hand_over_file() = 0;
   virtual void commit() = 0;
   virtual bool is_writing() const = 0;
 };

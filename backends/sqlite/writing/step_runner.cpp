@@ -58,10 +58,11 @@ void fail_write(const Connection& connection, const Error& error, const std::str
     case SQLITE_CONSTRAINT:
     case SQLITE_MISMATCH: throw Refusal(message, position);
     case SQLITE_BUSY:
-    case SQLITE_LOCKED: throw WriteConflict(message, position);
+    case SQLITE_PROTOCOL: throw WriteConflict(message, position);
     case SQLITE_READONLY:
+      if (error.code() == SQLITE_READONLY_DBMOVED) throw Failure(message, position);
       throw Failure(message, position, "Writing needs the right to write to the file and its folder.");
-    default: throw Failure(message, position);
+    default: throw Failure(message, position, error.problem().hint);
   }
 }
 

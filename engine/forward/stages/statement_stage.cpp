@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "core/dialect_traits.hpp"
 #include "core/numbers/decimal.hpp"
 #include "engine/forward/stages/keyed_stage.hpp"
 #include "engine/forward/stages/whole_reads.hpp"
@@ -50,7 +51,7 @@ class StatementCall : public KeyedStage {
   // Foreign is what no column of the source can hold.
   Kind kind_of(Value value) const {
     if (!value.is_text()) return value.is_null() ? Kind::Null : value.is_number() ? Kind::Number : Kind::Foreign;
-    if (source_.dialect() != DialectKind::Postgres) return Kind::Text;
+    if (traits_of(source_).stores_any_text) return Kind::Text;
     const std::string_view text = setting_.runtime.symbols.text(value);
     return text.find('\0') == std::string_view::npos && is_valid_utf8(text) ? Kind::Text : Kind::Foreign;
   }
@@ -123,7 +124,7 @@ class StatementCall : public KeyedStage {
     }
     const Statement& statement = translation->statement;
     const size_t first = statement.width - outputs_.size();
-    const bool checks_range = statement.computes && source_.dialect() == DialectKind::Postgres;
+    const bool checks_range = statement.computes && traits_of(source_).has_wider_numbers;
     bool started = false;
     try {
       return setting_.runtime.fetcher.fetch(source_, statement, keep_, [&](const Relation& rows) {

@@ -1,6 +1,4 @@
-#include "backends/sqlite/column_profile.hpp"
-
-#include <algorithm>
+#include "backends/sqlite/snapshot/column_profile.hpp"
 
 #include "backends/sqlite/sql_text.hpp"
 #include "core/dates.hpp"
@@ -9,20 +7,6 @@ namespace dbcall::sqlite {
 namespace {
 
 constexpr int64_t kWidestExactReal = int64_t{1} << 53;
-
-// Errs towards yes.
-bool looks_numeric(std::string_view text) {
-  const auto skip = [&text](std::string_view characters) {
-    const size_t length = std::min(text.find_first_not_of(characters), text.size());
-    text.remove_prefix(length);
-    return length > 0;
-  };
-  skip(" \t\n\v\f\r+-");
-  if (!skip("0123456789.")) return false;
-  if (skip("eE")) skip("+-0123456789");
-  skip(" \t\n\v\f\r");
-  return text.empty() || text[0] == '\0';
-}
 
 bool is_timestamp(ColumnType type) { return type == ColumnType::Timestamp || type == ColumnType::ZonedTimestamp; }
 
@@ -60,7 +44,7 @@ void ColumnProfile::observe(const Cell& cell) {
 
 void ColumnProfile::observe_text(std::string_view text) {
   has_text_ = true;
-  has_numeric_text_ = has_numeric_text_ || looks_numeric(text);
+  has_numeric_text_ = has_numeric_text_ || is_numeral(text.substr(0, text.find('\0')));
   if (origin_->type == ColumnType::PaddedText) {
     has_irregular_text_ |= text.ends_with(' ');
   } else if (is_timestamp(origin_->type)) {

@@ -6,8 +6,6 @@
 
 namespace dbcall::sqlite {
 
-// Registers what copy_table needs.
-void prepare_for_copies(Connection& connection);
 // Creates and fills one table of a snapshot, and returns the number of rows.
 size_t copy_table(Connection& connection, const Table& table, const std::vector<size_t>& columns, Cursor& rows,
                   const Symbols& symbols, const Limits& limits);

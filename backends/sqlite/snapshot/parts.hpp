@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <set>
 #include <string>
@@ -12,6 +13,11 @@
 namespace dbcall::sqlite {
 
 class Connection;
+
+// A snapshot's marks, in PRAGMA application_id ("dbcl") and user_version.
+inline constexpr int64_t kSnapshotApplicationId = 0x6462636c;
+inline constexpr int64_t kSnapshotFormat = 1;
+inline constexpr int64_t kSnapshotOfSeveralFormat = 2;
 
 // By the names that the source gave its tables.
 using StoredNames = std::map<std::string, std::string>;

@@ -1,4 +1,4 @@
-#include "backends/sqlite/snapshot_parts.hpp"
+#include "backends/sqlite/snapshot/parts.hpp"
 
 #include "backends/sqlite/connection.hpp"
 #include "backends/sqlite/sql_text.hpp"

@@ -1,11 +1,10 @@
-#include "backends/sqlite/table_copy.hpp"
+#include "backends/sqlite/snapshot/table_copy.hpp"
 
 #include <algorithm>
 #include <set>
 
-#include "backends/cached_source.hpp"
-#include "backends/sqlite/column_profile.hpp"
-#include "backends/sqlite/functions.hpp"
+#include "backends/names.hpp"
+#include "backends/sqlite/snapshot/column_profile.hpp"
 #include "backends/sqlite/sql_text.hpp"
 
 namespace dbcall::sqlite {
@@ -183,21 +182,7 @@ class TableCopy {
   std::vector<ColumnProfile> profiles_;
 };
 
-// The inverse of dbcall_text. A blob that would read as a number stays text.
-void text_as_blob(sqlite3_context* context, int /*count*/, sqlite3_value** cells) {
-  guarded(context, [&] {
-    const auto blob = sqlite3_value_type(cells[0]) == SQLITE_TEXT ? parse_blob_text(text_of(cells[0])) : std::nullopt;
-    if (!blob || blob->starts_with(kNumberTag)) return sqlite3_result_value(context, cells[0]);
-    sqlite3_result_blob64(context, blob->data(), blob->size(), SQLITE_TRANSIENT);
-  });
-}
-
 }  // namespace
-
-void prepare_for_copies(Connection& connection) {
-  connection.check(sqlite3_create_function(connection.handle(), "dbcall_blob", 1, kPureFunction, nullptr, text_as_blob,
-                                           nullptr, nullptr));
-}
 
 size_t copy_table(Connection& connection, const Table& table, const std::vector<size_t>& columns, Cursor& rows,
                   const Symbols& symbols, const Limits& limits) {

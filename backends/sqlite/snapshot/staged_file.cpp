@@ -1,4 +1,4 @@
-#include "backends/sqlite/staged_file.hpp"
+#include "backends/sqlite/snapshot/staged_file.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -6,10 +6,11 @@
 
 #include <cerrno>
 #include <cstdio>
-#include <fstream>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "backends/sqlite/connection.hpp"
 #include "core/diagnostics.hpp"
 
 namespace dbcall::sqlite {
@@ -22,13 +23,6 @@ void sync_folder(const std::filesystem::path& folder) {
   if (descriptor < 0) return;
   fsync(descriptor);
   close(descriptor);
-}
-
-bool is_database(const std::filesystem::path& path) {
-  const std::string magic("SQLite format 3\0", 16);
-  std::string start(magic.size(), ' ');
-  std::ifstream(path, std::ios::binary).read(start.data(), static_cast<std::streamsize>(start.size()));
-  return start == magic;
 }
 
 }  // namespace
@@ -54,7 +48,7 @@ StagedFile::StagedFile(const std::filesystem::path& target) : shown_(target) {
 }
 
 StagedFile::~StagedFile() {
-  close(descriptor_);
+  if (descriptor_ >= 0) close(descriptor_);
   if (!path_.empty()) unlink(path_.c_str());
 }
 
@@ -66,6 +60,7 @@ void StagedFile::fail(const std::string& cause) const {
 // the old database stays.
 void StagedFile::publish() {
   std::string cause = fsync(descriptor_) == 0 ? "" : last_error();
+  close(std::exchange(descriptor_, -1));  // later it could drop the locks of a session that has opened the new file
   const std::string target = target_.string();
   const std::string staged = path_.string();
   std::vector<const char*> moved;
