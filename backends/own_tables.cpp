@@ -11,6 +11,7 @@ bool is_own_table(std::string_view name) {
       "dbcall_captured",
       "dbcall_changes",
       "dbcall_commits",
+      "dbcall_consents",
       "dbcall_displaced",
       "dbcall_readers",
   });

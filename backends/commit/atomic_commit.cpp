@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <random>
+#include <chrono>
 
 #include "backends/commit/lookup.hpp"
 #include "backends/commit/notices.hpp"
@@ -23,10 +23,8 @@ std::string journal_schema(const Participant& participant, Symbols& symbols) {
 }
 
 Record new_record(std::span<const Participant> written, Symbols& symbols) {
-  std::random_device entropy;
   const auto now = std::chrono::system_clock::now().time_since_epoch();
-  Record record{.id = std::uniform_int_distribution<int64_t>(1, Value::kMaxSmallInteger)(entropy),
-                .started = std::chrono::duration_cast<std::chrono::microseconds>(now).count()};
+  Record record{.id = random_id(), .started = std::chrono::duration_cast<std::chrono::microseconds>(now).count()};
   for (const Participant& next : written) {
     record.parts.push_back({next.source->name(), whereabouts_of(*next.source, symbols), journal_schema(next, symbols)});
   }
@@ -55,10 +53,10 @@ class Commit {
 
   void add_records() {
     record_ = new_record(written_, symbols_);
-    const std::string redo = write_redo(written_, symbols_);
+    redo_ = write_redo(written_, symbols_);
     Record record = record_;
     for (; record.place < written_.size(); ++record.place) {
-      journal(record.place).add(record, redo_after(redo, record.place));
+      journal(record.place).add(record, redo_after(redo_, record.place));
     }
   }
 
@@ -125,7 +123,7 @@ class Commit {
     while (true) {
       try {
         persistence_.overrule_stop();
-        return recovery.finish(record_.id);
+        return recovery.finish(Recovery::Own{record_.id, redo_});
       } catch (const Failure& failure) {
         if (is_whole) return;  // Only the records are left, for a later transaction to remove.
         const bool is_obstructed = dynamic_cast<const Obstructed*>(&failure) != nullptr;
@@ -150,6 +148,7 @@ class Commit {
   Limits& limits_;
   Persistence persistence_;
   Record record_;
+  std::string redo_;
   std::vector<Ticket> tickets_;
 };
 

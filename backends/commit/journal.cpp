@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <random>
+
 #include "backends/cached_source.hpp"
 #include "backends/commit/lookup.hpp"
 #include "backends/commit/words.hpp"
@@ -16,11 +18,6 @@ constexpr int64_t kFormat = 1;
 constexpr const char* kColumns =
     "(id bigint NOT NULL, place integer NOT NULL, format integer NOT NULL, started bigint NOT NULL, "
     "insist integer NOT NULL, sources text NOT NULL, redo text NOT NULL, PRIMARY KEY (id, place))";
-
-constexpr const char* kPlaces = R"sql(
-SELECT n.nspname::text, CASE WHEN c.oid IS NULL THEN 0 WHEN has_table_privilege(c.oid, 'SELECT') THEN 1 ELSE 2 END
-FROM pg_catalog.pg_namespace n LEFT JOIN pg_catalog.pg_class c ON c.relnamespace = n.oid AND c.relname = 'dbcall_commits'
-WHERE n.nspname = ANY (CASE WHEN $1::text = '' THEN current_schemas(false) ELSE ARRAY[$1::text::name] END))sql";
 
 // Records are removed in an order that must outlast a crash of the server, so this also turns synchronous commit on.
 constexpr const char* kRights = R"sql(
@@ -65,7 +62,7 @@ std::string key_of(const Record& record) { return fmt::format("id = {} AND place
 
 }  // namespace
 
-std::string Journal::table() const { return (schema_.empty() ? "" : quote_name(schema_) + ".") + "dbcall_commits"; }
+std::string Journal::table() const { return in_schema(schema_, kName); }
 
 std::vector<Record> Journal::records() const {
   const std::string subject = source_subject(source_->name());
@@ -99,12 +96,11 @@ std::string Journal::redo(const Record& record) const {
 
 // As a parameter, the redo would stay among the session's symbols for good.
 void Journal::add(const Record& record, std::string_view redo) const {
-  if (redo.find_first_of("'\\") != std::string_view::npos) WordReader::damaged();
   make_ready();
   execute(fmt::format(
-      "INSERT INTO {} (id, place, format, started, insist, sources, redo) VALUES ({}, {}, {}, {}, {}, '{}', '{}')",
-      table(), record.id, record.place, kFormat, record.started, record.insists ? 1 : 0, parts_text(record.parts),
-      redo));
+      "INSERT INTO {} (id, place, format, started, insist, sources, redo) VALUES ({}, {}, {}, {}, {}, {}, {})", table(),
+      record.id, record.place, kFormat, record.started, record.insists ? 1 : 0, sql_literal(parts_text(record.parts)),
+      sql_literal(redo)));
 }
 
 void Journal::remove(const Record& record) const {
@@ -115,7 +111,7 @@ void Journal::remove(const Record& record) const {
 void Journal::make_ready() const {
   const std::string creation = fmt::format("CREATE TABLE {} {}", table(), kColumns);
   if (source_->dialect() == DialectKind::Sqlite) {
-    if (journal_places(*source_, {}, *symbols_)[0].holds == JournalPlace::Holds::Nothing) execute(creation);
+    if (places_of_table(kName, *source_, {}, *symbols_)[0].holds == TablePlace::Holds::Nothing) execute(creation);
     return;
   }
   const Relation rights = look_up(*source_, *symbols_, kRights, 3, {schema_});
@@ -133,18 +129,9 @@ void Journal::make_ready() const {
 
 void Journal::execute(std::string sql) const { source_->writer()->execute({std::move(sql), {}}); }
 
-std::vector<JournalPlace> journal_places(Source& source, const std::string& schema, Symbols& symbols) {
-  const Relation rows =
-      source.dialect() == DialectKind::Postgres
-          ? look_up(source, symbols, kPlaces, 2, {schema})
-          : look_up(source, symbols,
-                    "SELECT '', count(*) FROM sqlite_master WHERE name = 'dbcall_commits' AND type = 'table'", 2);
-  std::vector<JournalPlace> places;
-  places.reserve(rows.size());
-  for (size_t i = 0; i < rows.size(); ++i) {
-    places.push_back({text_of(rows[i][0], symbols), static_cast<JournalPlace::Holds>(rows[i][1].as_small_integer())});
-  }
-  return places;
+int64_t random_id() {
+  std::random_device entropy;
+  return std::uniform_int_distribution<int64_t>(1, Value::kMaxSmallInteger)(entropy);
 }
 
 }  // namespace dbcall::commit

@@ -26,6 +26,8 @@ struct Record {
 // The table dbcall_commits of one schema. All of this is for use within a read or a write of its source.
 class Journal {
  public:
+  static constexpr const char* kName = "dbcall_commits";
+
   Journal(Source& source, std::string schema, Symbols& symbols)
       : source_(&source), schema_(std::move(schema)), symbols_(&symbols) {}
 
@@ -51,15 +53,7 @@ class Journal {
   Symbols* symbols_;
 };
 
-// A schema whose tables a source offers. SQLite has one, with no name.
-struct JournalPlace {
-  enum class Holds : uint8_t { Nothing, Journal, UnreadableJournal };
-  std::string schema;
-  Holds holds;
-};
-
-// One look at the catalog. An empty `schema` is the search path. A journal in any other schema is not trusted, since
-// whoever may write it could have dbcall change what they may not.
-std::vector<JournalPlace> journal_places(Source& source, const std::string& schema, Symbols& symbols);
+// For a Record, or a request for consent.
+int64_t random_id();
 
 }  // namespace dbcall::commit

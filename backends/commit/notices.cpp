@@ -95,6 +95,12 @@ Problem cannot_be_finished(const Decided& decided, size_t place, const std::stri
                       way_to_insist(decided), way_to_give_up(decided))};
 }
 
+Problem lacks_consent(const Decided& decided, size_t place, const std::string& remedy) {
+  return {fmt::format("{} is unfinished: it has committed in '{}', and {} takes its share only with a person's consent",
+                      title_of(decided.record), decided.holder.source().name(), name_now(decided, place)),
+          kNowhere, remedy + " Then start with --write again. " + way_to_give_up(decided)};
+}
+
 Problem finished(const Decided& decided) {
   return {fmt::format("{} was interrupted, and is now finished", title_of(decided.record)),
           kNowhere,

@@ -12,6 +12,7 @@ Problem unfinished(const Decided& decided);
 // Nothing, unless the record is in a copy and one of the sites may lack its share.
 std::optional<Problem> left_in_a_copy(const Decided& decided);
 Problem cannot_be_finished(const Decided& decided, size_t place, const std::string& cause);
+Problem lacks_consent(const Decided& decided, size_t place, const std::string& remedy);
 Problem finished(const Decided& decided);
 
 }  // namespace dbcall::commit

@@ -6,6 +6,7 @@
 #include <thread>
 #include <utility>
 
+#include "backends/commit/consent.hpp"
 #include "backends/commit/notices.hpp"
 #include "backends/commit/redo.hpp"
 
@@ -100,7 +101,8 @@ std::vector<const Source*> Recovery::sources_behind() {
   return behind;
 }
 
-void Recovery::finish(std::optional<int64_t> only) {
+void Recovery::finish(std::optional<Own> own) {
+  const std::optional<int64_t> only = own ? std::optional(own->id) : std::nullopt;
   std::vector<Source*> preferred;
   // Each round ends the writes that it commits, so the next takes the locks again.
   while (true) {
@@ -118,7 +120,7 @@ void Recovery::finish(std::optional<int64_t> only) {
     const auto has_given_way = [&](const Source* source) { return hold.has_given_way(*source); };
     if (needed != std::exchange(preferred, needed) && std::ranges::any_of(needed, has_given_way)) continue;
     if (behind != due.end()) {
-      advance(next, hold);
+      advance(next, hold, own);
       continue;
     }
     try {
@@ -130,8 +132,26 @@ void Recovery::finish(std::optional<int64_t> only) {
   }
 }
 
-void Recovery::advance(const Decided& decided, const Hold& hold) {
-  const std::string redo = decided.holder.redo(decided.record);
+void Recovery::require_consent(const Decided& decided, size_t place, std::string_view share) {
+  const Journal& journal = *decided.shares[place].journal;
+  const std::optional<Consents> consents =
+      Consents::of(*std::ranges::find(sites_, &journal.source(), &Site::source), symbols_);
+  if (!consents) {
+    // Whoever can write a record can guess a name.
+    if (!decided.shares[place].has_only_the_name) return;
+    throw Obstructed(lacks_consent(decided, place,
+                                   "That source has only the name of its part. To be asked there, run in it: " +
+                                       Consents::creation(journal.schema())));
+  }
+  if (consents->take(decided.record, share)) return;
+  const std::string agreement = consents->ask(decided.record, share);
+  journal.source().writer()->commit();
+  throw Obstructed(
+      lacks_consent(decided, place, "Read the share in that source, and to agree to it run there: " + agreement));
+}
+
+void Recovery::advance(const Decided& decided, const Hold& hold, const std::optional<Own>& own) {
+  const std::string redo = own ? std::string(own->redo) : decided.holder.redo(decided.record);
   hold.end_reads();
   bool is_whole = true;
   for (const size_t place : decided.open_places()) {
@@ -146,13 +166,18 @@ void Recovery::advance(const Decided& decided, const Hold& hold) {
     listener_.will_write(source);
     try {
       hold.require_written(source);
-      replay(redo, place, record.insists, source, symbols_);
+      const std::string_view share = share_of(redo, place);
+      const bool is_own = own && place < sites_.size() && sites_[place].source == &source;
+      if (!is_own) require_consent(decided, place, share);
+      replay(share, record.insists, source, symbols_);
       journal->add(record, redo_after(redo, place));
       source.writer()->prepare();
       source.writer()->commit();
     } catch (const Stopped&) {
       throw;
     } catch (const WriteConflict&) {
+      throw;
+    } catch (const Obstructed&) {
       throw;
     } catch (const Refusal& refusal) {
       throw Obstructed(cannot_be_finished(decided, place, refusal.what()));

@@ -24,6 +24,12 @@ class Recovery {
     std::function<void(const Source&)> will_write = [](const Source& /*source*/) {};
   };
 
+  // A transaction that this process is committing. The sites are then its parts, in order.
+  struct Own {
+    int64_t id = 0;
+    std::string_view redo = {};
+  };
+
   Recovery(std::vector<Site> sites, Symbols& symbols, Listener listener);
 
   // Within a read or a write of every site. If so, end those and call at_start(). Only Stopped escapes.
@@ -33,12 +39,13 @@ class Recovery {
   // Within a read or a write of every site: those that lack their share of a transaction, which may be under way unless
   // they are being written. Throws Failure if a record cannot be trusted.
   std::vector<const Source*> sources_behind();
-  // Outside any transaction. Finishes all that it can, or only one, and removes the records of what is finished.
+  // Outside any transaction. Finishes all that it can, or only its own, and removes the records of what is finished.
   // Throws Failure, or WriteConflict if it could not get a lock.
-  void finish(std::optional<int64_t> only = {});
+  void finish(std::optional<Own> own = {});
 
  private:
-  void advance(const Decided& decided, const Hold& hold);
+  void advance(const Decided& decided, const Hold& hold, const std::optional<Own>& own);
+  void require_consent(const Decided& decided, size_t place, std::string_view share);
   void warn_of_unfinished();
 
   std::vector<Site> sites_;

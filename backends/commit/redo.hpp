@@ -12,11 +12,13 @@ namespace dbcall::commit {
 
 // Of all but the first. Within their transactions.
 std::string write_redo(std::span<const Participant> participants, Symbols& symbols);
+// The share of this place; empty if there is none.
+std::string_view share_of(std::string_view redo, size_t place);
 // The shares after that of this place.
 std::string_view redo_after(std::string_view redo, size_t place);
 
 // Writes one share again, within a write of the source. Throws Refusal if the rows that it replaces are not those that
 // it replaced the first time. With `insists` it goes on, and columns that were left out take new defaults.
-void replay(std::string_view redo, size_t place, bool insists, Source& source, Symbols& symbols);
+void replay(std::string_view share, bool insists, Source& source, Symbols& symbols);
 
 }  // namespace dbcall::commit

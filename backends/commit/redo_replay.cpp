@@ -135,10 +135,15 @@ class ShareReader {
 
 }  // namespace
 
+std::string_view share_of(std::string_view redo, size_t place) {
+  const std::string_view rest = redo_from(redo, place);
+  return rest.substr(0, rest.find("\nshare "));
+}
+
 std::string_view redo_after(std::string_view redo, size_t place) { return redo_from(redo, place + 1); }
 
-void replay(std::string_view redo, size_t place, bool insists, Source& source, Symbols& symbols) {
-  ShareReader(redo_from(redo, place), insists, source, symbols).replay();
+void replay(std::string_view share, bool insists, Source& source, Symbols& symbols) {
+  ShareReader(share, insists, source, symbols).replay();
 }
 
 }  // namespace dbcall::commit

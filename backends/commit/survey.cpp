@@ -6,6 +6,7 @@
 #include <map>
 
 #include "backends/cached_source.hpp"
+#include "backends/commit/lookup.hpp"
 
 namespace dbcall::commit {
 namespace {
@@ -62,6 +63,10 @@ Decided piece_together(const std::vector<Find>& finds, const std::vector<Shelf>&
         std::ranges::any_of(finds, [&](const Find& find) { return find.record->place == place; });
     if (const Shelf* shelf = shelf_for(place, first, decided.record.insists, shelves)) {
       share.journal = shelf->journal;
+      const Part& part = decided.record.parts[place];
+      share.has_only_the_name =
+          !shelf->is_for(part) && !are_copied_together(first.record->parts[first.record->place].database,
+                                                       first.shelf->database, part.database, shelf->database);
       share.is_recorded = shelf->find(decided.record.id, place) != nullptr;
     } else if (!first.is_original()) {
       const Part& part = decided.record.parts[place];
@@ -98,17 +103,16 @@ Survey survey(std::span<const Site> sites, Symbols& symbols) {
   Survey found;
   std::vector<Shelf> shelves;
   for (const Site& site : sites) {
-    for (const JournalPlace& place : journal_places(*site.source, site.schema, symbols)) {
+    for (const TablePlace& place : places_of_table(Journal::kName, *site.source, site.schema, symbols)) {
       const Journal journal(*site.source, place.schema, symbols);
-      if (place.holds == JournalPlace::Holds::UnreadableJournal) {
+      if (place.holds == TablePlace::Holds::UnreadableTable) {
         found.unreadable.push_back(
             {fmt::format("{}: this user may not read {}, so an unfinished transaction would go unseen",
                          source_subject(site.source->name()), journal.table()),
              kNowhere, "Its owner can GRANT SELECT, INSERT, DELETE on it.", Problem::Severity::Warning});
         continue;
       }
-      shelves.push_back(
-          {journal, place.holds == JournalPlace::Holds::Journal ? journal.records() : std::vector<Record>()});
+      shelves.push_back({journal, place.holds == TablePlace::Holds::Table ? journal.records() : std::vector<Record>()});
     }
   }
 

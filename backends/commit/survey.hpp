@@ -19,6 +19,7 @@ struct Decided {
     std::optional<Journal> journal = {};  // of the source that it is for, if that is one of the sites
     bool is_recorded = false;             // there
     bool is_recorded_somewhere = false;   // perhaps in a copy
+    bool has_only_the_name = false;       // that source is not the database of its part, nor a copy beside the record
     const Source* lookalike = nullptr;    // has the name or the database of its part, though the record is a copy
   };
 

@@ -29,6 +29,11 @@ uint64_t number_in(std::string_view digits, int base) {
 
 }  // namespace
 
+std::string sql_literal(std::string_view words) {
+  if (words.find_first_of("'\\") != std::string_view::npos) WordReader::damaged();
+  return '\'' + std::string(words) + '\'';
+}
+
 WordWriter& WordWriter::line(std::string_view keyword) {
   if (!written_.empty()) written_ += '\n';
   written_ += keyword;

@@ -9,6 +9,9 @@
 // it unchanged, whatever its encoding, and it can stand in SQL as it is.
 namespace dbcall::commit {
 
+// Such a text in quotes. Throws Failure if it is not one.
+std::string sql_literal(std::string_view words);
+
 class WordWriter {
  public:
   // Starts a line.
