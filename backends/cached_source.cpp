@@ -22,7 +22,7 @@ bool same_foreign_key(const ForeignKey& left, const ForeignKey& right) {
 
 bool same_definition(const Table& left, const Table& right) {
   const auto fields = [](const Table& t) {
-    return std::tie(t.schema, t.stored_name, t.row_id, t.primary_key, t.keys, t.is_view, t.is_volatile);
+    return std::tie(t.schema, t.stored_name, t.row_id, t.primary_key, t.keys, t.is_view, t.is_volatile, t.is_remote);
   };
   return fields(left) == fields(right) && std::ranges::equal(left.columns, right.columns, same_column) &&
          std::ranges::equal(left.foreign_keys, right.foreign_keys, same_foreign_key);
@@ -67,10 +67,11 @@ double CachedSource::estimated_rows(const Table& table) {
 
 bool CachedSource::holds_nulls(const Table& table, size_t column) {
   const Column& probed = table.columns.at(column);
-  // A composite value whose fields are all null passes IS NULL, but its text does not.
   const std::string name = quote_name(probed.name);
-  const std::string value = probed.type == ColumnType::Other ? "CAST(" + name + " AS text)" : name;
-  return probed.nullable && has_row_where(table, {table.name, column, Probes::Kind::Nulls}, value + " IS NULL");
+  std::string test = name + " IS NULL";
+  // A composite value whose fields are all null passes that, but its text does not.
+  if (probed.type == ColumnType::Other) test += " AND CAST(" + name + " AS text) IS NULL";
+  return probed.nullable && has_row_where(table, {table.name, column, Probes::Kind::Nulls}, test);
 }
 
 bool CachedSource::holds_irregular_text(const Table& table, size_t column) {

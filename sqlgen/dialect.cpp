@@ -151,7 +151,7 @@ std::optional<int> Dialect::declared_scale(const Column& column) {
 std::unique_ptr<Dialect> make_dialect(const Catalog& source, SqlStyle style, Symbols& symbols) {
   switch (source.dialect()) {
     case DialectKind::Sqlite: return make_sqlite_dialect(style, symbols, source.text_storage());
-    case DialectKind::Postgres: return make_postgres_dialect(style, symbols);
+    case DialectKind::Postgres: return make_postgres_dialect(style, symbols, source.text_storage());
   }
   throw Untranslatable{};
 }

@@ -43,6 +43,10 @@ class Dialect {
   virtual bool can_list(const SqlValue& a, const SqlValue& constant) const = 0;
   // Both may be null, and null equals null.
   virtual std::string same(const SqlValue& a, const SqlValue& b) = 0;
+  // A test that a remote table's column passes if it is the same as `key` in some row of the common table `rows`.
+  virtual std::string among(const SqlValue& /*column*/, const SqlValue& /*key*/, const std::string& /*rows*/) {
+    return kAlways;
+  }
   // The standard order, between values that are not null.
   virtual std::string precedes(const SqlValue& a, const SqlValue& b) = 0;
   virtual std::string fails(const std::string& condition) const = 0;
@@ -114,6 +118,6 @@ class Dialect {
 std::unique_ptr<Dialect> make_dialect(const Catalog& source, SqlStyle style, Symbols& symbols);
 
 std::unique_ptr<Dialect> make_sqlite_dialect(SqlStyle style, Symbols& symbols, TextStorage storage);
-std::unique_ptr<Dialect> make_postgres_dialect(SqlStyle style, Symbols& symbols);
+std::unique_ptr<Dialect> make_postgres_dialect(SqlStyle style, Symbols& symbols, TextStorage storage);
 
 }  // namespace dbcall

@@ -131,6 +131,7 @@ void Translator::add_scan(Block& block, const op::Scan& scan, const Scope& scope
     const SqlValue column = column_of(block, *scan.table, cell.column, name);
     const bool joins = cell.operand.is_variable() && block.values.contains(cell.operand.index());
     has_index |= (joins || !cell.operand.is_variable()) && scan.table->columns[cell.column].indexed;
+    if (joins && scan.table->is_remote) source.on.push_back(among_derived_keys(block, column, cell.operand.index()));
     bind(block, cell.operand, column, joins && !block.from.empty() ? source.on : block.where);
   }
   if (scan.identity && scope.live.has(*scan.identity)) {

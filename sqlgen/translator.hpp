@@ -93,6 +93,7 @@ class Translator {
   std::string membership(const Block& block, std::span<const Value> operands, std::span<const SqlValue> columns,
                          Block::Source source);
   bool add_lookup(Block& block, const op::Scan& scan);
+  std::string among_derived_keys(const Block& block, const SqlValue& column, Var key);
   void add_guarded(Block& block, const Node& node, const Scope& scope);
 
   // For a value that no variable of the plan holds.

@@ -53,6 +53,9 @@ std::optional<Address> parse_address(const std::string& uri) {
   if (std::getenv("PGCONNECT_TIMEOUT") == nullptr) add_setting(address.settings, "connect_timeout", "10");
   add_setting(address.settings, "keepalives_idle", "30");
   add_setting(address.settings, "keepalives_interval", "10");
+  add_setting(address.settings, "keepalives_count", "3");
+  // Keepalives go only while nothing else waits to be acknowledged.
+  add_setting(address.settings, "tcp_user_timeout", "60000");
   for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
     if (option->val == nullptr) continue;
     const std::string_view keyword = option->keyword;

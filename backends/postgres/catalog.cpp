@@ -10,6 +10,10 @@
 namespace dbcall::postgres {
 namespace {
 
+// Nothing analyzes a foreign table unasked. Taking a large one for small would have it read whole.
+constexpr const char* kRowsIfUnknown = "1000";
+constexpr const char* kRowsIfRemote = "1000000";
+
 // A row of kDescribeTables, which says what its fields mean.
 class Part {
  public:
@@ -59,9 +63,10 @@ void add_reference_column(Table& table, const Part& part) {
 }  // namespace
 
 void check_schema(Connection& connection, const std::string& schema) {
-  if (schema.empty()) return;
+  connection.begin();
   const Result result =
       connection.run("SELECT has_schema_privilege(oid, 'USAGE') FROM pg_namespace WHERE nspname = $1::text", {schema});
+  connection.end();
   if (result.size() == 0) throw Failure(connection.subject() + ": schema '" + schema + "' does not exist");
   if (result.text(0, 0) != "t") throw Failure(connection.subject() + ": permission denied for schema '" + schema + "'");
 }
@@ -89,6 +94,7 @@ std::vector<Table> describe_tables(Connection& connection, const std::string& sc
         table.schema = part.text('a');
         table.is_view = part.flag('b');
         table.is_volatile = part.flag('c');
+        table.is_remote = part.flag('d');
         break;
       }
       case Part::Kind::Column: add_column(tables.back(), part); break;
@@ -100,7 +106,9 @@ std::vector<Table> describe_tables(Connection& connection, const std::string& sc
 }
 
 double estimate_rows(Connection& connection, const Table& table) {
-  return std::stod(connection.run(kEstimateRows, {qualified_name(table)}).text(0, 0));
+  return std::stod(
+      connection.run(kEstimateRows, {qualified_name(table), table.is_remote ? kRowsIfRemote : kRowsIfUnknown})
+          .text(0, 0));
 }
 
 }  // namespace dbcall::postgres

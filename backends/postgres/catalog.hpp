@@ -8,7 +8,7 @@
 // An empty `schema` stands for the search path.
 namespace dbcall::postgres {
 
-// Throws unless the schema exists and this user may use it.
+// Outside any transaction. Throws unless the schema exists and this user may use it.
 void check_schema(Connection& connection, const std::string& schema);
 std::vector<std::string> list_tables(Connection& connection, const std::string& schema);
 std::vector<Table> describe_tables(Connection& connection, const std::string& schema,

@@ -18,12 +18,13 @@ inline constexpr const char* kListTables = "SELECT DISTINCT relname FROM visible
 
 // Describes the tables named in $2, in one round trip. A row is (table, part, order, a, b, c, d, e):
 //   part         a           b              c            d          e
-//   0 table      schema      is a view      is volatile
+//   0 table      schema      is a view      is volatile  is remote
 //   1 column     name        declared type  base type    nullable   exact equality
 //   2 index      column      first of it    is a key     primary
 //   3 reference  column      first of it    target       its column enforced
 //
-// A scan of a table includes its inheritance children, which its keys do not cover. pg_depend leaves out built-in
+// A scan of a table includes its inheritance children, which its keys do not cover, and nothing enforces NOT NULL
+// in a foreign table or partition. pg_depend leaves out built-in
 // functions, so the functions of a view are read from its stored query tree.
 inline constexpr const char* kDescribeTables = R"sql(
 , wanted AS (
@@ -40,6 +41,10 @@ inline constexpr const char* kDescribeTables = R"sql(
     WHERE v.oid = reached.oid AND v.relkind = 'v'
     UNION ALL
     SELECT inhrelid FROM pg_inherits WHERE inhparent = reached.oid) AS used(oid)
+), abroad AS (
+  SELECT root, bool_or((SELECT fdwhandler::regproc::text FROM pg_foreign_data_wrapper WHERE oid = (
+           SELECT srvfdw FROM pg_foreign_server WHERE oid = ftserver)) ~ 'postgres_fdw_handler$') AS is_remote
+  FROM reached JOIN pg_foreign_table ON ftrelid = reached.oid GROUP BY root
 ), typed AS (
   SELECT w.relname, a.attnum, a.atttypid AS base FROM wanted w
   JOIN pg_attribute a ON a.attrelid = w.oid AND a.attnum > 0 AND NOT a.attisdropped
@@ -53,11 +58,12 @@ SELECT w.relname, 0 AS part, 0::bigint AS place, w.nspname::text, (w.relkind = '
       SELECT FROM pg_rewrite r WHERE r.ev_class = c.oid AND r.ev_type = '1' AND (
         r.ev_action::text ~ '\{(SQLVALUEFUNCTION|TABLESAMPLECLAUSE|COERCEVIAIO)' OR EXISTS (
           SELECT FROM regexp_matches(r.ev_action::text, ':(?:funcid|opfuncid|aggfnoid|winfnoid) (\d+)', 'g') AS m
-          WHERE (SELECT provolatile FROM pg_proc WHERE oid = m[1]::oid) <> 'i')))))::text, '', ''
+          WHERE (SELECT provolatile FROM pg_proc WHERE oid = m[1]::oid) <> 'i')))))::text,
+       (SELECT is_remote FROM abroad WHERE root = w.oid)::text, ''
 FROM wanted w
 UNION ALL
 SELECT w.relname, 1, a.attnum, a.attname::text, format_type(a.atttypid, a.atttypmod), typed.base::text,
-       (NOT a.attnotnull OR w.has_heirs OR w.relkind = 'f' OR EXISTS (
+       (NOT a.attnotnull OR w.has_heirs OR w.oid IN (SELECT root FROM abroad) OR EXISTS (
           SELECT FROM pg_constraint k WHERE k.conrelid = w.oid AND k.contype = 'n' AND NOT k.convalidated))::text,
        coalesce((SELECT collisdeterministic FROM pg_collation WHERE oid = a.attcollation), true)::text
 FROM wanted w JOIN typed USING (relname) JOIN pg_attribute a ON a.attrelid = w.oid AND a.attnum = typed.attnum
@@ -85,7 +91,8 @@ WHERE t.oid = (SELECT oid FROM visible WHERE relname = t.relname ORDER BY place 
 ORDER BY 1, 2, 3
 )sql";
 
-// Here $1 is a table's quoted name. Statistics are scaled to the present size, and partitions are added up.
+// Here $1 is a table's quoted name, and $2 the rows of what has no statistics. Those are scaled to the present size,
+// and partitions are added up.
 inline constexpr const char* kEstimateRows = R"sql(
 WITH RECURSIVE family(oid) AS (
   SELECT to_regclass($1::text)::oid
@@ -93,7 +100,7 @@ WITH RECURSIVE family(oid) AS (
   SELECT inhrelid FROM pg_inherits JOIN family ON inhparent = family.oid)
 SELECT coalesce(sum(CASE
     WHEN relkind = 'p' THEN 0
-    WHEN relkind IN ('v', 'f') THEN CASE WHEN reltuples > 0 THEN reltuples ELSE 1000 END
+    WHEN relkind IN ('v', 'f') THEN CASE WHEN reltuples > 0 THEN reltuples ELSE $2::int END
     WHEN reltuples > 0 AND relpages > 0
       THEN reltuples::float8 / relpages * pg_relation_size(oid) / current_setting('block_size')::int
     ELSE pg_relation_size(oid) / (28 + 8 * relnatts) END), 0)::bigint

@@ -10,11 +10,34 @@
 #include <pqxx/result>
 #include <pqxx/version>
 
+#include "backends/postgres/handshake.hpp"
+
 // No one way to pass parameters or to silence notices is current in every release from 6.4 to 7.10.
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
 
 namespace dbcall::postgres {
 namespace {
+
+#if PQXX_VERSION_MAJOR < 7
+struct QuietPolicy : pqxx::connectionpolicy {
+  using connectionpolicy::connectionpolicy;
+  handle do_startconnect(handle open) override { return open != nullptr ? open : connect_quietly(options()); }
+};
+using PqxxConnection = pqxx::basic_connection_base<QuietPolicy>;
+constexpr auto kVerbose = pqxx::connection_base::verbose;
+#else
+using PqxxConnection = pqxx::connection;
+constexpr auto kVerbose = pqxx::error_verbosity::verbose;
+#endif
+
+// Releases 7.0 to 7.7 cannot take over a connection, so there libpq prints the warnings of a greeting.
+PqxxConnection open_session(const std::string& settings) {
+#if PQXX_VERSION_MAJOR > 7 || (PQXX_VERSION_MAJOR == 7 && PQXX_VERSION_MINOR >= 8)
+  return PqxxConnection::seize_raw_connection(connect_quietly(settings));
+#else
+  return PqxxConnection(settings);
+#endif
+}
 
 pqxx::result execute_with(pqxx::nontransaction& work, const std::string& sql, const Parameters& parameters) {
 #if PQXX_VERSION_MAJOR > 7 || (PQXX_VERSION_MAJOR == 7 && PQXX_VERSION_MINOR >= 6)
@@ -39,16 +62,10 @@ template <class Action>
 auto translating_errors(const Action& action) {
   try {
     return action();
-  } catch (const pqxx::serialization_failure& error) {
-    throw ClientError(error.what(), "40001");  // libpqxx 6 keeps no state for these two
-  } catch (const pqxx::deadlock_detected& error) {
-    throw ClientError(error.what(), "40P01");
-  } catch (const pqxx::sql_error& error) {
-    throw ClientError(error.what(), error.sqlstate());
   } catch (const std::bad_alloc&) {
     throw;
   } catch (const std::exception& error) {
-    throw ClientError(error.what(), "");
+    throw ClientError(error.what());
   }
 }
 
@@ -82,12 +99,15 @@ std::string Result::text(size_t row, size_t column) const {
 
 struct Client::Link {
   explicit Link(const std::string& settings)
-      : connection(settings), quiet(connection), socket(fcntl(connection.sock(), F_DUPFD_CLOEXEC, 0)) {}
+      : connection(open_session(settings)), quiet(connection), socket(fcntl(connection.sock(), F_DUPFD_CLOEXEC, 0)) {
+    if (socket < 0) throw std::runtime_error("the process has too many open files");
+    connection.set_verbosity(kVerbose);
+  }
   ~Link() { close(socket); }
   Link(const Link&) = delete;
   Link& operator=(const Link&) = delete;
 
-  pqxx::connection connection;
+  PqxxConnection connection;
   pqxx::quiet_errorhandler quiet;
   int socket;  // our own descriptor, since libpq may close its one at any moment
 };
@@ -103,7 +123,7 @@ int Client::server_version() const { return link_->connection.server_version(); 
 
 Result Client::execute(const std::string& sql, const Parameters& parameters) {
   // libpqxx 6 would connect again without a word, outside the transaction.
-  if (!is_open()) throw ClientError("the connection is closed", "");
+  if (!is_open()) throw ClientError("the connection is closed");
   try {
     return translating_errors([&] {
       pqxx::nontransaction work(link_->connection);
@@ -113,13 +133,13 @@ Result Client::execute(const std::string& sql, const Parameters& parameters) {
   } catch (const ClientError& error) {
     // libpqxx asks a closed connection for its encoding before it reads the server's reason, and reports that instead.
     if (is_open() || std::string_view(error.what()).find("client encoding") == std::string_view::npos) throw;
-    throw ClientError("the server or the network closed it", "");
+    throw ClientError("the server or the network closed it");
   }
 }
 
 bool Client::was_notified() {
   const bool notified = translating_errors([&] { return link_->connection.get_notifs() > 0; });
-  if (!is_open()) throw ClientError("the connection is closed", "");
+  if (!is_open()) throw ClientError("the connection is closed");
   return notified;
 }
 

@@ -3,25 +3,16 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "backends/postgres/errors.hpp"
 
 // All that dbcall asks of libpqxx. Only client.cpp includes it, and knows how its versions differ.
 namespace dbcall::postgres {
 
 using Parameters = std::vector<std::optional<std::string>>;
-
-class ClientError : public std::runtime_error {
- public:
-  ClientError(const std::string& message, std::string state) : std::runtime_error(message), state_(std::move(state)) {}
-  // The SQLSTATE; empty unless the server sent one.
-  const std::string& state() const { return state_; }
-
- private:
-  std::string state_;
-};
 
 class Result {
  public:

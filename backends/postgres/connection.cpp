@@ -1,7 +1,5 @@
 #include "backends/postgres/connection.hpp"
 
-#include <future>
-#include <thread>
 #include <utility>
 
 #include "backends/writer.hpp"
@@ -9,20 +7,12 @@
 namespace dbcall::postgres {
 namespace {
 
-using std::chrono::milliseconds;
-
-constexpr milliseconds kBetweenCancels(100);
-constexpr milliseconds kPatienceAfterCancel(1500);
 constexpr size_t kMostPlans = 64;
 constexpr size_t kMostParameters = 65'535;
 
 constexpr std::string_view kCursorPrefix = "rows";
 constexpr const char* kLockClass = "1684169580";  // "dbcl"
-
-constexpr const char* kSettings =
-    "SET TimeZone = 'UTC'; SET DateStyle = 'ISO, YMD'; SET IntervalStyle = 'postgres'; SET extra_float_digits = 3; "
-    "SET bytea_output = 'hex'; SET standard_conforming_strings = on; SET array_nulls = on; "
-    "SET cursor_tuple_fraction = 1; SET jit = off; SET client_min_messages = error";
+constexpr const char* kRenewGuard = "RELEASE guard; SAVEPOINT guard; ";
 
 // Puts up to nine parameters in their places, so that the server makes one plan and keeps it.
 std::string with_constants(std::string_view sql, const std::vector<std::string>& parameters) {
@@ -41,85 +31,47 @@ std::string with_constants(std::string_view sql, const std::vector<std::string>&
   return text;
 }
 
-bool is_refusal(const std::string& state, bool computes) {
-  const bool too_complex = state.starts_with("54");
-  const bool foreign_text = state == "22021" || state == "22P05";  // a parameter that its encoding cannot hold
-  return too_complex || foreign_text || (computes && state.starts_with("22"));
-}
-
 }  // namespace
-
-std::string first_line(std::string_view message) {
-  std::string line(message.substr(0, message.find('\n')));
-  for (const std::string_view label : {"ERROR:  ", "FATAL:  "}) {
-    if (const size_t at = line.find(label); at != std::string::npos) line.erase(at, label.size());
-  }
-  return line;
-}
-
-bool is_conflict(const std::string& state) { return state == "40001" || state == "40P01" || state == "55P03"; }
 
 Connection::Connection(std::string subject, Address address, Limits& limits)
     : subject_(std::move(subject)), address_(std::move(address)), limits_(limits) {
   connect();
 }
 
-// Nothing can interrupt libpq while it connects, so that happens on a thread that can be left behind.
 void Connection::connect() {
-  std::packaged_task<std::shared_ptr<Client>()> attempt(
-      [settings = address_.settings] { return std::make_shared<Client>(settings); });
-  auto outcome = attempt.get_future();
-  std::thread(std::move(attempt)).detach();
-  while (outcome.wait_for(milliseconds(5)) != std::future_status::ready) limits_.check(subject_);
   try {
-    auto client = outcome.get();
-    {
-      const std::lock_guard lock(mutex_);
-      client_ = std::move(client);
-      cancelling_ = std::make_shared<std::atomic<bool>>(false);
-    }
-    ++generation_;
-    plans_.clear();
-    send(kSettings);
+    auto line = std::make_unique<Line>(address_.settings, limits_, subject_);
+    setup_ = SessionSetup(*line);
+    line_ = std::move(line);
   } catch (const ClientError& error) {
-    disconnect();
     limits_.check(subject_);
-    throw Failure(subject_ + ": cannot connect: " + address_.without_secrets(first_line(error.what())));
+    throw Failure(subject_ + ": cannot connect: " + address_.without_secrets(error.what()));
   }
+  ++generation_;
+  plans_.clear();
+  is_session_set_up_ = false;
 }
 
-void Connection::disconnect() noexcept {
-  const std::lock_guard lock(mutex_);
-  if (client_ && *cancelling_) client_->hang_up();  // the thread that cancels may keep the client for long
-  client_.reset();
+// Only for statements outside begin() and end(), so that a reader leaves nothing behind in a pooler's session.
+void Connection::set_up_session() {
+  if (reading_ || is_session_set_up_) return;
+  send(setup_.for_session());
+  is_session_set_up_ = true;
 }
 
-Result Connection::send(const std::string& sql, const Parameters& parameters) {
-  if (!client_) throw ClientError("it was closed after an earlier error", "");
-  const auto set_waiting = [this](bool waiting) {
-    const std::lock_guard lock(mutex_);
-    waiting_ = waiting;
-    first_interrupt_.reset();
-  };
-  set_waiting(true);
-  try {
-    Result result = client_->execute(sql, parameters);
-    set_waiting(false);
-    return result;
-  } catch (...) {
-    set_waiting(false);
-    throw;
-  }
+Result Connection::send(const std::string& sql, const Parameters& parameters, Wait wait) {
+  if (!line_) throw ClientError("it was closed after an earlier error");
+  return line_->execute(sql, parameters, wait);
 }
 
-std::string Connection::begin() {
+std::optional<Snapshot> Connection::begin() {
   end();
   return begin("", "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ");
 }
 
 // The locks belong to the session, since a transaction would take its snapshot before it had them. SERIALIZABLE is of
 // no use here: its commit may fail after another source has committed.
-std::string Connection::begin_write(const std::vector<int32_t>& locks) {
+std::optional<Snapshot> Connection::begin_write(const std::vector<int32_t>& locks) {
   end();
   const std::string bound_waits = "SELECT pg_catalog.set_config('lock_timeout', '" + std::to_string(kLockSeconds) +
                                   "s', true) WHERE pg_catalog.current_setting('lock_timeout') = '0'; ";
@@ -139,26 +91,31 @@ std::string Connection::begin_write(const std::vector<int32_t>& locks) {
   }
 }
 
-std::string Connection::begin(const std::string& lock, const std::string& start) {
+std::optional<Snapshot> Connection::begin(const std::string& lock, const std::string& start) {
   // A connection that broke while idle shows it only now, and gets one more try.
   for (bool is_new = false;;) {
-    if (!client_) {
+    if (!line_) {
       connect();
       is_new = true;
     }
-    const char* snapshot = client_->server_version() >= 130000 ? "pg_current_snapshot()" : "txid_current_snapshot()";
+    const std::string snapshot = line_->client().server_version() >= 130000 ? "pg_current" : "txid_current";
     try {
       if (!lock.empty()) send(lock);
-      const Result result = send(start + "SAVEPOINT guard; SELECT pg_catalog." + snapshot);
+      const Result result =
+          send(start + (is_session_set_up_ ? "" : setup_.for_transaction()) + "SAVEPOINT guard; SELECT pg_catalog." +
+               snapshot + "_snapshot(), pg_catalog.pg_is_in_recovery()");
       reading_ = guarded_ = true;
-      return result.text(0, 0);
+      Snapshot seen(result.text(0, 0));
+      // A standby does not list the running transactions, so the commit of one of them may leave its snapshot alike.
+      if (result.text(0, 1) == "t" && seen.oldest != seen.next) return std::nullopt;
+      return seen;
     } catch (const ClientError& error) {
-      if (is_conflict(error.state())) {
+      if (!lock.empty() && error.is_conflict()) {
         reading_ = true;
         end();
         throw WriteConflict(subject_ + ": another dbcall has been writing to it for too long");
       }
-      disconnect();
+      line_.reset();
       if (is_new || limits_.should_stop()) fail(error, false);
     }
   }
@@ -170,13 +127,12 @@ void Connection::end() noexcept {
   marks_.clear();
   has_failed_ = false;
   const std::string unlock = std::exchange(unlock_, {});
-  if (!std::exchange(reading_, false) || !client_) return;
-  // A request to cancel that is still on its way could hit a later statement.
-  if (*cancelling_) return disconnect();
+  if (!std::exchange(reading_, false) || !line_) return;
+  if (line_->is_cancelling()) return line_.reset();
   try {
-    send("ROLLBACK" + unlock);
+    send("ROLLBACK" + unlock, {}, Wait::Briefly);
   } catch (const std::exception&) {
-    disconnect();
+    line_.reset();
   }
 }
 
@@ -184,19 +140,18 @@ void Connection::check_usable() const {
   if (has_failed_) throw Failure(subject_ + ": its transaction has failed, and can only be rolled back");
 }
 
-Result Connection::send_unguarded(const std::string& sql, const Parameters& parameters) {
+Result Connection::send_unguarded(const std::string& sql, const Parameters& parameters, Wait wait) {
   if (unlock_.empty()) throw Failure(subject_ + ": no transaction is writing to it");
   check_usable();
   if (std::exchange(guarded_, false)) deferred_ += "RELEASE guard; ";
   try {
-    if (parameters.empty()) return send(std::exchange(deferred_, {}) + sql);
+    if (parameters.empty()) return send(std::exchange(deferred_, {}) + sql, {}, wait);
     if (!deferred_.empty()) send(std::exchange(deferred_, {}));
     return send(sql, parameters);
   } catch (const ClientError& error) {
     has_failed_ = true;
-    if (client_ && !client_->is_open()) disconnect();
-    if (!client_)
-      throw Failure(subject_ + ": the connection was lost: " + address_.without_secrets(first_line(error.what())));
+    if (line_ && !line_->client().is_open()) line_.reset();
+    if (!line_) throw Failure(subject_ + ": the connection was lost: " + address_.without_secrets(error.what()));
     throw;
   }
 }
@@ -231,15 +186,8 @@ void Connection::drop_mark() {
 }
 
 void Connection::commit() {
-  committing_ = true;
-  try {
-    // In a transaction that has failed, COMMIT alone would roll back without a word.
-    send_unguarded("SELECT 1; COMMIT");
-  } catch (...) {
-    committing_ = false;
-    throw;
-  }
-  committing_ = false;
+  // In a transaction that has failed, COMMIT alone would roll back without a word.
+  send_unguarded("SELECT 1; COMMIT", {}, Wait::ForCommit);
   end();
 }
 
@@ -247,23 +195,41 @@ Result Connection::run(const std::string& sql, const Parameters& parameters, boo
   limits_.check(subject_);
   if (parameters.size() > kMostParameters) throw StatementRefused(subject_ + ": a statement has too many parameters");
   was_kept_waiting_ = false;
-  if (!client_ && !reading_) connect();
+  if (!line_ && !reading_) connect();
   check_usable();
   if (reading_ && !std::exchange(guarded_, true)) deferred_ += "SAVEPOINT guard; ";
   try {
+    set_up_session();
     // A syntax error would keep the whole text from running, so only our own FETCH shares one with other statements.
-    if (sql.starts_with("FETCH ")) return send(std::exchange(deferred_, {}) + sql);
+    if (sql.starts_with("FETCH ")) {
+      Result rows = send(std::exchange(deferred_, {}) + sql);
+      deferred_ = kRenewGuard;  // it may have opened a cursor in the server of a foreign table
+      return rows;
+    }
     if (!deferred_.empty()) send(std::exchange(deferred_, {}));
     return send(sql, parameters);
   } catch (const ClientError& error) {
-    was_kept_waiting_ = is_conflict(error.state());
+    was_kept_waiting_ = error.is_conflict();
     recover();
     fail(error, computes);
   }
 }
 
+Result Connection::run_briefly(const std::string& sql) {
+  limits_.check(subject_);
+  was_kept_waiting_ = false;
+  if (!line_) connect();
+  try {
+    set_up_session();
+    return send(sql, {}, Wait::Briefly);
+  } catch (const ClientError& error) {
+    recover();
+    fail(error, false);
+  }
+}
+
 Result Connection::run_often(const std::string& sql, const std::vector<std::string>& parameters) {
-  const std::string query = keeps_plans_ && client_ ? with_constants(sql, parameters) : "";
+  const std::string query = keeps_plans_ && line_ ? with_constants(sql, parameters) : "";
   if (const auto known = plans_.find(query); known != plans_.end()) return run("EXECUTE " + known->second);
   if (query.empty() || plans_.size() >= kMostPlans) return run(sql, Parameters(parameters.begin(), parameters.end()));
   const std::string name = "dbcall_plan" + std::to_string(++cursors_);
@@ -273,30 +239,31 @@ Result Connection::run_often(const std::string& sql, const std::vector<std::stri
 }
 
 void Connection::recover() noexcept {
-  if (!client_) return;
-  if (!client_->is_open() || (*cancelling_ && !reading_)) return disconnect();
+  if (!line_) return;
+  if (!line_->client().is_open() || (line_->is_cancelling() && !reading_)) return line_.reset();
   try {
     if (reading_ && !limits_.should_stop()) send("ROLLBACK TO guard");
   } catch (const std::exception&) {
-    disconnect();
+    line_.reset();
   }
 }
 
 void Connection::fail(const ClientError& error, bool computes) {
   limits_.check(subject_);
-  const std::string message = first_line(error.what());
-  if (!client_) throw Failure(subject_ + ": the connection was lost: " + address_.without_secrets(message));
-  if (!unlock_.empty() && is_conflict(error.state())) throw WriteConflict(subject_ + ": " + message);
-  if (is_refusal(error.state(), computes)) throw StatementRefused(subject_ + ": " + message);
-  throw Failure(subject_ + ": " + message, kNowhere,
-                error.state() == "42501" ? "The user lacks a privilege, which the owner can GRANT." : "");
+  const std::string message = error.what();
+  if (!line_) throw Failure(subject_ + ": the connection was lost: " + address_.without_secrets(message));
+  if (!unlock_.empty() && error.is_conflict()) throw WriteConflict(subject_ + ": " + message);
+  if (error.is_beyond_server() || (computes && error.is_bad_value())) {
+    throw StatementRefused(subject_ + ": " + message, kNowhere, error.hint());
+  }
+  throw Failure(subject_ + ": " + message, kNowhere, error.hint());
 }
 
 std::string Connection::declare_cursor(const std::string& sql, const Parameters& parameters, bool computes) {
   std::string name = std::string(kCursorPrefix) + std::to_string(++cursors_);
   run("DECLARE " + name + " NO SCROLL CURSOR FOR " + sql, parameters, computes);
   open_cursors_.insert(cursors_);
-  deferred_ += "RELEASE guard; SAVEPOINT guard; ";
+  deferred_ += kRenewGuard;
   return name;
 }
 
@@ -306,9 +273,9 @@ void Connection::close_cursor(const std::string& name) {
 
 bool Connection::was_notified() noexcept {
   try {
-    return client_ && client_->was_notified();
+    return line_ && line_->client().was_notified();
   } catch (const std::exception&) {
-    disconnect();
+    line_.reset();
     return true;
   }
 }
@@ -316,26 +283,6 @@ bool Connection::was_notified() noexcept {
 void Connection::abandon() noexcept {
   reading_ = true;
   end();
-}
-
-void Connection::interrupt() noexcept {
-  const std::lock_guard lock(mutex_);
-  if (!waiting_) return;
-  const auto now = Clock::now();
-  if (!first_interrupt_) first_interrupt_ = now;
-  if (now - *first_interrupt_ > kPatienceAfterCancel) return client_->hang_up();
-  if (committing_ || *cancelling_ || now - last_cancel_ < kBetweenCancels) return;
-  last_cancel_ = now;
-  *cancelling_ = true;
-  try {
-    // A silent server never answers the request either, so it is sent from a thread that can be left behind.
-    std::thread([client = client_, cancelling = cancelling_] {
-      client->cancel();
-      *cancelling = false;
-    }).detach();
-  } catch (const std::exception&) {
-    client_->hang_up();
-  }
 }
 
 }  // namespace dbcall::postgres

@@ -1,24 +1,18 @@
 #pragma once
 
-#include <atomic>
-#include <chrono>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <string>
 
 #include "backends/postgres/address.hpp"
-#include "backends/postgres/client.hpp"
+#include "backends/postgres/line.hpp"
+#include "backends/postgres/session_setup.hpp"
+#include "backends/postgres/snapshot.hpp"
 #include "backends/source.hpp"
 
 namespace dbcall::postgres {
-
-// What the server or libpq said, without its label and the lines of advice and context.
-std::string first_line(std::string_view message);
-// Whether this SQLSTATE says that another transaction was in the way.
-bool is_conflict(const std::string& state);
 
 // A session with the server and its transaction. It turns faults into Failures, and obeys Limits.
 //
@@ -32,13 +26,14 @@ class Connection {
   const Address& address() const { return address_; }
   // Counts the times that it has connected.
   uint64_t generation() const { return generation_; }
+  const SessionSetup& setup() const { return setup_; }
 
-  // Connects again if need be. Returns a text that changes whenever another transaction has committed.
-  std::string begin();
+  // Connects again if need be. Returns what the transaction sees, or nothing if that cannot be told.
+  std::optional<Snapshot> begin();
   void end() noexcept;
 
   // The same, after it has waited for these advisory locks, which it holds until the transaction ends.
-  std::string begin_write(const std::vector<int32_t>& locks);
+  std::optional<Snapshot> begin_write(const std::vector<int32_t>& locks);
   // If the server refuses, this throws its ClientError, and nothing but a rollback can follow.
   Result write(const std::string& sql, const Parameters& parameters = {});
   void mark();
@@ -50,6 +45,8 @@ class Connection {
 
   // With `computes`, an error that a value causes is StatementRefused.
   Result run(const std::string& sql, const Parameters& parameters = {}, bool computes = false);
+  // Outside a transaction, for what the server answers at once. Silence counts as a lost connection.
+  Result run_briefly(const std::string& sql);
   // For a query that comes again with the same parameters, and costs more to plan than to run.
   Result run_often(const std::string& sql, const std::vector<std::string>& parameters = {});
   // Only from now on does run_often leave plans in the session, which a pooler may not keep.
@@ -65,26 +62,26 @@ class Connection {
   // Whether the last statement given to run() gave up on a lock.
   bool was_kept_waiting() const { return was_kept_waiting_; }
   // Negative while it is not connected.
-  int socket() const { return client_ ? client_->socket() : -1; }
-
-  // From another thread, again and again until the statement ends.
-  void interrupt() noexcept;
+  int socket() const { return line_ ? line_->client().socket() : -1; }
 
  private:
-  using Clock = std::chrono::steady_clock;
+  using Wait = Line::Wait;
 
-  std::string begin(const std::string& lock, const std::string& start);
+  std::optional<Snapshot> begin(const std::string& lock, const std::string& start);
+  void set_up_session();
   void check_usable() const;
-  Result send_unguarded(const std::string& sql, const Parameters& parameters = {});
+  Result send_unguarded(const std::string& sql, const Parameters& parameters = {}, Wait wait = Wait::UntilStopped);
   void connect();
-  void disconnect() noexcept;
-  Result send(const std::string& sql, const Parameters& parameters = {});
+  Result send(const std::string& sql, const Parameters& parameters = {}, Wait wait = Wait::UntilStopped);
   void recover() noexcept;
   [[noreturn]] void fail(const ClientError& error, bool computes);
 
   std::string subject_;
   Address address_;
   Limits& limits_;
+  std::unique_ptr<Line> line_;  // null while it is not connected
+  SessionSetup setup_;
+  bool is_session_set_up_ = false;
   uint64_t generation_ = 0;
   uint64_t cursors_ = 0;
   bool was_kept_waiting_ = false;
@@ -97,14 +94,6 @@ class Connection {
   std::string unlock_;           // empty unless it is writing
   std::vector<uint64_t> marks_;  // how many cursors had been declared
   std::string deferred_;         // statements that go with the next one, to save round trips
-
-  std::mutex mutex_;  // for what interrupt() uses: all that follows
-  std::shared_ptr<Client> client_;
-  bool waiting_ = false;
-  std::atomic<bool> committing_ = false;
-  std::optional<Clock::time_point> first_interrupt_;
-  Clock::time_point last_cancel_;
-  std::shared_ptr<std::atomic<bool>> cancelling_;
 };
 
 }  // namespace dbcall::postgres

@@ -1,14 +1,18 @@
 #include "backends/postgres/postgres_source.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "backends/cached_source.hpp"
 #include "backends/postgres/catalog.hpp"
 #include "backends/postgres/cursor.hpp"
+#include "backends/postgres/repertoire.hpp"
+#include "backends/postgres/types.hpp"
 #include "backends/postgres/writing/postgres_writer.hpp"
-#include "backends/postgres/writing/snapshots.hpp"
 
 namespace dbcall::postgres {
 namespace {
@@ -23,11 +27,13 @@ class PostgresSource final : public WritableSource {
         schema_(source.schema),
         symbols_(symbols),
         connection_(source_subject(source.name), std::move(address), limits) {
-    check_schema(connection_, schema_);
+    if (!schema_.empty()) check_schema(connection_, schema_);
     if (source.may_write) writer_ = make_writer(*this, connection_, schema_, symbols);
   }
 
   DialectKind dialect() const override { return DialectKind::Postgres; }
+  TextStorage text_storage() const override { return connection_.setup().text_storage(); }
+  bool can_spell(std::string_view text) override { return repertoire_.has_all(text); }
   Access access() { return {connection_, schema_}; }
 
   Writer* writer() override { return writer_.get(); }
@@ -63,11 +69,17 @@ class PostgresSource final : public WritableSource {
     return open_cursor(connection_, statement, symbols_);
   }
 
-  void interrupt() noexcept override { connection_.interrupt(); }
+  void interrupt() noexcept override {}  // the connection minds the limits
 
  private:
-  Version start_from(const std::string& snapshot) {
-    if (!differ_only_by(std::exchange(snapshot_, snapshot), snapshot, own_ids_)) note(Change::PerhapsDefinitions);
+  bool may_others_have_ended(const std::optional<Snapshot>& now) const {
+    const auto is_own = [&](Xid xid) { return own_ids_.contains(static_cast<uint32_t>(xid)); };
+    return !snapshot_ || !now || now->next < snapshot_->next || now->sees_more_than(*snapshot_, is_own);
+  }
+
+  Version start_from(std::optional<Snapshot> snapshot) {
+    if (may_others_have_ended(snapshot)) note(Change::PerhapsDefinitions);
+    snapshot_ = std::move(snapshot);
     own_ids_.clear();
     if (std::exchange(generation_, connection_.generation()) != connection_.generation()) note(Change::Definitions);
     ahead_.clear();
@@ -105,12 +117,18 @@ class PostgresSource final : public WritableSource {
 
   double read_estimated_rows(const Table& table) override { return estimate_rows(connection_, table); }
   bool finds_row(const std::string& query) override { return connection_.run(query).size() > 0; }
-  std::string irregular_text_test(const Column& /*column*/) const override { return {}; }
+  // As text the two infinities are in their right places, but the years BC and those of five digits are not.
+  std::string irregular_text_test(const Column& column) const override {
+    if (!is_time(column.type)) return {};
+    return fmt::format("({0} > '-infinity' AND {0} < '0001-01-01' OR {0} >= '10000-01-01' AND {0} < 'infinity')",
+                       quote_name(column.name));
+  }
 
   std::string schema_;
   Symbols& symbols_;
   Connection connection_;
-  std::string snapshot_;
+  Repertoire repertoire_{connection_};
+  std::optional<Snapshot> snapshot_;
   uint64_t generation_ = 0;
   size_t tables_read_ = 0;  // one at a time, in this read
   std::map<std::string, Table> ahead_;

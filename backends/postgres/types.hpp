@@ -29,4 +29,8 @@ constexpr ColumnType column_type_of(unsigned oid) {
   }
 }
 
+constexpr bool is_time(ColumnType type) {
+  return type == ColumnType::Date || type == ColumnType::Timestamp || type == ColumnType::ZonedTimestamp;
+}
+
 }  // namespace dbcall::postgres

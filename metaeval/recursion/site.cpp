@@ -33,7 +33,8 @@ bool lacks_index(const Rule& rule) {
       const Column& column = scan->table->columns[cell.column];
       // These are compared in another form than their index holds.
       const bool is_converted = column.type == ColumnType::Real || column.type == ColumnType::Other;
-      return column.indexed && !is_converted && cell.operand.is_variable() && bound.has(cell.operand.index());
+      const bool is_indexed = column.indexed || scan->table->is_remote;
+      return is_indexed && !is_converted && cell.operand.is_variable() && bound.has(cell.operand.index());
     });
     bound |= binds(node);
     return !is_led_into && scan->table->catalog->estimated_rows(*scan->table) > kRowsPerRound;

@@ -5,68 +5,20 @@
 
 #include <algorithm>
 
-#include "core/dates.hpp"
 #include "sqlgen/dialect.hpp"
+#include "sqlgen/dialects/postgres_numbers.hpp"
+#include "sqlgen/dialects/postgres_remote.hpp"
+#include "sqlgen/dialects/postgres_types.hpp"
 
-namespace dbcall {
+namespace dbcall::postgres_sql {
 namespace {
 
-// `d` in the shape is a digit, and `x` a lower-case hex digit.
-bool has_shape(std::string_view text, std::string_view shape) {
-  return std::ranges::equal(text, shape, [](char c, char wanted) {
-    const bool digit = c >= '0' && c <= '9';
-    return wanted == 'd' ? digit : wanted == 'x' ? digit || (c >= 'a' && c <= 'f') : c == wanted;
-  });
-}
-
-bool is_date(std::string_view text) { return has_shape(text, "dddd-dd-dd") && parse_date(text); }
-
-bool is_timestamp(std::string_view text) {
-  constexpr size_t kWithMicroseconds = 26;
-  return text.size() <= kWithMicroseconds && canonical_timestamp(text) == text && parse_date(text) &&
-         text.substr(11, 2) < "24" && text.substr(17, 2) < "60";
-}
-
-// Whether this is exactly how some value of the type prints.
-bool is_spelling(ColumnType type, std::string_view text) {
-  switch (type) {
-    case ColumnType::Boolean: return text == "true" || text == "false";
-    case ColumnType::Date: return is_date(text);
-    case ColumnType::Timestamp:
-    case ColumnType::ZonedTimestamp: return is_timestamp(text);
-    case ColumnType::Uuid: return has_shape(text, "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx");
-    case ColumnType::PaddedText: return !text.ends_with(' ');
-    case ColumnType::Blob:
-      return text.starts_with("\\x") && text.size() % 2 == 0 &&
-             has_shape(text.substr(2), std::string(text.size() - 2, 'x'));
-    default: return false;
-  }
-}
-
-const char* cast_to_stored(ColumnType type) {
-  switch (type) {
-    case ColumnType::Boolean: return "::boolean";
-    case ColumnType::Date: return "::date";
-    case ColumnType::Timestamp: return "::timestamp";
-    case ColumnType::ZonedTimestamp: return "::timestamptz";
-    case ColumnType::Uuid: return "::uuid";
-    case ColumnType::PaddedText: return "::bpchar";
-    case ColumnType::Blob: return "::bytea";
-    default: return "::float8";
-  }
-}
-
-std::string as_stored(ColumnType type, const std::string& text) {
-  return type == ColumnType::ZonedTimestamp ? "(" + text + "::timestamp AT TIME ZONE 'UTC')"
-                                            : text + cast_to_stored(type);
-}
-
-// The way a double becomes a number everywhere: through its shortest text.
-std::string from_double(const std::string& expression) { return "(" + expression + ")::float8::text::numeric"; }
+// From so many rows on, a probe that no index serves would cost more than most goals.
+constexpr double kMostRowsProbed = 10'000;
 
 class PostgresDialect : public Dialect {
  public:
-  using Dialect::Dialect;
+  PostgresDialect(SqlStyle style, Symbols& symbols, TextStorage storage) : Dialect(style, symbols), storage_(storage) {}
 
   std::string table(const Table& table) const override {
     return in_quotes(table.schema, '"') + "." + in_quotes(table.name, '"');
@@ -97,27 +49,37 @@ class PostgresDialect : public Dialect {
   }
 
   std::string equal(const SqlValue& a, const SqlValue& b) override {
-    if (const auto test = stored_comparison(a, "=", b)) return *test;
-    return a.text + " = " + b.text;
+    return all_hold({stored_comparison(a, "=", b).value_or(a.text + " = " + b.text), listed_keys(a, b, false),
+                     listed_keys(b, a, false)});
   }
   bool can_list(const SqlValue& a, const SqlValue& /*constant*/) const override { return !passes_stored(a); }
 
   std::string same(const SqlValue& a, const SqlValue& b) override {
     if (!holds_nulls(a) || !holds_nulls(b)) return equal(a, b);
     // Unlike IS NOT DISTINCT FROM, this can be a hash join.
-    return fmt::format("coalesce({0}, {2}) = coalesce({1}, {2}) AND ({0} IS NULL) = ({1} IS NULL)", a.text, b.text,
-                       a.kinds.number ? "0" : "''");
+    return all_hold({fmt::format("coalesce({0}, {2}) = coalesce({1}, {2}) AND ({0} IS NULL) = ({1} IS NULL)", a.text,
+                                 b.text, a.kinds.number ? "0" : "''"),
+                     listed_keys(a, b, true), listed_keys(b, a, true)});
+  }
+
+  std::string among(const SqlValue& column, const SqlValue& key, const std::string& rows) override {
+    const std::optional<std::string> keys = key_query_for(column, key, rows);
+    if (!keys) return kAlways;
+    const std::string test = fmt::format("{} = ANY (ARRAY({}))", as_it_is_stored(column), *keys);
+    if (!column.kinds.null || !key.kinds.null || !holds_nulls(column)) return test;
+    return fmt::format("({} OR {} AND EXISTS (SELECT FROM {} WHERE {}))", test, is_null(column), rows, is_null(key));
   }
 
   std::string ordered(const SqlValue& a, std::string_view op, const SqlValue& b) override {
     if (a.constant && !b.constant) return ordered(b, std::string(1, op[0] == '<' ? '>' : '<').append(op.substr(1)), a);
     if (const auto test = stored_comparison(a, op, b)) return *test;
-    const bool is_time =
-        passes_stored(a) && (type_of(a) == ColumnType::Timestamp || type_of(a) == ColumnType::ZonedTimestamp);
-    if (is_time && b.constant && is_date(symbols().text(*b.constant))) {
+    if (b.constant && is_ordered_as_stored(a) && is_time(type_of(a)) && is_date(symbols().text(*b.constant))) {
       // As text, every time of a day comes after its bare date.
-      return fmt::format("{} {} {}", a.stored, op[0] == '<' ? "<" : ">=", as_stored(type_of(a), b.text));
+      return fmt::format("{} {} {}", a.stored, op[0] == '<' ? "<" : ">=", in_type(type_of(a), b));
     }
+    if (storage_ == TextStorage::CodePage) return fmt::format("{} {} {}", by_code_point(a), op, by_code_point(b));
+    // These operators compare bytes too, and unlike a COLLATE they are sent on to a remote table's server.
+    if (b.constant && is_remote(a) && is_plain_text(a)) return fmt::format("{} ~{}~ {}", a.text, op, b.text);
     return fmt::format("{} {} {}", by_code_point(a), op, b.text);
   }
 
@@ -126,7 +88,11 @@ class PostgresDialect : public Dialect {
     return a.kinds.number ? all_hold({is_not_null(a), is_not_null(b)}) : kNever;
   }
   std::string like(const SqlValue& text, const SqlValue& pattern) override {
-    return by_code_point(text) + " LIKE " + pattern.text;
+    const bool may_count_characters =
+        !pattern.constant || symbols().text(*pattern.constant).find('_') != std::string::npos;
+    if (storage_ == TextStorage::Bytes && may_count_characters) throw Untranslatable{};
+    // It means the same under every deterministic collation.
+    return (pattern.constant && is_plain_text(text) ? text.text : by_bytes(text)) + " LIKE " + pattern.text;
   }
   std::string fails(const std::string& condition) const override { return "(" + condition + ") IS NOT TRUE"; }
 
@@ -153,7 +119,9 @@ class PostgresDialect : public Dialect {
   SqlValue aggregate(Aggregation aggregation, const SqlValue& value) override {
     SqlValue result{.text = {}, .kinds = value.kinds | Kinds{.null = true}, .whole = value.whole};
     if (aggregation == Aggregation::Min || aggregation == Aggregation::Max) {
-      return result.as(fmt::format("{}({})", aggregation == Aggregation::Min ? "min" : "max", by_code_point(value)));
+      const std::string best =
+          fmt::format("{}({})", aggregation == Aggregation::Min ? "min" : "max", by_code_point(value));
+      return result.as(is_recoded(value) ? "convert_from(decode(" + best + ", 'hex'), 'UTF8')" : best);
     }
     if (value.kinds.text) throw Untranslatable{};
     const bool sums = aggregation == Aggregation::Sum;
@@ -197,7 +165,8 @@ class PostgresDialect : public Dialect {
   std::string_view join_in_order() const override { return "JOIN"; }
   bool must_force_index(const Table& table, size_t index, const SqlValue& key) const override {
     const SqlValue sought = column(table, index, "c");
-    if (!table.columns[index].indexed || !sought.kinds.meets(key.kinds)) return false;
+    // In a remote table each key would cost a round trip.
+    if (table.is_remote || !table.columns[index].indexed || !sought.kinds.meets(key.kinds)) return false;
     if (!sought.stored.empty()) return stored_comparison(sought, "=", key).has_value();
     return key.fits_64_bits || !sought.fits_64_bits;
   }
@@ -212,11 +181,30 @@ class PostgresDialect : public Dialect {
 
  private:
   static ColumnType type_of(const SqlValue& value) { return value.table->columns[value.column].type; }
-  static std::string by_code_point(const SqlValue& value) {
+  static const std::string& as_it_is_stored(const SqlValue& value) {
+    return value.stored.empty() ? value.text : value.stored;
+  }
+  static bool is_plain_text(const SqlValue& value) {
+    return value.table != nullptr && type_of(value) == ColumnType::Text &&
+           value.table->columns[value.column].exact_equality;
+  }
+  static std::string by_bytes(const SqlValue& value) {
     return value.kinds.text ? value.text + " COLLATE \"C\"" : value.text;
   }
+  bool is_recoded(const SqlValue& value) const { return value.kinds.text && storage_ == TextStorage::CodePage; }
+  std::string by_code_point(const SqlValue& value) const {
+    return is_recoded(value) ? "encode(convert_to(" + value.text + ", 'UTF8'), 'hex') COLLATE \"C\"" : by_bytes(value);
+  }
   bool is_ordered_as_stored(const SqlValue& value) const {
-    return passes_stored(value) && type_of(value) != ColumnType::PaddedText;
+    return passes_stored(value) && type_of(value) != ColumnType::PaddedText && !holds_far_years(value);
+  }
+  // As text, a year BC or of five digits is out of its place in time.
+  bool holds_far_years(const SqlValue& value) const {
+    const Table& table = *value.table;
+    if (is_printed() || !is_time(type_of(value)) || table.is_view || table.is_remote) return false;
+    const bool is_cheap =
+        table.columns[value.column].indexed || table.catalog->estimated_rows(table) <= kMostRowsProbed;
+    return is_cheap && table.catalog->holds_irregular_text(table, value.column);
   }
   bool holds_nulls(const SqlValue& value) const {
     return is_printed() || value.table == nullptr || value.is_derived ||
@@ -238,93 +226,46 @@ class PostgresDialect : public Dialect {
     return true;
   }
 
+  // For a value that fits. A time that is cast from text is no constant to the planner, which then neither prunes
+  // partitions by it nor sends the test on. Its spelling has nothing to escape.
+  std::string in_type(ColumnType type, const SqlValue& value) const {
+    const bool is_written = is_time(type) && value.constant && value.constant->is_text();
+    return as_stored(type, is_written ? in_quotes(symbols().text(*value.constant), '\'') : value.text);
+  }
+
+  // What the equality of a remote column with a batch of keys implies. It is null where that is, so NOT may go before
+  // it.
+  std::string listed_keys(const SqlValue& column, const SqlValue& key, bool pairs_nulls) {
+    std::optional<KeyArray> array = is_printed() ? std::nullopt : keys_for(column, key, symbols());
+    if (!array) return kAlways;
+    const std::string test = fmt::format("{} = ANY ({}::{}[])", as_it_is_stored(column),
+                                         parameter(RowsParameter{array->keys, 0}), array->type);
+    if (pairs_nulls) return any_holds({test, is_null(column)});
+    return key.kinds.null ? "(" + test + " OR " + is_null(key) + ")" : test;
+  }
+
   std::optional<std::string> stored_comparison(const SqlValue& a, std::string_view op, const SqlValue& b) const {
     const auto usable = [&](const SqlValue& value) {
       return op == "=" ? passes_stored(value) : is_ordered_as_stored(value);
     };
     if (usable(a) && usable(b) && type_of(a) == type_of(b)) return fmt::format("{} {} {}", a.stored, op, b.stored);
-    if (usable(a) && fits(b, type_of(a))) return fmt::format("{} {} {}", a.stored, op, as_stored(type_of(a), b.text));
-    if (usable(b) && fits(a, type_of(b))) return fmt::format("{} {} {}", as_stored(type_of(b), a.text), op, b.stored);
+    if (usable(a) && fits(b, type_of(a))) return fmt::format("{} {} {}", a.stored, op, in_type(type_of(a), b));
+    if (usable(b) && fits(a, type_of(b))) return fmt::format("{} {} {}", in_type(type_of(b), a), op, b.stored);
     return std::nullopt;
-  }
-
-  static std::string quotient(const std::string& a, const std::string& b) {
-    return fmt::format("CASE WHEN mod({0}::numeric, {1}) = 0 THEN div({0}, {1}) ELSE {2} END", a, b,
-                       from_double(fmt::format("({} + 0e-40) / {}", a, b)));
-  }
-
-  static std::string_view integer_function(Function function) {
-    switch (function) {
-      case Function::IntegerDivide: return "div({0}, {1})";
-      case Function::Remainder: return "mod({0}::numeric, {1})";
-      case Function::Modulo: return "mod(mod({0}::numeric, {1}) + {1}, {1})";
-      case Function::FloorDivide: return "div({0} - mod(mod({0}::numeric, {1}) + {1}, {1}), {1})";
-      case Function::BitAnd: return "({0}::bigint & {1}::bigint)";
-      case Function::BitOr: return "({0}::bigint | {1}::bigint)";
-      case Function::BitXor: return "({0}::bigint # {1}::bigint)";
-      default: return {};
-    }
-  }
-
-  static std::string number_function(Function function, const SqlValue& first, const SqlValue& second) {
-    const std::string a = first.text + "::numeric";
-    const std::string& b = second.text;
-    switch (function) {
-      case Function::Add:
-      case Function::Subtract:
-      case Function::Multiply: return fmt::format("({} {} {})", a, info(function).name, b);
-      case Function::Divide: return "(" + quotient(first.text, b) + ")";
-      case Function::Power: return power(a, second);
-      case Function::Identity: return first.text;
-      case Function::Negate: return "(-" + a + ")";
-      case Function::Min:
-      case Function::Max:
-        // least and greatest would skip a null.
-        return fmt::format("(CASE WHEN {0} {2} {1} THEN {0} WHEN {0} IS NOT NULL THEN {1} END)", a, b,
-                           function == Function::Min ? "<" : ">");
-      case Function::Abs:
-      case Function::Sign:
-      case Function::Round:
-      case Function::Floor:
-      case Function::Ceiling: return fmt::format("{}({})", info(function).name, a);
-      case Function::Truncate: return "trunc(" + a + ")";
-      case Function::FractionalPart: return fmt::format("({0} - trunc({0}))", a);
-      case Function::RoundToPlaces:
-        return second.whole ? fmt::format("round({}, {}::int)", a, b) : throw Untranslatable{};
-      case Function::Log: return from_double("ln(" + a + "::float8)");
-      case Function::LogToBase: return from_double(fmt::format("ln({}::float8) / ln({}::float8)", b, a));
-      case Function::Sqrt:
-      case Function::Exp:
-      case Function::Sin:
-      case Function::Cos:
-      case Function::Tan:
-      case Function::Asin:
-      case Function::Acos:
-      case Function::Atan: return from_double(fmt::format("{}({}::float8)", info(function).name, a));
-      default: throw Untranslatable{};
-    }
-  }
-
-  // power() rounds, so only a small whole power, as a product, is exact.
-  static std::string power(const std::string& base, const SqlValue& exponent) {
-    constexpr int64_t kHighest = 6;
-    const int64_t times =
-        exponent.constant && exponent.constant->is_small_integer() ? exponent.constant->as_small_integer() : 0;
-    if (times < 1 || times > kHighest) throw Untranslatable{};
-    return "(" + joined(std::vector(static_cast<size_t>(times), base), " * ") + ")";
   }
 
   std::string date_of(const SqlValue& value) const {
     if (!value.kinds.text) throw Untranslatable{};
-    if (value.constant && is_date(symbols().text(*value.constant))) return value.text + "::date";
+    if (value.constant && is_date(symbols().text(*value.constant))) return in_type(ColumnType::Date, value);
     if (passes_stored(value) && (type_of(value) == ColumnType::Date || type_of(value) == ColumnType::Timestamp)) {
-      return value.stored + "::date";
+      // An infinity or a far year is no date to the rules, so it must raise an error: it divides by zero.
+      return fmt::format("({0}::date + (1 / ({0} >= '0001-01-01' AND {0} < '10000-01-01')::int - 1))", value.stored);
     }
     // The cast alone would take other spellings too. Text that is not ISO is spoilt, so that it raises an error.
     return fmt::format(
         "(CASE WHEN {0} ~ '^[0-9]{{4}}-[0-9][0-9]-[0-9][0-9]($|[ T][0-9][0-9]:[0-9][0-9])' THEN left({0}, 10) ELSE "
         "'not ISO' || {0} END)::date",
-        by_code_point(value));
+        by_bytes(value));
   }
 
   std::string date_function(Function function, std::span<const SqlValue> arguments) const {
@@ -378,12 +319,17 @@ class PostgresDialect : public Dialect {
     return std::ranges::all_of(values, is_alike) ? &*model : nullptr;
   }
   char parameter_sign() const override { return '$'; }
+
+  TextStorage storage_;
 };
 
 }  // namespace
+}  // namespace dbcall::postgres_sql
 
-std::unique_ptr<Dialect> make_postgres_dialect(SqlStyle style, Symbols& symbols) {
-  return std::make_unique<PostgresDialect>(style, symbols);
+namespace dbcall {
+
+std::unique_ptr<Dialect> make_postgres_dialect(SqlStyle style, Symbols& symbols, TextStorage storage) {
+  return std::make_unique<postgres_sql::PostgresDialect>(style, symbols, storage);
 }
 
 }  // namespace dbcall

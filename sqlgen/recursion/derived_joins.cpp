@@ -101,6 +101,15 @@ bool Translator::add_lookup(Block& block, const op::Scan& scan) {
   return true;
 }
 
+// The servers of a remote table are asked once in each round, for the keys of all its rows.
+std::string Translator::among_derived_keys(const Block& block, const SqlValue& column, Var key) {
+  const SqlValue& sought = block.values.at(key);
+  if (!(block.is_search || sought.is_derived) || !block.is_local(sought) || block.correlated) return kAlways;
+  std::map<Var, SqlValue> cells;
+  const Block::Source keys = source_for(select(block, VarSet(std::vector{key}), true), cells, block.level);
+  return dialect_->among(column, cells.at(key), keys.text);
+}
+
 // For a block that cannot become a subquery: CASE keeps all its tests so far ahead of what may raise an error.
 void Translator::add_guarded(Block& block, const Node& node, const Scope& scope) {
   constexpr size_t kLongestGuard = 20'000;

@@ -1,7 +1,7 @@
 #include <thread>
 
 #include "backends/cached_source.hpp"
-#include "backends/postgres/writing/snapshots.hpp"
+#include "backends/postgres/snapshot.hpp"
 #include "writing.hpp"
 
 namespace dbcall::test::writer_transactions {
@@ -105,9 +105,13 @@ TEST_CASE("writer: the version moves for others' commits only") {
     db.database->execute("INSERT INTO t VALUES (7, 'x')");
     CHECK(db.read_again().data != db.version.data);
   }
-  CHECK(postgres::differ_only_by("5:8:5,6", "6:11:6,9", {5, 8, 10}));
-  CHECK(!postgres::differ_only_by("5:8:5,6", "11:11:", {5, 8, 9, 10}));
-  CHECK(!postgres::differ_only_by("8:8:", "10:10:", {9}));
+  const auto differ_only_by = [](const char* earlier, const char* later, std::vector<postgres::Xid> own) {
+    const auto is_own = [&](postgres::Xid xid) { return std::ranges::count(own, xid) > 0; };
+    return !postgres::Snapshot(later).sees_more_than(postgres::Snapshot(earlier), is_own);
+  };
+  CHECK(differ_only_by("5:8:5,6", "6:11:6,9", {5, 8, 10}));
+  CHECK(!differ_only_by("5:8:5,6", "11:11:", {5, 8, 9, 10}));
+  CHECK(!differ_only_by("8:8:", "10:10:", {9}));
 }
 
 TEST_CASE("writer: probes follow writes and rollbacks without asking again") {

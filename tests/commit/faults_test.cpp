@@ -4,7 +4,7 @@
 
 #include "cli/program.hpp"
 #include "commit/banks.hpp"
-#include "commit/relay.hpp"
+#include "support/relay.hpp"
 
 namespace dbcall::test::faults {
 namespace {

@@ -4,7 +4,7 @@
 #include <thread>
 
 #include "commit/banks.hpp"
-#include "commit/relay.hpp"
+#include "support/relay.hpp"
 
 namespace dbcall::test::races {
 namespace {

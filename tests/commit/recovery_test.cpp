@@ -1,7 +1,8 @@
 #include <filesystem>
+#include <utility>
 
 #include "commit/banks.hpp"
-#include "commit/relay.hpp"
+#include "support/relay.hpp"
 
 namespace dbcall::test::recovery {
 namespace {
@@ -165,6 +166,61 @@ TEST_CASE("a redo that would overwrite another client's change waits for a perso
     CHECK(client.answers("b:account(sum: B)") == "B = 100");
     CHECK(banks.records() == 0);
   }
+}
+
+TEST_CASE("a source that asks for consent takes only the share that a person has read there") {
+  for (const std::string kinds : {"ps", "sp"}) {
+    const Banks banks(kinds);
+    banks[1].execute(
+        "CREATE TABLE dbcall_consents (number bigint PRIMARY KEY, agreed integer NOT NULL, share text NOT NULL)");
+    Client client(banks.options(Access::Write), "");
+    const std::string harmless = std::string("a: ") + kHarmless;
+    CHECK(fault_of(client, banks.payment()) == "");
+    CHECK(client.answers("db_table(b, T)") == "T = account; T = audit; T = entry");
+    banks.reset();
+    banks.pay_and_die_after_commits(1);
+    const std::string fault = fault_of(client, harmless);
+    CHECK_HAS(fault, "'b' takes its share only with a person's consent");
+    CHECK(fault_of(client, harmless) == fault);
+    CHECK_HAS(cell_of(banks[1].address(), "SELECT share FROM dbcall_consents"), "row 1 70");
+    banks[1].execute(advised(fault, "UPDATE"));
+
+    banks[0].execute("UPDATE dbcall_commits SET redo = replace(redo, 'row 1 70', 'row 1 999')");
+    CHECK_HAS(fault_of(client, harmless), "only with a person's consent");
+    CHECK(banks.state() == "10");
+    banks[0].execute("UPDATE dbcall_commits SET redo = replace(redo, 'row 1 999', 'row 1 70')");
+    CHECK(fault_of(client, harmless) == "");
+    CHECK(banks.state() == "11");
+    CHECK(cell_of(banks[1].address(), "SELECT count(*) FROM dbcall_consents WHERE agreed = 1") == "0");
+  }
+}
+
+TEST_CASE("a process needs no consent to finish its own transaction") {
+  const Banks banks("sp");
+  banks[1].execute(
+      "CREATE TABLE dbcall_consents (number bigint PRIMARY KEY, agreed integer NOT NULL, share text NOT NULL)");
+  Relay relay(banks[1].address());
+  relay.judge_by([is_first = true](std::string_view request) mutable {
+    return Relay::is_commit(request) && std::exchange(is_first, false) ? Relay::Fate::LoseRequest : Relay::Fate::Pass;
+  });
+  auto client = session_on({{"a", banks[0].address()}, {"b", relay.address()}});
+  CHECK(fault_of(client, banks.payment()) == "");
+  CHECK(banks.state() == "11");
+}
+
+TEST_CASE("a record that insists cannot change a source by its name alone") {
+  const Banks banks("sp");
+  const Banks restored("sp");
+  banks.pay_and_die_after_commits(1);
+  banks[0].execute("UPDATE dbcall_commits SET insist = 1");
+  auto client = session_on({{"a", banks[0].address()}, {"b", restored[1].address()}});
+  const std::string harmless = std::string("a: ") + kHarmless;
+  restored[1].execute(advised(fault_of(client, harmless), "CREATE"));
+  const std::string fault = fault_of(client, harmless);
+  CHECK(restored.state() == "00");
+  restored[1].execute(advised(fault, "UPDATE"));
+  CHECK(fault_of(client, harmless) == "");
+  CHECK(restored.state() == "01");
 }
 
 TEST_CASE("a redo gives defaults the values that the transaction saw, and every value exactly") {

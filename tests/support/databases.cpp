@@ -50,20 +50,24 @@ class SqliteDatabase final : public Database {
   sqlite3* connection_ = nullptr;
 };
 
-class PostgresClient {
+class PostgresClient final : public Database {
  public:
-  explicit PostgresClient(const std::string& address) : connection_(PQconnectdb(address.c_str()), PQfinish) {
+  explicit PostgresClient(const std::string& address)
+      : address_(address), connection_(PQconnectdb(address.c_str()), PQfinish) {
     PQsetNoticeProcessor(
         connection_.get(), [](void* /*data*/, const char* /*notice*/) {}, nullptr);
     PQsetClientEncoding(connection_.get(), "UTF8");
   }
 
-  void execute(const std::string& sql) {
+  std::string address() const override { return address_; }
+
+  void execute(const std::string& sql) override {
     const std::unique_ptr<PGresult, decltype(&PQclear)> result(PQexec(connection_.get(), sql.c_str()), PQclear);
     if (PQresultStatus(result.get()) == PGRES_FATAL_ERROR) throw std::runtime_error(PQerrorMessage(connection_.get()));
   }
 
  private:
+  std::string address_;
   std::unique_ptr<PGconn, decltype(&PQfinish)> connection_;
 };
 
@@ -156,6 +160,10 @@ std::unique_ptr<Database> make_postgres(const std::string& sql) {
   auto database = std::make_unique<PostgresDatabase>(pool);
   database->execute(sql);
   return database;
+}
+
+std::unique_ptr<Database> connect_postgres(const std::string& address) {
+  return std::make_unique<PostgresClient>(address);
 }
 
 std::unique_ptr<Database> make_database(DatabaseKind kind, const std::string& sql) {

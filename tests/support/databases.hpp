@@ -43,6 +43,8 @@ std::unique_ptr<Database> make_sqlite(const std::string& sql);
 // code-point order and its time zone is not UTC. The user is the superuser postgres; other roles log in without a
 // password, except one named `guarded`.
 std::unique_ptr<Database> make_postgres(const std::string& sql);
+// A database that exists already, and stays.
+std::unique_ptr<Database> connect_postgres(const std::string& address);
 std::unique_ptr<Database> make_database(DatabaseKind kind, const std::string& sql);
 
 }  // namespace dbcall::test

@@ -38,13 +38,13 @@ Outlook CommitListener::look() {
 bool CommitListener::probe() {
   postgres::Connection& connection = installation_.connection();
   const postgres::Result state =
-      connection.run("SELECT pg_current_snapshot(), current_setting('max_prepared_transactions') = '0'");
+      connection.run_briefly("SELECT pg_current_snapshot(), current_setting('max_prepared_transactions') = '0'");
   const Snapshot snapshot(state.text(0, 0));
-  const bool has_news = snapshot.sees_more_than(told_, own_);
+  const bool has_news = snapshot.sees_more_than(told_, [this](Xid xid) { return xid == own_; });
   told_ = snapshot;
   if (generation_ == connection.generation()) return has_news;
   is_notified_ = has_triggers_ && state.text(0, 1) == "t";
-  if (is_notified_) connection.run("LISTEN " + installation_.tag());
+  if (is_notified_) connection.run_briefly("LISTEN " + installation_.tag());
   generation_ = connection.generation();
   return true;
 }

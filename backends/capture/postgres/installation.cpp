@@ -101,7 +101,7 @@ Installation::Installation(postgres::Connection& in_source, const std::string& s
 
 void Installation::transact(const std::function<void()>& work) {
   try {
-    connection_.run(
+    connection_.run_briefly(
         "BEGIN ISOLATION LEVEL READ COMMITTED READ WRITE; SET LOCAL lock_timeout = '500ms'; "
         "SET LOCAL synchronous_commit = local");
     work();

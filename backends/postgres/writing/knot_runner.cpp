@@ -12,8 +12,6 @@ namespace {
 
 using writing::Step;
 
-constexpr size_t kLongestDetail = 400;
-
 bool removes_rows(const Step& step) { return step.kind == Step::Kind::Delete || step.kind == Step::Kind::Lift; }
 bool adds_rows(const Step& step) { return step.kind == Step::Kind::Insert || step.kind == Step::Kind::Return; }
 
@@ -28,33 +26,15 @@ writing::Columns kept_columns(const TableLayout& layout, const Step& step) {
   return kept;
 }
 
-// It names the row or the key.
-std::string detail_of(std::string_view message) {
-  constexpr std::string_view kLabel = "\nDETAIL:  ";
-  const size_t start = message.find(kLabel);
-  if (start == std::string_view::npos) return "";
-  std::string_view detail = message.substr(start + kLabel.size());
-  size_t length = std::min({detail.find('\n'), detail.size(), kLongestDetail});
-  while (length < detail.size() && (detail[length] & 0xc0) == 0x80) ++length;
-  detail = detail.substr(0, length);
-  return ": " + std::string(detail.substr(0, detail.size() - (detail.ends_with('.') ? 1 : 0)));
-}
-
 }  // namespace
 
 void fail_write(const ClientError& error, const std::string& start, Position position) {
-  const std::string& state = error.state();
-  const std::string message = start + ": " + first_line(error.what());
-  if (is_conflict(state)) throw WriteConflict(message, position);
-  if (state == "23505" || state == "23P01") throw writing::KeyTaken(message + detail_of(error.what()), position);
-  if (state == "428C9") throw Refusal(message, position, "The source generates this column.");
-  // Constraints, data, triggers, a view's check option, and a value too large for an index.
-  const auto is_of_class = [&](const char* start_of_state) { return state.starts_with(start_of_state); };
-  const bool is_raised = std::string_view(error.what()).find(" at RAISE") != std::string_view::npos;
-  if (is_raised || std::ranges::any_of(std::array{"23", "22", "P0", "09", "27", "44", "54000"}, is_of_class)) {
-    throw Refusal(message + detail_of(error.what()), position);
-  }
-  throw Failure(message, position, state == "42501" ? "The user lacks a privilege, which the owner can GRANT." : "");
+  const std::string message = start + ": " + error.what();
+  if (error.is_conflict()) throw WriteConflict(message, position);
+  if (!error.refuses_row()) throw Failure(message, position, error.hint());
+  const std::string detailed = error.detail().empty() ? message : message + ": " + error.detail();
+  if (error.is_taken_key()) throw writing::KeyTaken(detailed, position);
+  throw Refusal(detailed, position, error.hint());
 }
 
 void KnotRunner::run(const writing::Knot& knot) {
@@ -98,13 +78,13 @@ std::string KnotRunner::step_sql(Statement& statement, const Step& step, size_t 
                        columns, values, lift);
   }
   const std::string rows = given_rows(statement, layout, &step.ids, &step.values, follows(layout));
-  if (removes_rows(step))
-    return fmt::format("DELETE FROM {} USING {} WHERE {}", from_table(table), rows, has_given_id(layout));
+  const std::string test = has_given_id(layout) + like_some_id(statement, layout, step.ids);
+  if (removes_rows(step)) return fmt::format("DELETE FROM {} USING {} WHERE {}", from_table(table), rows, test);
   std::vector<std::string> settings;
   for (const size_t place : places) settings.push_back(name(step.columns[place]) + " = " + value(place));
   for (const size_t column : step.defaulted) settings.push_back(name(column) + " = DEFAULT");
   return fmt::format("UPDATE {} SET {} FROM {} WHERE {}", from_table(table), writing::listed(settings, std::identity()),
-                     rows, has_given_id(layout));
+                     rows, test);
 }
 
 // The row's number in the step, or zero, and then its id.
@@ -184,7 +164,7 @@ Result KnotRunner::send(Steps steps, const Statement& statement) {
     if (steps[0].kind == Step::Kind::Park) parked_.insert(steps[0].table->name);
     return result;
   } catch (const ClientError& error) {
-    const std::string message = first_line(error.what());
+    const std::string message = error.what();
     const auto named =
         std::ranges::min_element(steps, {}, [&](const Step& step) { return message.find('"' + step.table->name); });
     const bool is_one_row = steps.size() == 1 && named->size() == 1;

@@ -17,12 +17,15 @@ namespace {
 //   4 deferrable key  column
 //   5 view            a table that it reads
 //   6 opaque key      column
+//   7 shard key       column
 //
 // A write to one of a family changes the others too, as a trigger would.
 constexpr const char* kDescribeLayout = R"sql(
 WITH RECURSIVE own AS (SELECT oid, relkind FROM pg_class WHERE oid = to_regclass($1::text)),
 family(oid) AS (
   SELECT oid FROM own UNION SELECT inhrelid FROM pg_inherits JOIN family ON inhparent = family.oid
+), abroad AS (
+  SELECT FROM family JOIN pg_foreign_table ON ftrelid = family.oid
 ), typed(attnum, base, modifier, has_default) AS (
   SELECT attnum, atttypid, atttypmod, false FROM pg_attribute
   WHERE attrelid = (SELECT oid FROM own) AND attnum > 0 AND NOT attisdropped
@@ -35,7 +38,7 @@ family(oid) AS (
   SELECT d.refobjid FROM used JOIN pg_rewrite r ON r.ev_class = used.oid AND r.ev_type = '1'
   JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid AND d.refclassid = 'pg_class'::regclass
 )
-SELECT 0, 0::bigint, 0::bigint, (relkind NOT IN ('v', 'f'))::text,
+SELECT 0, 0::bigint, 0::bigint, (relkind <> 'v' AND NOT EXISTS (SELECT FROM abroad))::text,
        EXISTS (SELECT FROM pg_rewrite WHERE ev_class = own.oid AND ev_type <> '1')::text,
        (EXISTS (SELECT FROM pg_trigger WHERE tgrelid = own.oid AND NOT tgisinternal AND tgenabled <> 'D')
         OR EXISTS (SELECT FROM pg_inherits WHERE inhrelid = own.oid)
@@ -81,10 +84,15 @@ WHERE attrelid = (SELECT oid FROM own) AND attnum > 0 AND EXISTS (
     AND (indisexclusion OR indexprs IS NOT NULL OR indpred IS NOT NULL OR EXISTS (
       SELECT FROM pg_collation WHERE oid = ANY (indcollation::oid[]) AND NOT collisdeterministic))
     AND (attnum = ANY (indkey::int2[]) OR concat(indexprs::text, indpred::text) LIKE '%:varattno ' || attnum || ' %'))
+UNION ALL
+SELECT 7, 0, 0, attname::text, '', '', '', ''
+FROM family JOIN pg_partitioned_table ON partrelid = family.oid JOIN pg_attribute ON attrelid = partrelid AND attnum > 0
+WHERE EXISTS (SELECT FROM abroad)
+  AND (attnum = ANY (partattrs::int2[]) OR partexprs::text LIKE '%:varattno ' || attnum || ' %')
 ORDER BY 1, 2, 3
 )sql";
 
-enum class LayoutPart : uint8_t { Table, Column, Family, Referrer, DeferrableKey, Read, OpaqueKey };
+enum class LayoutPart : uint8_t { Table, Column, Family, Referrer, DeferrableKey, Read, OpaqueKey, ShardKey };
 
 writing::Action action_coded(const std::string& code) {
   if (code == "c") return writing::Action::Cascade;
@@ -102,6 +110,7 @@ const TableLayout& Layouts::of(const TableRef& table) {
   std::vector<std::vector<std::string>> deferrable;
   std::vector<std::string> reads;
   std::vector<std::string> opaque;
+  std::vector<std::string> shard_key;
   for (size_t row = 0; row < result.size(); ++row) {
     const auto text = [&](char field) { return result.text(row, static_cast<size_t>(3 + field - 'a')); };
     const bool is_first = result.text(row, 2) == "1";
@@ -131,12 +140,14 @@ const TableLayout& Layouts::of(const TableRef& table) {
         break;
       case LayoutPart::Read: reads.push_back(text('a')); break;
       case LayoutPart::OpaqueKey: opaque.push_back(text('a')); break;
+      case LayoutPart::ShardKey: shard_key.push_back(text('a')); break;
     }
   }
   if (layout.types.size() != table->columns.size() || layout.family.empty()) {
     throw WriteConflict(connection_.subject() + ": the definition of " + table->name + " has just changed");
   }
   layout.in_opaque_keys = writing::columns_named(*table, opaque);
+  layout.shard_key = writing::columns_named(*table, shard_key);
   layout.eager_keys = table->keys;
   for (const auto& names : deferrable) std::erase(layout.eager_keys, writing::columns_named(*table, names));
   if (table->is_view && !table->is_volatile) layout.reads = std::move(reads);

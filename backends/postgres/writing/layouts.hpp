@@ -12,6 +12,7 @@ struct TableLayout : writing::TableTraits {
   TableRef table;
   std::vector<std::optional<std::string>> defaults;  // SQL, where it is a constant
   std::vector<std::string> family;                   // the oids of it and of its partitions or heirs
+  writing::Columns shard_key;                        // what it is partitioned by, if a partition is foreign
   bool has_rules = false;
   bool is_readable = false;
   bool may_follow = false;  // this user can read each of the family, as currtid2 demands

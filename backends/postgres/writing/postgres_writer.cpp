@@ -109,7 +109,7 @@ class PostgresWriter final : public writing::SqlWriter {
     try {
       connection_.write("SET CONSTRAINTS ALL IMMEDIATE");
     } catch (const ClientError& error) {
-      const std::string message = first_line(error.what());
+      const std::string message = error.what();
       const auto named = std::ranges::min_element(
           positions_, {}, [&](const auto& entry) { return message.find('"' + entry.first + '"'); });
       fail_write(error, connection_.subject(), named != positions_.end() ? named->second : kNowhere);
@@ -152,6 +152,12 @@ class PostgresWriter final : public writing::SqlWriter {
 
   void check_writable(const UpdateBatch& batch) override {
     const TableLayout& layout = layouts_.of(batch.base.table);
+    for (const size_t column : batch.new_columns) {
+      if (!writing::contains(layout.shard_key, column)) continue;
+      throw Refusal(fmt::format("{}: cannot update {} of {}: the server cannot move a row out of a foreign partition",
+                                connection_.subject(), layout.table->columns[column].name, layout.table->name),
+                    batch.position, "Delete the row and insert the new one.");
+    }
     if (layout.is_readable) return;
     throw Failure(fmt::format("{}: cannot write to {}: permission denied to read its rows", connection_.subject(),
                               layout.table->name),

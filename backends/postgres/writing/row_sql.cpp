@@ -47,6 +47,9 @@ Statement search_statement(const TableLayout& layout, const Columns& columns, co
     }
     if (nulls == keys.size()) tests += " AND " + reference + " IS NULL";
     if (nulls > 0) continue;
+    // A remote table's servers are sent a test against a list, but no join.
+    if (table.is_remote)
+      tests += fmt::format(" AND {} = ANY ({})", reference, array_of(statement, keys, place, type.c_str()));
     own.push_back(reference);
     given.push_back(fmt::format("r.v{}::{}", place, type));
   }
@@ -114,6 +117,21 @@ std::string has_given_id(const TableLayout& layout) {
   if (!layout.is_stored) return "ROW(t.*)::text = r.id";
   // A join on the oid alone would pair all rows with all.
   return layout.family.size() > 1 ? "t.ctid = r.id AND (t.tableoid = r.rel) IS TRUE" : "t.ctid = r.id";
+}
+
+std::string like_some_id(Statement& statement, const TableLayout& layout, const Relation& ids) {
+  const Table& table = *layout.table;
+  std::string tests;
+  std::string array;
+  for (size_t column = 0; table.is_remote && column < table.columns.size(); ++column) {
+    const ColumnType type = table.columns[column].type;
+    if (type != ColumnType::Integer && type != ColumnType::Uuid && type != ColumnType::Text) continue;
+    if (array.empty()) array = array_of(statement, ids, 1);
+    tests += fmt::format(" AND ({0} = ANY (ARRAY(SELECT (id::{1}).{2}{3} FROM unnest({4}) AS id)) OR {0} IS NULL)",
+                         column_in_t(table, column), qualified_name(table), quote_name(table.columns[column].name),
+                         type == ColumnType::Text ? "::text COLLATE \"default\"" : "", array);
+  }
+  return tests;
 }
 
 Relation fetch_all(Connection& connection, Statement statement, Symbols& symbols) {

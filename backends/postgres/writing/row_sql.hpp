@@ -22,6 +22,9 @@ std::string given_rows(Statement& statement, const TableLayout& layout, const Re
                        bool follows = false);
 // Joins `t` to such an `r`.
 std::string has_given_id(const TableLayout& layout);
+// For a remote table, further tests that the rows with these ids pass. Each starts with AND. Its servers can make them,
+// and would otherwise send and lock every row.
+std::string like_some_id(Statement& statement, const TableLayout& layout, const Relation& ids);
 
 Relation fetch_all(Connection& connection, Statement statement, Symbols& symbols);
 // Adds the id and the row that start at this column of each result.

@@ -45,7 +45,11 @@ class WriteWatch::Report {
 
   void tell(CachedSource& source, NetEffect* effect) const {
     const std::string& name = rows_.base().table->name;
-    for (size_t column = 0; column < nulls_.size(); ++column) source.probes().shift({name, column}, nulls_[column]);
+    for (size_t column = 0; column < nulls_.size(); ++column) {
+      source.probes().shift({name, column}, nulls_[column]);
+      // This probe is made only where it is cheap, so it is forgotten rather than followed.
+      source.probes().shift({name, column, Probes::Kind::IrregularText}, {.lost = true});
+    }
     if (effect != nullptr) effect->of(rows_.base()).add(rows_.sum());
   }
 

@@ -53,7 +53,8 @@ class StatementCall : public KeyedStage {
     if (!value.is_text()) return value.is_null() ? Kind::Null : value.is_number() ? Kind::Number : Kind::Foreign;
     if (traits_of(source_).stores_any_text) return Kind::Text;
     const std::string_view text = setting_.runtime.symbols.text(value);
-    return text.find('\0') == std::string_view::npos && is_valid_utf8(text) ? Kind::Text : Kind::Foreign;
+    return text.find('\0') == std::string_view::npos && is_valid_utf8(text) && source_.can_spell(text) ? Kind::Text
+                                                                                                       : Kind::Foreign;
   }
 
   bool evaluate(const Relation& keys, const Yield& yield) override {

@@ -17,7 +17,7 @@ bool has_index_on(const Node& node, const VarSet& keys) {
     const auto* scan = next.as<op::Scan>();
     return scan != nullptr && std::ranges::any_of(scan->cells, [&](const op::Scan::Cell& cell) {
              return (!cell.operand.is_variable() || keys.has(cell.operand.index())) &&
-                    scan->table->columns[cell.column].indexed;
+                    (scan->table->columns[cell.column].indexed || scan->table->is_remote);
            });
   });
 }

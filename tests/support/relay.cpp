@@ -1,7 +1,8 @@
-#include "commit/relay.hpp"
+#include "support/relay.hpp"
 
 #include <poll.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -20,9 +21,9 @@ int open_socket(const std::string& path, int (*attach)(int, const sockaddr*, soc
   name.sun_family = AF_UNIX;
   path.copy(name.sun_path, sizeof name.sun_path - 1);
   const int opened = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-  if (attach(opened, reinterpret_cast<const sockaddr*>(&name), sizeof name) != 0)
-    throw std::runtime_error("no " + path);
-  return opened;
+  if (attach(opened, reinterpret_cast<const sockaddr*>(&name), sizeof name) == 0) return opened;
+  close(opened);
+  return -1;
 }
 
 // Empty once the other end has closed.
@@ -57,7 +58,13 @@ Relay::Relay(const std::string& server_address) : address_(server_address) {
   server_socket_ = address_.substr(start, length) + kSocketName;
   address_.replace(start, length, folder_.path().string());
   listener_ = open_socket(folder_.path().string() + kSocketName, bind);
-  listen(listener_, 16);
+  // The server's user may be its client, as a coordinator is.
+  struct stat server {};
+  if (listen(listener_, 16) != 0 || stat(server_socket_.c_str(), &server) != 0 ||
+      chown(folder_.path().c_str(), server.st_uid, server.st_gid) != 0 ||
+      chown((folder_.path().string() + kSocketName).c_str(), server.st_uid, server.st_gid) != 0) {
+    throw std::runtime_error("cannot listen in " + folder_.path().string());
+  }
   thread_ = std::thread([this] { run(); });
 }
 
@@ -70,6 +77,11 @@ Relay::~Relay() {
 void Relay::judge_by(Judge judge) {
   const std::lock_guard lock(mutex_);
   judge_ = std::move(judge);
+}
+
+void Relay::edit_by(Editor editor) {
+  const std::lock_guard lock(mutex_);
+  editor_ = std::move(editor);
 }
 
 bool Relay::is_commit(std::string_view request) {
@@ -88,15 +100,15 @@ void Relay::run() {
     for (size_t i = 0; i < links.size(); ++i) {
       Link& link = links[i];
       if (ends[2 * i + 2].revents != 0) {
-        const std::string answer = receive(link.server);
-        answer.empty() || link.loses_answer ? link.cut() : pass_on(link.client, answer);
+        forward_answer(link);
       } else if (ends[2 * i + 1].revents != 0) {
         forward_request(link);
       }
     }
     if (ends[0].revents == 0) continue;
     int client = accept4(listener_, nullptr, nullptr, SOCK_CLOEXEC);
-    is_down ? hang_up(client) : links.push_back({client, open_socket(server_socket_, connect)});
+    const int server = is_down ? -1 : open_socket(server_socket_, connect);
+    server < 0 ? hang_up(client) : links.push_back({client, server});
   }
   for (Link& link : links) link.cut();
 }
@@ -108,7 +120,16 @@ void Relay::forward_request(Link& link) {
   if (fate == Fate::LoseRequest) return link.cut();
   if (fate == Fate::Strand) return hang_up(link.client);
   link.loses_answer = fate == Fate::LoseAnswer;
-  pass_on(link.server, request);
+  if (!is_silent) pass_on(link.server, request);
+}
+
+void Relay::forward_answer(Link& link) {
+  std::string answer = receive(link.server);
+  if (answer.empty() || link.loses_answer) return link.cut();
+  const std::lock_guard lock(mutex_);
+  const bool goes_on = !editor_ || editor_(answer);
+  if (!is_silent) pass_on(link.client, answer);
+  if (!goes_on) link.cut();
 }
 
 }  // namespace dbcall::test

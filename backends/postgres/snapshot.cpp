@@ -1,9 +1,9 @@
-#include "backends/capture/postgres/place.hpp"
+#include "backends/postgres/snapshot.hpp"
 
 #include <algorithm>
 #include <charconv>
 
-namespace dbcall::capture {
+namespace dbcall::postgres {
 
 Xid parse_xid(std::string_view text) {
   Xid xid = 0;
@@ -25,8 +25,8 @@ Snapshot::Snapshot(std::string_view spelled) : text(spelled) {
 
 bool Snapshot::sees(Xid xid) const { return xid < next && !std::ranges::binary_search(running, xid); }
 
-bool Snapshot::sees_more_than(const Snapshot& older, Xid aside) const {
-  const auto is_new = [&](Xid xid) { return xid != aside && sees(xid); };
+bool Snapshot::sees_more_than(const Snapshot& older, const std::function<bool(Xid)>& is_aside) const {
+  const auto is_new = [&](Xid xid) { return sees(xid) && !(is_aside && is_aside(xid)); };
   for (Xid xid = older.next; xid < next; ++xid) {
     if (is_new(xid)) return true;
   }
@@ -37,4 +37,4 @@ Xid Snapshot::with_epoch(uint32_t xid) const {
   return next + static_cast<Xid>(int64_t{static_cast<int32_t>(xid - static_cast<uint32_t>(next))});
 }
 
-}  // namespace dbcall::capture
+}  // namespace dbcall::postgres

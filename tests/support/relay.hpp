@@ -22,6 +22,8 @@ class Relay {
   };
   // Runs on the relay's thread, for each request.
   using Judge = std::function<Fate(std::string_view request)>;
+  // The same for each piece of an answer, which it may change. With false, the connection is lost after that piece.
+  using Editor = std::function<bool(std::string& answer)>;
 
   explicit Relay(const std::string& server_address);
   ~Relay();
@@ -30,14 +32,17 @@ class Relay {
 
   const std::string& address() const { return address_; }
   void judge_by(Judge judge);
+  void edit_by(Editor editor);
   static bool is_commit(std::string_view request);
 
-  std::atomic<bool> is_down = false;  // it takes no new connections
+  std::atomic<bool> is_down = false;    // it takes no new connections
+  std::atomic<bool> is_silent = false;  // it takes connections and requests, but passes nothing on
 
  private:
   struct Link;
   void run();
   void forward_request(Link& link);
+  void forward_answer(Link& link);
 
   TemporaryFolder folder_;
   std::string server_socket_;
@@ -45,6 +50,7 @@ class Relay {
   int listener_ = -1;
   std::mutex mutex_;
   Judge judge_;
+  Editor editor_;
   std::atomic<bool> is_closing_ = false;
   std::thread thread_;
 };

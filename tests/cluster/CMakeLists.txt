@@ -1,0 +1,1 @@
+dbcall_test(cluster test_client dbcall_backends)
