@@ -50,6 +50,7 @@ TEST_CASE_FIXTURE(Cluster, "no cache hides a change on a shard, however the tabl
 
 TEST_CASE_FIXTURE(Cluster, "a constraint's sum follows a change on a shard") {
   coordinator().execute("CREATE TABLE budget (most numeric); INSERT INTO budget VALUES (100)");
+  for (const size_t number : {1, 2}) shard(number).execute("DELETE FROM orders WHERE customer > 0");
   Client client(
       options(Access::Write),
       "within @ never aggregate_all(sum(T), orders(customer: 0, total: T), _Sum), budget(_Most), _Sum > _Most.");
@@ -74,10 +75,10 @@ TEST_CASE_FIXTURE(Cluster, "sync follows a change on a shard") {
 }
 
 TEST_CASE("a watch follows the shards under each capture, and a partition that is attached meanwhile") {
+  const Cluster cluster;
+  cluster.coordinator().execute(kWaysToShard);
   for (const Capture capture : {Capture::Poll, Capture::Trigger, Capture::Log}) {
     CAPTURE(static_cast<int>(capture));
-    const Cluster cluster;
-    cluster.coordinator().execute(kWaysToShard);
     Watcher watcher(cluster.options(Access::Write), "", {"late(id: I, region: home)"},
                     {.capture = capture, .interval_seconds = 0.02});
     CHECK(watcher.answers() == "I = 1000");
@@ -87,6 +88,8 @@ TEST_CASE("a watch follows the shards under each capture, and a partition that i
     cluster.shard(1).execute("UPDATE customer SET region = CASE id WHEN 2 THEN 'home' END WHERE id < 3");
     CHECK(watcher.reaches("I = 1000; I = 2"));
     CHECK(watcher.stop().empty());
+    cluster.coordinator().execute("DROP FOREIGN TABLE parts.far");
+    cluster.shard(1).execute("UPDATE customer SET region = NULL WHERE id = 2");
   }
 }
 

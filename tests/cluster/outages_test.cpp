@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <chrono>
 #include <thread>
 
@@ -64,10 +65,10 @@ TEST_CASE_FIXTURE(Distant, "a connection that is cut amid rows gives an error, n
     Options chosen = options();
     chosen.coupling = coupling;
     Client client(chosen, "");
-    relay.edit_by([](std::string& answer) {
-      const size_t at = answer.find("15000");
-      if (at != std::string::npos) answer.resize(at);
-      return at == std::string::npos;
+    CAPTURE(static_cast<int>(coupling));
+    relay.edit_by([left = size_t{100'000}](std::string& answer) mutable {
+      answer.resize(std::min(answer.size(), left));
+      return (left -= answer.size()) > 0;
     });
     CHECK_HAS(client.error("findall(N, t(N), _L), length(_L, Count)"), "the connection was lost");
     relay.edit_by({});

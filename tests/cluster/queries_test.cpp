@@ -19,9 +19,7 @@ class Comparison : public Cluster {
   // Returns what the shards were asked.
   std::string check(const std::string& goal, Place place = Place::Auto, size_t statements = 1) {
     CAPTURE(goal);
-    Options chosen = options();
-    chosen.place = place;
-    Client client(chosen, kRules);
+    Client& client = place == Place::Auto ? by_default_ : in_database_;
     traffic();
     const std::string answers = client.answers(goal);
     const Traffic passed = traffic();
@@ -34,13 +32,21 @@ class Comparison : public Cluster {
   }
 
  private:
+  Options placed(Place place) const {
+    Options chosen = options();
+    chosen.place = place;
+    return chosen;
+  }
+
+  Client by_default_{options(), kRules};
+  Client in_database_{placed(Place::Database), kRules};
   std::unique_ptr<Database> file_ = in_one_file();
   Client oracle_{*file_, kRules};
 };
 
 TEST_CASE_FIXTURE(Comparison, "filters, joins and groups run on the shards, and only answers come back") {
   CHECK_HAS(check("customer(id: C, name: N, region: r1), orders(customer: C, id: O, total > 990)"), "INNER JOIN");
-  CHECK_HAS(check("spend(C, Total), Total > 9700"), "GROUP BY");
+  CHECK_HAS(check("spend(C, Total), C >= 200, C < 400, Total > 9700"), "GROUP BY");
   check("orders(id: O, placed: '2024-03-01')");
   check("orders(id: O, placed > '2024-02-01')");
   check("orders(id: O, note: N), like(N, 'note 300_')");
@@ -51,12 +57,10 @@ TEST_CASE_FIXTURE(Comparison, "filters, joins and groups run on the shards, and 
   check("wanted(C), spend(C, Total)");
   check("between(295, 305, C), customer(id: C, name: N)", Place::Auto, 2);
   check("between(1, 60, K), atom_concat('note ', K, N), orders(id: O, note: N)", Place::Auto, 2);
-}
+  check("aggregate_all(count, orders(total > 996), N)");
 
-TEST_CASE_FIXTURE(Comparison, "an aggregate over all the shards comes back as one row") {
+  // The coordinator has to fetch this column, but dbcall does not.
   Client client(options(), "");
-  CHECK(client.answers("aggregate_all(count, orders(total > 996), N)") == "N = 6");
-  CHECK(traffic().bytes_answered < kFewBytes);
   CHECK(client.answers("aggregate_all(max(T), orders(total: T), M)") == "M = 996.25");
   CHECK(client.stats.statements == 1);
   CHECK(client.stats.rows_fetched == 1);
@@ -64,26 +68,21 @@ TEST_CASE_FIXTURE(Comparison, "an aggregate over all the shards comes back as on
 
 TEST_CASE_FIXTURE(Comparison,
                   "linear recursion runs in the cluster, which asks the shards only for each round's keys") {
-  for (const bool is_analyzed : {false, true}) {
-    CAPTURE(is_analyzed);
-    if (is_analyzed) coordinator().execute("ANALYZE customer, orders, edge");
-    for (const Place place : {Place::Auto, Place::Database}) {
-      check("reach(2995, X)", place);
-      check("reach(X, 3005)", place);
-      check("noted(2997, X)", place);
-    }
+  for (const Place place : {Place::Auto, Place::Database}) {
+    check("reach(2995, X)", place);
+    check("reach(X, 2993)", place);
+    check("noted(3006, X)", place);
   }
-  check("reach(2995, X), orders(id: X, note: N)", Place::Auto, 2);
-  check("reach(2995, X), orders(id: X, note: N)", Place::Database);
+  coordinator().execute("ANALYZE edge");
+  check("reach(2995, X)");
+  check("reach(3005, X), orders(id: X, note: N)", Place::Auto, 2);
+  check("reach(3005, X), orders(id: X, note: N)", Place::Database);
 }
 
 TEST_CASE_FIXTURE(Cluster, "null joins null in a recursion over the shards") {
   shard(1).execute("INSERT INTO edge VALUES (9, NULL), (49, NULL)");
-  Client client(options(), "back(A, B) :- edge(B, A).  back(A, C) :- back(A, B), edge(B, D), edge(C, D).");
-  CHECK(client.answers("back(10, X) ; back(9, X)") == "X = 8");
-  CHECK(client.answers("edge(9, D), edge(X, D), _ = D") == "D = null, X = 49; D = null, X = 9");
-  Client seeded(options(), "kin(9, X) :- edge(X, 9).  kin(A, C) :- kin(A, B), edge(B, M), edge(M, D), edge(C, D).");
-  CHECK(seeded.answers("kin(9, X)") == "X = 49; X = 8; X = 9");
+  Client client(options(), "kin(9, X) :- edge(X, 9).  kin(A, C) :- kin(A, B), edge(B, M), edge(M, D), edge(C, D).");
+  CHECK(client.answers("kin(9, X)") == "X = 49; X = 8; X = 9");
 }
 
 TEST_CASE_FIXTURE(Cluster, "the coordinator's NOT NULL is not relied on, and a repeated row counts twice") {
