@@ -166,7 +166,7 @@ Query GoalContext::linked(Query query, TermArena& arena) {
 }
 
 PredicateKey GoalContext::top_down_predicate(const Query& query, std::span<const uint32_t> variables) {
-  const Reach reach = graph().reach(query.goal, query.variable_names);
+  const Reach reach = graph().reach_of_linked(query.goal, query.variable_names);
   const Traits traits = graph().traits(query.goal);
   TopDown& coupled = top_down(true);
   const bool may_call_any = traits.calls_unknown || may_run_asserted_rules(workspace_.machine, traits);
@@ -230,7 +230,7 @@ void GoalContext::warn_of_absent_sources() {
 Reach GoalContext::checked_reach(const Query& query) {
   // It is the way to ask whether all sources open.
   if (query.goal.is("true"_atom, 0)) require_sources();
-  Reach reach = graph().reach(query.goal, query.variable_names);
+  Reach reach = graph().reach_of_linked(query.goal, query.variable_names);
   if (!reach.errors.empty()) throw workspace_.error(reach.errors);
   warn_of_absent_sources();
   return reach;

@@ -329,7 +329,7 @@ void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) 
     context.require_sources();
     const Reach rules = context.graph().reach_of_all_rules();
     if (!rules.errors.empty()) throw workspace.error(rules.errors);
-    for (const Goal& goal : goals) context.checked_reach(workspace.read_goal(goal));
+    for (const Goal& goal : goals) context.checked_reach(context.linked(workspace.read_goal(goal)));
     workspace.sources.write_snapshot(path, needs_of(workspace, context, goals), workspace.fetcher.counts());
   });
 }

@@ -167,7 +167,7 @@ bool run_directive(Workspace& workspace, const Query& query) {
   if (!plain && updating_of(workspace, context, linked, false) != Updating::Never)
     return direct_in_transaction(workspace, context, query);
   const PredicateKey goal = plain ? context.runtime().scratch.define({}, query.goal, query.variable_names)
-                                  : top_down_goal(context, linked, context.graph().reach(linked.goal), {});
+                                  : top_down_goal(context, linked, context.graph().reach_of_linked(linked.goal), {});
   bool succeeded = false;
   workspace.machine.solve(goal, {}, [&](Row /*solution*/) {
     succeeded = true;

@@ -93,10 +93,11 @@ bool direct_in_transaction(Workspace& workspace, GoalContext& context, const Que
   transact_goal(workspace, context, query, [&](Transaction& transaction, const Query& linked) {
     succeeded = perform_steps(transaction, context, linked, {}, {});
     if (succeeded) return;
-    transaction.perform(top_down_goal(context, linked, context.graph().reach(linked.goal), {}), [&](Row /*solution*/) {
-      succeeded = true;
-      return is_plain || !transaction.is_idle();
-    });
+    transaction.perform(top_down_goal(context, linked, context.graph().reach_of_linked(linked.goal), {}),
+                        [&](Row /*solution*/) {
+                          succeeded = true;
+                          return is_plain || !transaction.is_idle();
+                        });
   });
   fire_decoupled(workspace, context);
   return succeeded;

@@ -31,7 +31,7 @@ Needs needs_of(Workspace& workspace, GoalContext& context, const std::vector<Goa
     }
   }
   if (calls_unknown) needs.add_mentioned(texts, context.resolver());
-  needs.keep_widths_apart(std::move(texts), context.resolver());
+  needs.keep_widths_apart(texts, context.resolver());
   return needs;
 }
 
@@ -95,7 +95,7 @@ bool LooseCoupling::has_source_returned(GoalContext& context) {
 void LooseCoupling::prepare(GoalContext& context, const Query& query, bool refreshes) {
   context.use_sources();
   Needs needs;
-  needs.add(context.checked_reach(query));
+  needs.add(context.checked_reach(context.linked(query)));
   if (snapshots_.empty()) {
     needs.add(needs_of(workspace_, context, expected_));
   } else if (!refreshes) {

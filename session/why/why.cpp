@@ -70,7 +70,7 @@ size_t explain_answers(Workspace& workspace, GoalContext& context, const Query& 
         answers, [&](Value a, Value b) { return compare_standard(a, b, symbols) < 0; }, &FoundAnswer::head);
   }
 
-  couple_rules(context, query, context.graph().reach(query.goal));
+  couple_rules(context, query, context.graph().reach_of_linked(query.goal));
   why::Explainer explainer(workspace, context, rules, std::move(derivations));
   for (const FoundAnswer& answer : answers)
     explainer.explain_answer(goal, answer.head, answer.solution ? &*answer.solution : nullptr);

@@ -57,7 +57,7 @@ std::vector<Problem> materialization_problems(Workspace& workspace, GoalContext&
     for (const MaterializedTable& table : tables) {
       const Query linked = context.linked(table.query());
       refuse_updates(linked, context);
-      std::ranges::move(context.graph().reach(linked.goal).errors, std::back_inserter(problems));
+      std::ranges::move(context.graph().reach_of_linked(linked.goal).errors, std::back_inserter(problems));
     }
     if (problems.empty()) sort_by_reading(tables, context);
   } catch (const Stopped&) {
