@@ -5,7 +5,7 @@
 
 namespace dbcall {
 
-Translator::Outcome Translator::as_expressions(Block& block, const Node& node, const Scope& scope) {
+Translator::Expressions Translator::as_expressions(Block& block, const Node& node, const Scope& scope) {
   std::vector<std::string> where = std::exchange(block.where, {});
   std::map<Var, SqlValue> values = block.values;
   const bool was_in_expression = std::exchange(block.in_expression, true);
@@ -15,10 +15,10 @@ Translator::Outcome Translator::as_expressions(Block& block, const Node& node, c
 }
 
 // The value that `v` has in the first outcome whose condition holds. The last needs none.
-SqlValue Translator::pick_by(std::span<const std::string> conditions, std::span<const Outcome> outcomes, Var v,
+SqlValue Translator::pick_by(std::span<const std::string> conditions, std::span<const Expressions> outcomes, Var v,
                              size_t level) {
   std::vector<SqlValue> values;
-  for (const Outcome& outcome : outcomes) {
+  for (const Expressions& outcome : outcomes) {
     values.push_back(outcome.values.contains(v) ? outcome.values.at(v) : dialect_->constant(Value::null()));
   }
   SqlValue result = dialect_->unite(values);
@@ -34,11 +34,11 @@ SqlValue Translator::pick_by(std::span<const std::string> conditions, std::span<
 void Translator::add_choice(Block& block, const Node& node, const Scope& scope) {
   if (!is_deterministic(node)) return add_step(block, as_alternatives(node), scope);
   std::vector<std::string> conditions;
-  std::vector<Outcome> outcomes;
+  std::vector<Expressions> outcomes;
   const std::map<Var, SqlValue> before = block.values;
   const Node* rest = &node;
   for (; rest->is<op::If>(); rest = &rest->children[2]) {
-    Outcome test = as_expressions(block, rest->children[0], child_scopes(*rest, scope)[0]);
+    Expressions test = as_expressions(block, rest->children[0], child_scopes(*rest, scope)[0]);
     block.values = std::move(test.values);
     outcomes.push_back(as_expressions(block, rest->children[1], scope));
     block.values = before;
@@ -48,7 +48,7 @@ void Translator::add_choice(Block& block, const Node& node, const Scope& scope) 
 
   for (const Var v : ((binds(node) - block.bound()) & scope.live).list())
     block.values[v] = pick_by(conditions, outcomes, v, block.level);
-  const auto always = [](const Outcome& outcome) { return outcome.condition == kAlways; };
+  const auto always = [](const Expressions& outcome) { return outcome.condition == kAlways; };
   if (std::ranges::all_of(outcomes, always) && !may_raise(node)) return;
   std::string passes = "CASE";
   for (size_t i = 0; i < conditions.size(); ++i)
@@ -66,7 +66,7 @@ void Translator::add_numbered_branches(Block& block, const Node& node, const Sco
 
   std::vector<std::string> chosen;
   std::vector<std::string> holding;
-  std::vector<Outcome> outcomes;
+  std::vector<Expressions> outcomes;
   for (const Node& branch : node.children) {
     outcomes.push_back(as_expressions(block, branch, scope));
     chosen.push_back(fmt::format("{} = {}", block.values[number].text, outcomes.size()));

@@ -90,7 +90,7 @@ void Translator::add_raising(Block& block, const Node& node, const Scope& scope)
   if (binds_value) {
     block.values[result] = value(block, compute->value);
   } else {
-    Outcome outcome = as_expressions(block, node, scope);
+    Expressions outcome = as_expressions(block, node, scope);
     block.values = std::move(outcome.values);
     block.values[result] = {"CASE WHEN " + outcome.condition + " THEN 1 ELSE 0 END", {.number = true}};
   }

@@ -22,7 +22,7 @@ class Translator {
   friend class RecursiveQuery;
 
   // What a deterministic node comes to, as expressions on the rows of a block.
-  struct Outcome {
+  struct Expressions {
     std::string condition;
     std::map<Var, SqlValue> values;
   };
@@ -53,8 +53,8 @@ class Translator {
   // choices.cpp
   void add_choice(Block& block, const Node& node, const Scope& scope);
   void add_numbered_branches(Block& block, const Node& node, const Scope& scope);
-  SqlValue pick_by(std::span<const std::string> conditions, std::span<const Outcome> outcomes, Var v, size_t level);
-  Outcome as_expressions(Block& block, const Node& node, const Scope& scope);
+  SqlValue pick_by(std::span<const std::string> conditions, std::span<const Expressions> outcomes, Var v, size_t level);
+  Expressions as_expressions(Block& block, const Node& node, const Scope& scope);
 
   // conditions.cpp
   SqlValue value(const Block& block, Value operand);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/sequences.hpp"
 #include "core/text.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/resolving/name_errors.hpp"
@@ -16,10 +17,6 @@ constexpr size_t kDeepestLink = 200;
 
 // `column:-5` is read as a clause.
 bool lacks_space_after_colon(Term argument) { return argument.is(":-"_atom, 2); }
-
-bool covers(const ForeignKey& key, size_t column) {
-  return std::ranges::find(key.columns, column) != key.columns.end();
-}
 
 }  // namespace
 
@@ -86,20 +83,16 @@ void ColumnBinder::bind_value(size_t column, Term value) {
   result_.arguments.push_back({column, value, std::nullopt});
 }
 
-bool ColumnBinder::follow_key(size_t column, Term target) {
-  Catalog& catalog = *table_.catalog;
-  if (target.is(":"_atom, 2) && target[0].is_callable() && match_loosely(text_of(target[0]), catalog.name())) {
-    target = target[1];
-  }
-  if (!target.is_compound()) return false;
-  const NameIndex& tables = index_.tables(catalog);
+// The foreign key on the column that leads to the table of this goal. Null if there is none.
+const ForeignKey* ColumnBinder::key_to(size_t column, Term target) const {
+  const NameIndex& tables = index_.tables(*table_.catalog);
   const std::span<const size_t> named = tables.find(text_of(target));
   std::vector<const ForeignKey*> keys;
   for (const ForeignKey& key : table_.foreign_keys) {
     const auto is_target = [&](size_t table) { return tables.name(table) == key.target; };
-    if (covers(key, column) && std::ranges::any_of(named, is_target)) keys.push_back(&key);
+    if (is_among(column, key.columns) && std::ranges::any_of(named, is_target)) keys.push_back(&key);
   }
-  if (keys.empty()) return false;
+  if (keys.empty()) return nullptr;
 
   // A key on this column alone is what the goal names; a longer one can be reached through its other columns.
   const ForeignKey& key = **std::ranges::min_element(keys, {}, [](const ForeignKey* k) { return k->columns.size(); });
@@ -111,6 +104,18 @@ bool ColumnBinder::follow_key(size_t column, Term target) {
                               table_spelling(key.target)),
                   target.position, "Use another column of the key, or join the two goals on variables.");
   }
+  return &key;
+}
+
+bool ColumnBinder::follow_key(size_t column, Term target) {
+  Catalog& catalog = *table_.catalog;
+  if (target.is(":"_atom, 2) && target[0].is_callable() && match_loosely(text_of(target[0]), catalog.name())) {
+    target = target[1];
+  }
+  if (!target.is_compound()) return false;
+  const ForeignKey* chosen = key_to(column, target);
+  if (chosen == nullptr) return false;
+  const ForeignKey& key = *chosen;
   if (depth_ == kDeepestLink) {
     throw Failure(fmt::format("a goal follows at most {} nested foreign keys", kDeepestLink), target.position,
                   "Split it into goals that share a variable.");
@@ -168,7 +173,8 @@ void ColumnBinder::refuse_compound(size_t column, Term value) const {
     throw Failure("this expression is not evaluated, so no row can match it", value.position,
                   fmt::format("Compare with {0} =:= or {0} =\\=, or compute the value first with `is`.", name));
   }
-  const auto key = std::ranges::find_if(table_.foreign_keys, [&](const ForeignKey& k) { return covers(k, column); });
+  const auto key =
+      std::ranges::find_if(table_.foreign_keys, [&](const ForeignKey& k) { return is_among(column, k.columns); });
   if (key != table_.foreign_keys.end() && value.head != kListCell) {
     const std::string target = table_spelling(key->target);
     throw Failure(fmt::format("no foreign key leads from {} to {} here", name, written(text_of(value), symbols_)),

@@ -18,6 +18,7 @@ class ColumnBinder {
   void bind_by_position(Term goal);
   void bind_by_name(Term argument);
   void bind_value(size_t column, Term value);
+  const ForeignKey* key_to(size_t column, Term target) const;
   bool follow_key(size_t column, Term target);
   size_t column_named(Term name) const;
   void check_not_date(size_t column, Term value) const;

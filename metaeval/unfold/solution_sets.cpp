@@ -1,5 +1,6 @@
 // Goals about all the solutions of another goal: aggregates, orders and limits.
 
+#include "core/sequences.hpp"
 #include "core/text.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/unfolder.hpp"
@@ -18,6 +19,18 @@ std::optional<Aggregation> aggregation_of(Term spec) {
 
 bool has_witness(Term spec) { return spec.is("min"_atom, 2) || spec.is("max"_atom, 2); }
 bool is_bag(Term spec) { return spec.is("bag"_atom, 1); }
+bool ignores_repeats(Term spec) {
+  return has_witness(spec) || spec.is("min"_atom, 1) || spec.is("max"_atom, 1) || spec.is("set"_atom, 1);
+}
+
+// The free variables of the goal that are neither in the template nor marked with ^. Both terms are resolved.
+std::vector<Term> grouping_variables(Term goal, Term local) {
+  const std::vector<uint32_t> hidden = variables_of(local);
+  std::vector<Term> free = variable_terms(variables_of(goal));
+  std::erase_if(free,
+                [&](Term variable) { return !Bindings::is_free(variable) || is_among(variable.head.index(), hidden); });
+  return free;
+}
 
 }  // namespace
 
@@ -118,14 +131,7 @@ bool Unfolder::aggregate(Term spec, Term goal, Term result, bool grouped) {
   const Term local = bindings_.resolve(arena_.list(hidden));
   bindings_.pin(grouped ? local : arena_.list({&goal, 1}, local));
 
-  std::vector<Term> free;
-  if (grouped) {
-    const std::vector<uint32_t> not_free = variables_of(local);
-    for (const uint32_t v : variables_of(bindings_.resolve(goal))) {
-      const Term variable = Term::variable(v);
-      if (Bindings::is_free(variable) && std::ranges::count(not_free, v) == 0) free.push_back(variable);
-    }
-  }
+  const std::vector<Term> free = grouped ? grouping_variables(bindings_.resolve(goal), local) : std::vector<Term>();
 
   const size_t trail = bindings_.mark();
   const auto older = static_cast<Var>(plan_.names.size());
@@ -134,8 +140,7 @@ bool Unfolder::aggregate(Term spec, Term goal, Term result, bool grouped) {
   op::Limit best{.count = 1};
   Term answer;
   Part inner = part(is_bag(spec) || std::ranges::any_of(spec.arguments(), is_bag), [&] {
-    sequence_.only_distinct =
-        has_witness(spec) || spec.is("min"_atom, 1) || spec.is("max"_atom, 1) || spec.is("set"_atom, 1);
+    sequence_.only_distinct = ignores_repeats(spec);
     if (!body(goal)) return false;
     answer = has_witness(spec) ? best_with_witness(spec, best) : fold(spec, folds, false);
     return true;

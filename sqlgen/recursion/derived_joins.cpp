@@ -116,7 +116,7 @@ void Translator::add_guarded(Block& block, const Node& node, const Scope& scope)
   const std::string guard = block.condition();
   if (guard.size() > kLongestGuard) throw Untranslatable{};
   const auto guarded = [&](const std::string& text) { return fmt::format("(CASE WHEN {} THEN {} END)", guard, text); };
-  const Outcome outcome = as_expressions(block, node, scope);
+  const Expressions outcome = as_expressions(block, node, scope);
   for (const auto& [variable, result] : outcome.values) {
     if (block.values.contains(variable)) continue;
     SqlValue& kept = block.values[variable] = result.as(guarded(dialect_->bare(result).text));
