@@ -2,6 +2,7 @@
 #include <thread>
 
 #include "fixture.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -22,7 +23,7 @@ TEST_CASE("the time limit names itself and the culprit, and ends with the goal")
   CHECK_FALSE(limits.should_stop());
 }
 
-TEST_CASE("the memory limit counts what is held, not what was freed") {
+TEST_CASE("the memory limit counts what is held, not what was freed" * doctest::skip(kSanitized)) {
   Limits limits(0, 200 * kMegabyte);
   limits.start();
   std::vector<std::string> held(220'000, std::string(1000, 'x'));

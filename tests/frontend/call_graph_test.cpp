@@ -1,4 +1,5 @@
 #include "graph.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -100,7 +101,7 @@ TEST_CASE("a source's failure is not remembered as a mistake in the rules") {
 }
 
 TEST_CASE("long chains of rules") {
-  constexpr size_t kRules = 100000;
+  constexpr size_t kRules = scaled(100000);
   Graph g;
   g.f.logs_clauses = false;
   std::string rules = "p" + std::to_string(kRules) + " :- artist(_, _).\n";

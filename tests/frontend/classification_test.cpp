@@ -1,4 +1,5 @@
 #include "graph.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -152,7 +153,7 @@ TEST_CASE("a rule that hands itself ever longer closures is analysed") {
 }
 
 TEST_CASE("a long cycle of rules") {
-  constexpr size_t kRules = 50000;
+  constexpr size_t kRules = scaled(50000);
   Graph g;
   g.f.logs_clauses = false;
   std::string rules = ":- table p0/1. p" + std::to_string(kRules) + "(X) :- \\+ p0(X).\n";

@@ -1,5 +1,6 @@
 #include "fixture.hpp"
 #include "support/databases.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -128,11 +129,12 @@ TEST_CASE("expansion hooks get one warning each") {
 TEST_CASE("a million facts") {
   Frontend f;
   f.logs_clauses = false;
+  constexpr size_t kFacts = scaled(1000000);
   std::string facts;
-  for (int i = 0; i < 1000000; ++i) facts += "edge(" + std::to_string(i) + ", 'some text', n).\n";
+  for (size_t i = 0; i < kFacts; ++i) facts += "edge(" + std::to_string(i) + ", 'some text', n).\n";
   f.loader.load_text("facts.pl", facts);
   CHECK(f.log().empty());
-  CHECK(f.program.predicates().front().clauses.size() == 1000000);
+  CHECK(f.program.predicates().front().clauses.size() == kFacts);
 }
 
 }  // namespace

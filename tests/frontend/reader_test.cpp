@@ -4,6 +4,7 @@
 
 #include "fixture.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -135,7 +136,7 @@ TEST_CASE("byte-order marks, UTF-16 and line ends") {
 }
 
 TEST_CASE("depth and length are bounded only by memory") {
-  constexpr size_t kSize = 1000000;
+  constexpr size_t kSize = scaled(1000000);
   for (const std::string& text :
        {repeated("f(", kSize) + "a" + repeated(")", kSize), "[" + repeated("a,", kSize) + "a]",
         repeated("a,", kSize) + "a", repeated("a-", kSize) + "a"}) {
@@ -214,7 +215,7 @@ TEST_CASE("what is written is read back") {
   Frontend f(":- op(200, xf, !), op(300, yf, done), op(700, xfx, 'is a'), op(900, fy, not).");
   RandomTerms terms(f);
   int failures = 0;
-  for (int i = 0; i < 100000 && failures < 20; ++i) {
+  for (size_t i = 0; i < scaled(100000) && failures < 20; ++i) {
     const Term term = terms.make(1 + i % 4);
     const std::string text = f.write(term);
     std::string again;

@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "prolog/fixture.hpp"
+#include "support/sanitizers.hpp"
 
 using dbcall::PrologFixture;
 
@@ -21,8 +22,8 @@ TEST_CASE("long loops run in bounded memory") {
     cuts(N) :- pick(X), !, catch(keep(X), _, true), b_setval(v, f(N)), M is N - 1, cuts(M).
   )",
                   0, kLimit);
-  CHECK(p.answers("build(10000000)") == "true");
-  CHECK(p.answers("cuts(6000000), b_getval(v, V)") == "V = f(1)");
+  CHECK(p.answers("build(" + std::to_string(dbcall::test::scaled(10000000)) + ")") == "true");
+  CHECK(p.answers("cuts(" + std::to_string(dbcall::test::scaled(6000000)) + "), b_getval(v, V)") == "V = f(1)");
 }
 
 TEST_CASE("text and numbers that no term holds are reclaimed") {

@@ -17,6 +17,7 @@
 #include "session/answering/answer_stream.hpp"
 #include "session/answering/answering.hpp"
 #include "support/databases.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::kept_test {
 
@@ -347,7 +348,7 @@ class Pretending {
 
 constexpr const char* kPaths = "path(X, Y) :- e(X, Y).\npath(X, Z) :- path(X, Y), e(Y, Z).";
 
-TEST_CASE("kept answers take no more memory as new rows replace old ones") {
+TEST_CASE("kept answers take no more memory as new rows replace old ones" * doctest::skip(test::kSanitized)) {
   Pretending counted(kPaths, "aggregate(max(_Y), path(X, _Y), M), aggregate_all(sum(_Z), path(X, _Z), S)");
   const auto churn = [&](int64_t first, int64_t last) {
     for (int64_t n = first; n < last; n += 8) {
