@@ -35,7 +35,7 @@ pid_t fork_on_socket(int& line) {
 Conversation::Conversation(const Shop& shop, Line line, const std::vector<std::string>& arguments,
                            const std::vector<std::string>& settings) {
   std::vector<std::string> words{"/usr/bin/env", "-i", "TERM=xterm", "NO_COLOR=1", "HOME=" + shop.path().string()};
-  for (const char* name : {"ASAN_OPTIONS", "UBSAN_OPTIONS", "TSAN_OPTIONS"}) {
+  for (const char* name : {"ASAN_OPTIONS", "LSAN_OPTIONS", "UBSAN_OPTIONS", "TSAN_OPTIONS"}) {
     if (const char* value = std::getenv(name)) words.push_back(std::string(name) + "=" + value);
   }
   words.insert(words.end(), settings.begin(), settings.end());
