@@ -206,7 +206,7 @@ class Trial {
       }
     }
     if (has_oracle) return compare_refusals(violated, changes, context);
-    constraints_ = Constraints();
+    constraints_ = std::make_unique<Constraints>();
   }
 
   void compare_refusals(const Texts& expected, const ChangeSet& changes, GoalContext& context) {
@@ -216,12 +216,12 @@ class Trial {
       found.insert(problem.message.substr(name, problem.message.find(' ', name) - name));
     };
     try {
-      constraints_.check(context, changes);
+      constraints_->check(context, changes);
     } catch (const Refusal& refusal) {
       add(refusal.problem());
       std::ranges::for_each(refusal.more(), add);
     }
-    constraints_.committed();
+    constraints_->committed();
     tally_.refusals += expected.size();
     tally_.acceptances += goals_.size() - expected.size();
     if (found != expected) FAIL_CHECK(cat({log_, "It violates ", listed(expected), ", not ", listed(found)}));
@@ -238,7 +238,7 @@ class Trial {
   RelationRef written_facts_;
   std::vector<Query> goals_;
   std::vector<Base> bases_;
-  Constraints constraints_;
+  std::unique_ptr<Constraints> constraints_ = std::make_unique<Constraints>();
 };
 
 void try_seeds(RandomCase (*make_case)(uint64_t seed, size_t sources)) {
