@@ -68,18 +68,20 @@ TEST_CASE("loose coupling keeps its snapshot until refresh, or until a goal need
 }
 
 TEST_CASE("the cache drops old results to stay within its share of memory") {
+  // Far apart, the values hardly pack.
   const auto database = make_sqlite(
       "CREATE TABLE t (n INTEGER PRIMARY KEY);"
-      "INSERT INTO t WITH RECURSIVE i(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM i WHERE n < 300000) SELECT n FROM i");
+      "INSERT INTO t WITH RECURSIVE i(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM i WHERE n < 300000) "
+      "SELECT n * 3000000000007 FROM i");
   Client client({.sources = {{"db", database->address()}}, .max_memory = size_t{200} << 20}, "");
   const auto statements_above = [&](int low) {
     client.rows("aggregate_all(max(N), (t(N), N > " + std::to_string(low) + ", integer(N)), M)");
     return client.stats.statements;
   };
   for (int low = 0; low < 16; ++low) CHECK(statements_above(low) == 1);
-  CHECK(client.answers("aggregate_all(min(N), (t(N), N > 0, integer(N)), M)") == "M = 1");
+  CHECK(client.answers("aggregate_all(min(N), (t(N), N > 0, integer(N)), M)") == "M = 3000000000007");
   CHECK(client.stats.statements == 1);
-  CHECK(client.answers("aggregate_all(min(N), (t(N), N > 14, integer(N)), M)") == "M = 15");
+  CHECK(client.answers("aggregate_all(min(N), (t(N), N > 14, integer(N)), M)") == "M = 3000000000007");
   CHECK(client.stats.statements == 0);
 }
 
