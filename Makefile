@@ -48,7 +48,7 @@ lint:
 
 bench: all
 	@scripts/install-packages bench
-	@status=0; for name in run insert constraint production watch; do bench/$$name $(BUILD)/dbcall || status=1; done; exit $$status
+	@status=0; for name in run insert constraint production watch scale; do bench/$$name $(BUILD)/dbcall || status=1; done; exit $$status
 
 clean:
 	rm -rf $(BUILD)

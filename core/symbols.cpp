@@ -165,7 +165,8 @@ struct Symbols::Tables {
   struct Compound {
     const Value* name_and_arguments;
     uint32_t arity;
-    bool is_ground;
+    uint32_t parts : 31;
+    uint32_t is_ground : 1;
   };
 
   HashSlots text_slots, number_slots, compound_slots;
@@ -242,11 +243,13 @@ Value Symbols::compound(Value name, std::span<const Value> arguments) {
     std::uninitialized_copy(arguments.begin(), arguments.end(), cells + 1);
     pin(name);
     bool ground = true;
+    size_t count = 1;
     for (const Value argument : arguments) {
       pin(argument);
       ground = ground && is_ground(argument);
+      count = std::min<size_t>(count + parts(argument), INT32_MAX);
     }
-    tables.compounds.push_back({cells, static_cast<uint32_t>(arguments.size()), ground});
+    tables.compounds.push_back({cells, static_cast<uint32_t>(arguments.size()), static_cast<uint32_t>(count), ground});
     return static_cast<uint32_t>(tables.compounds.size() - 1);
   };
   return Value::indexed(Value::Indexed::Compound,
@@ -270,8 +273,10 @@ std::span<const Value> Symbols::arguments(Value compound) const {
 }
 
 bool Symbols::is_ground(Value value) const {
-  return value.is_compound() ? tables_->compounds[value.index()].is_ground : !value.is_variable();
+  return value.is_compound() ? tables_->compounds[value.index()].is_ground != 0 : !value.is_variable();
 }
+
+size_t Symbols::parts(Value value) const { return value.is_compound() ? tables_->compounds[value.index()].parts : 1; }
 
 void Symbols::pin_temporary(Value value) {
   if (value.is_text()) tables_->text_lives.pin(value.index());

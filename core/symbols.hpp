@@ -32,6 +32,8 @@ class Symbols {
   Value name(Value compound) const;
   std::span<const Value> arguments(Value compound) const;
   bool is_ground(Value value) const;
+  // How many parts it has when it is written out, which sharing can make vast. The count stops at 2^31 - 1.
+  size_t parts(Value value) const;
 
   // For the Prolog engine, whose loops make text and numbers that nothing keeps. While this is on, new ones are
   // temporary. Asking for one while it is off, putting it in a compound or pinning it makes it permanent.

@@ -1,9 +1,12 @@
 #include "core/term.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <memory>
 #include <unordered_set>
 
+#include "core/ceilings.hpp"
 #include "core/sequences.hpp"
 
 namespace dbcall {
@@ -42,6 +45,7 @@ Term TermArena::extended(Term closure, std::span<const Term> arguments) {
 Term TermArena::from_value(Value value, const Symbols& symbols) {
   Term root = Term::leaf(value);
   if (!value.is_compound()) return root;
+  check_term_size(value, symbols);
   std::vector<Term*> pending{&root};
   while (!pending.empty()) {
     Term& next = *pending.back();
@@ -75,6 +79,13 @@ Value to_value(Term term, Symbols& symbols) {
     }
   }
   return done.back();
+}
+
+void check_term_size(Value value, const Symbols& symbols) {
+  if (symbols.parts(value) <= ceiling::kTermParts) return;
+  throw Failure(fmt::format("a term {}/{} has more than the limit of {} parts", symbols.text(symbols.name(value)),
+                            symbols.arguments(value).size(), ceiling::kTermParts),
+                kNowhere, "A part counts each time that it occurs, so a term such as f(X, X) doubles with each level.");
 }
 
 std::vector<uint32_t> variables_of(Term term) {

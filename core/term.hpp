@@ -85,6 +85,8 @@ class TermArena {
 
 // None of these recurses, so terms may be as deep as memory allows.
 Value to_value(Term term, Symbols& symbols);
+// Throws Failure if sharing has made it too large to write out.
+void check_term_size(Value value, const Symbols& symbols);
 // Each variable's number once, in order of first appearance.
 std::vector<uint32_t> variables_of(Term term);
 std::vector<Term> conjuncts_of(Term goal);

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "core/ceilings.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall {
@@ -11,11 +12,10 @@ namespace {
 
 // Nothing unless the term is Name/Arity or Name//Arity.
 std::optional<uint32_t> indicated_arity(Term term) {
-  constexpr int64_t kMostArguments = 1 << 20;
   const bool is_grammar = term.is("//"_atom, 2);
   if ((!is_grammar && !term.is("/"_atom, 2)) || !term[1].head.is_small_integer()) return std::nullopt;
   const int64_t arity = term[1].head.as_small_integer();
-  if (arity < 0 || arity > kMostArguments) return std::nullopt;
+  if (arity < 0 || arity > int64_t{ceiling::kDeclaredArity}) return std::nullopt;
   return static_cast<uint32_t>(arity + (is_grammar ? 2 : 0));
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "core/term.hpp"
@@ -69,6 +70,14 @@ class Program {
   Predicate& at(PredicateKey key);
   const std::deque<Predicate>& predicates() const { return predicates_; }
   TermArena& arena() { return arena_; }
+  // The clause stays where it is until its predicate next changes.
+  const Clause& add(Clause clause, const Symbols& symbols);
+
+  // These spare each goal a look at every rule. A predicate stays listed when its clauses are withdrawn.
+  const std::vector<const Predicate*>& labelled(const Symbols& symbols) const;
+  // Those that mention assert, retract, clause/2 or dynamic/1, and those that mention ask/4.
+  const std::unordered_set<const Predicate*>& changing_clauses() const { return changing_clauses_; }
+  const std::unordered_set<const Predicate*>& asking() const { return asking_; }
 
   // By the predicate's name. Null if it has none.
   const ColumnNames* columns(Value name) const;
@@ -84,6 +93,10 @@ class Program {
   std::unordered_map<PredicateKey, Predicate*> by_key_;
   std::unordered_map<Value, ColumnNames> columns_;
   Reactions reactions_;
+  std::unordered_set<const Predicate*> changing_clauses_;
+  std::unordered_set<const Predicate*> asking_;
+  mutable std::vector<const Predicate*> labelled_;
+  mutable size_t searched_for_labels_ = 0;  // of the predicates
 };
 
 }  // namespace dbcall

@@ -73,6 +73,7 @@ struct Obstacle {
   std::string reason;
   Position position = kNowhere;
   std::optional<size_t> conjunct = {};  // of the goal, if one alone is to blame
+  bool is_beyond_prolog = false;  // it lies in a goal that is no pure Prolog, so the goals around that are none either
 };
 
 // All that unfolding may look at.

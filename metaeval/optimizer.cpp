@@ -1,5 +1,6 @@
 #include "metaeval/optimizer.hpp"
 
+#include "core/limits.hpp"
 #include "metaeval/crossing/crossing.hpp"
 #include "metaeval/placement.hpp"
 #include "metaeval/recursion/specializer.hpp"
@@ -16,6 +17,7 @@ class Optimizer {
       : symbols_(symbols),
         disabled_(settings.disabled_passes),
         probe_(settings.probe),
+        limits_(settings.limits),
         specializer_(
             settings, [this](Plan& plan) { rewrite(plan, {}); },
             [this](Plan& plan, const VarSet& keys) { optimize(plan, keys, {}); }) {}
@@ -48,11 +50,17 @@ class Optimizer {
     forecast(plan.root, scope, arriving, sizer);
   }
 
-  void rewrite(Plan& plan, const PassObserver& observer) { run_rewrites(plan, symbols_, disabled_, observer); }
+  void rewrite(Plan& plan, const PassObserver& observer) {
+    run_rewrites(plan, symbols_, disabled_, [&](std::string_view pass, const Plan& result) {
+      if (limits_ != nullptr) limits_->check("the pass " + std::string(pass));
+      if (observer) observer(pass, result);
+    });
+  }
 
   Symbols& symbols_;
   const PassNames& disabled_;
   const SizeProbe& probe_;
+  const Limits* limits_;
   Specializer specializer_;
 };
 

@@ -9,6 +9,8 @@
 
 namespace dbcall {
 
+class Limits;
+
 // How many solutions a node on one table has, if its source can tell.
 using SizeProbe = std::function<std::optional<double>(const Node& node)>;
 
@@ -17,6 +19,7 @@ struct OptimizerSettings {
   PassNames disabled_passes;
   RecursionPlace place = RecursionPlace::Auto;
   SizeProbe probe = {};  // without it, sizes are guessed
+  const Limits* limits = nullptr;
 };
 
 // Rewrites the plan, and then marks the subtrees that run as statements.

@@ -97,7 +97,8 @@ void GoalContext::end_transaction() {
 
 GoalContext::Analysis::Analysis(GoalContext& context, SourceSet sources)
     : workspace(context.workspace_),
-      resolver(context.workspace_.program, context.workspace_.natives, std::move(sources), context.workspace_.symbols),
+      resolver(context.workspace_.program, context.workspace_.natives, std::move(sources), context.workspace_.symbols,
+               &context.workspace_.limits),
       planner(resolver, graph, context.runtime_,
               {optimizer_settings(context.workspace_, context.purpose_),
                context.workspace_.options.coupling == Coupling::Naive, [&context](const Plan& plan) {

@@ -42,6 +42,7 @@ Workspace::Workspace(Options session_options, Limits& session_limits)
 void Workspace::load(const RuleText& rules) {
   std::vector<Problem> outer = std::exchange(load_errors_, {});
   forget_rules();
+  if (running == nullptr) limits.start();
   history.record(rules,
                  [&] { rules.text ? loader_.load_text(rules.name, *rules.text) : loader_.load_file(rules.name); });
   drop_reactor();
@@ -194,6 +195,7 @@ void Workspace::directive(const Query& goal) {
   } catch (const UncaughtBall& ball) {
     problem(ball.problem());
   }
+  if (running == nullptr) limits.start();  // the directive had the clock to itself, and the load goes on
 }
 
 void Workspace::problem(const Problem& problem) {

@@ -93,6 +93,7 @@ class Workspace : private Host, private LoadListener {
   void declared_source(const SourceDirective& source) override;
   void directive(const Query& goal) override;
   void query(const Query& goal) override { file_goals_.push_back(goal); }
+  void check_limits(std::string_view file) override { limits.check(file); }
   void problem(const Problem& problem) override;
 
   struct ReadGoal {

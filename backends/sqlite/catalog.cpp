@@ -30,13 +30,23 @@ Entry read_entry(const Query& row) {
   return {row.text(0), row.integer(1) != 0 ? Kind::View : stored, row.text(3)};
 }
 
-// Ignores case, as SQLite does.
-std::optional<Entry> find_entry(Connection& connection, const std::string& name) {
-  Query query(connection,
-              std::string(kSelectEntries) + " WHERE name = ?1 COLLATE NOCASE AND type IN ('table', 'view')");
+std::optional<Entry> entry_where_last_seen(Connection& connection, const std::string& name) {
+  const auto row = connection.catalog_rows.find(fold_case(name));
+  if (row == connection.catalog_rows.end()) return std::nullopt;
+  Query query(connection, std::string(kSelectEntries) +
+                              " WHERE rowid = ?2 AND name = ?1 COLLATE NOCASE AND type IN ('table', 'view')");
   query.bind(1, name);
-  if (!query.step()) return std::nullopt;
-  return read_entry(query);
+  query.bind(2, std::to_string(row->second));
+  return query.step() ? std::optional(read_entry(query)) : std::nullopt;
+}
+
+// Ignores case, as SQLite does. sqlite_master has no index, so a search for each table would be quadratic.
+std::optional<Entry> find_entry(Connection& connection, const std::string& name) {
+  if (std::optional<Entry> entry = entry_where_last_seen(connection, name)) return entry;
+  connection.catalog_rows.clear();
+  for (Query row(connection, "SELECT name, rowid FROM sqlite_master WHERE type IN ('table', 'view')"); row.step();)
+    connection.catalog_rows.emplace(fold_case(row.text(0)), row.integer(1));
+  return entry_where_last_seen(connection, name);
 }
 
 std::string pragma(const char* name, const std::string& argument) {

@@ -64,6 +64,9 @@ class Connection {
   // No exception may pass through SQLite's frames. A callback leaves it here and returns an error; fail() throws it.
   void defer(std::exception_ptr failure) noexcept { deferred_ = std::move(failure); }
 
+  // Where each table, by its folded name, was last seen in sqlite_master. It may have moved since.
+  std::unordered_map<std::string, int64_t> catalog_rows;
+
  private:
   friend class Query;
   static constexpr std::chrono::seconds kReadersPatience{2};

@@ -14,6 +14,7 @@ std::variant<Unfolded, Obstacle> Planner::unfold(const Request& request) {
 
 void Planner::optimize(Plan& plan, const PassObserver& observer) const {
   OptimizerSettings settings = settings_.optimizer;
+  settings.limits = &runtime_.limits;
   for (const PassInfo& pass : all_passes()) {
     // Naive coupling plans only single table goals, whose column tests still belong in their statement.
     if (settings_.naive && pass.name != kMergeDbcalls) settings.disabled_passes.emplace(pass.name);

@@ -68,6 +68,7 @@ bool TopDown::guards_effects(const Stratum& stratum) {
 
 void TopDown::couple(const std::vector<const Predicate*>& predicates) {
   for (const Predicate* predicate : predicates) {
+    planner_.rules().resolver.check_limits(predicate->key);
     if (!coupled_.insert(predicate->key).second) continue;
     const bool has_tables = tabling::has_tables(predicate->key, planner_.rules().graph);
     const std::optional<PredicateKey> coupled = has_tables ? with_tables(*predicate) : with_sites(*predicate);
@@ -98,6 +99,7 @@ std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
   const asking::Use use{asking::Role::Rule, asking::Novelty::Proof,
                         write_key(predicate.key, planner_.runtime().symbols)};
   for (const Clause& written : predicate.clauses) {
+    planner_.rules().resolver.check_limits(predicate.key);
     const Clause& clause = asks ? inquiry_.rewritten(written, use) : written;
     const Term body = segmenter(predicate.key, clause, false).rewrite(clause.body);
     scratch.add_clause(coupled, clause.head.arguments(), body, clause.variable_names);

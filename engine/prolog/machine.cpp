@@ -183,7 +183,7 @@ bool Machine::any_has_asserted_rules(std::span<const PredicateKey> keys) const {
 
 std::vector<PredicateKey> Machine::dynamic_predicates() const {
   std::vector<PredicateKey> keys;
-  for (const auto& procedure : state_->database.user_procedures()) {
+  for (const auto* procedure : state_->database.ever_dynamic()) {
     if (procedure->is_dynamic) keys.push_back(procedure->key);
   }
   return keys;

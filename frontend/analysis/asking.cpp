@@ -37,12 +37,12 @@ bool serves_questions(PredicateKey key, const Symbols& symbols) {
   return is_ask(key, symbols) || (key.name.is_text() && symbols.text(key.name).starts_with("$ask_"));
 }
 
-bool mentions_ask(const Program& program, const Symbols& symbols) {
+bool mentions_ask(const Program& program, Symbols& symbols) {
+  if (program.find({symbols.atom("ask"), 4}) != nullptr) return false;
   bool found = false;
   const auto look = [&](Term term) { return !(found |= is_ask(term.key(), symbols)); };
-  for (const Predicate& predicate : program.predicates()) {
-    if (is_ask(predicate.key, symbols)) return false;
-    for (const Clause& clause : predicate.clauses) {
+  for (const Predicate* predicate : program.asking()) {
+    for (const Clause& clause : predicate->clauses) {
       if (std::ranges::any_of(clause.head.arguments(), &Term::is_compound)) walk(clause.head, look);
       if (clause.body.is_compound()) walk(clause.body, look);
     }

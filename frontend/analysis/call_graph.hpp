@@ -24,6 +24,8 @@ struct Traits {
   bool recurses_over_tables = false;
   // It reaches a predicate whose Evaluation is not TopDown.
   bool reaches_fixpoint = false;
+  // Its rules call the same rules in so many ways that Prolog may never get through them, where a plan shares them.
+  bool multiplies_calls = false;
   std::vector<PredicateKey> dynamic_predicates;
 };
 

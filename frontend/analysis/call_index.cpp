@@ -3,7 +3,6 @@
 #include "frontend/analysis/asking.hpp"
 #include "frontend/analysis/call_scanner.hpp"
 #include "frontend/analysis/changed_predicates.hpp"
-#include "frontend/analysis/meta_parameters.hpp"
 
 namespace dbcall {
 
@@ -26,17 +25,18 @@ GoalCalls CallIndex::of_goal(Term goal, std::span<const std::string_view> variab
 
 const KeySet& CallIndex::changed() {
   if (!changed_) {
-    changed_.emplace();
-    for (const Predicate& predicate : resolver_.program().predicates()) {
-      for (const Clause& clause : without_sources_.predicate(predicate.key)->clauses)
-        collect_changed(clause.body, resolver_.symbols(), *changed_);
+    KeySet keys;
+    for (const Predicate* predicate : resolver_.program().changing_clauses()) {
+      for (const Clause& clause : without_sources_.predicate(predicate->key)->clauses)
+        collect_changed(clause.body, resolver_.symbols(), keys);
     }
+    changed_ = std::move(keys);
   }
   return *changed_;
 }
 
-const MetaParameters& CallIndex::parameters() {
-  if (!parameters_) parameters_ = find_meta_parameters(without_sources_, changed());
+MetaParameters& CallIndex::parameters() {
+  if (!parameters_) parameters_.emplace(without_sources_, changed());
   return *parameters_;
 }
 

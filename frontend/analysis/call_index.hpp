@@ -4,7 +4,7 @@
 #include <span>
 #include <unordered_map>
 
-#include "frontend/analysis/direct_calls.hpp"
+#include "frontend/analysis/meta_parameters.hpp"
 
 namespace dbcall {
 
@@ -29,7 +29,7 @@ class CallIndex {
   const Entry& of(PredicateKey key);
   GoalCalls of_goal(Term goal, std::span<const std::string_view> variable_names = {});
 
-  const MetaParameters& parameters();
+  MetaParameters& parameters();
   // Declared dynamic, or named by an assert or a retract in some clause.
   bool is_dynamic(PredicateKey key);
   // Whether a goal that is made at run time may call ask/4.
@@ -41,7 +41,8 @@ class CallIndex {
 
   const Resolver& resolver_;
   // For what must look at every rule, which is no reason to read a catalog.
-  const Resolver without_sources_{resolver_.program(), resolver_.library(), {}, resolver_.symbols()};
+  const Resolver without_sources_{
+      resolver_.program(), resolver_.library(), {}, resolver_.symbols(), resolver_.limits()};
   TermArena arena_;
   std::optional<KeySet> changed_;
   std::optional<bool> may_ask_;

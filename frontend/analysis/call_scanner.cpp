@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/unreadable_table.hpp"
+#include "frontend/analysis/meta_parameters.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/linking/linker.hpp"
@@ -38,7 +39,10 @@ void CallScanner::scan(Term goal, std::span<const std::string_view> variable_nam
 }
 
 void CallScanner::scan(const Predicate& predicate) {
-  for (const Clause& clause : predicate.clauses) scan_clause(clause);
+  for (const Clause& clause : predicate.clauses) {
+    resolver_.check_limits(predicate.key);
+    scan_clause(clause);
+  }
   head_ = {};
   if (!predicate.tabling) return;
   if (predicate.tabling->merge) run({*predicate.tabling->merge, 3});
@@ -125,9 +129,7 @@ void CallScanner::visit_control(const Task& task) {
 
 void CallScanner::visit_rule(const Task& task, PredicateKey key) {
   found_.calls.push_back({key, task.context, task.goal});
-  const auto parameters = parameters_.find(key);
-  if (parameters == parameters_.end()) return;
-  for (const MetaParameter& parameter : parameters->second) {
+  for (const MetaParameter& parameter : parameters_.of(key)) {
     if (parameter.argument >= task.goal.arity) {
       note_unknown();
       continue;

@@ -12,7 +12,7 @@ class CallScanner {
  public:
   // `changed` are the predicates that exist only because something asserts them. Terms that it builds, such as a
   // closure with its arguments, go to the arena.
-  CallScanner(const Resolver& resolver, const KeySet& changed, const MetaParameters& parameters, TermArena& arena,
+  CallScanner(const Resolver& resolver, const KeySet& changed, MetaParameters& parameters, TermArena& arena,
               DirectCalls& found)
       : resolver_(resolver),
         symbols_(resolver.symbols()),
@@ -60,7 +60,7 @@ class CallScanner {
   const Resolver& resolver_;
   Symbols& symbols_;
   const KeySet& changed_;
-  const MetaParameters& parameters_;
+  MetaParameters& parameters_;
   TermArena& arena_;
   DirectCalls& found_;
   std::vector<Task> tasks_;

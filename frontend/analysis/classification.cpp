@@ -5,6 +5,7 @@
 #include "frontend/analysis/asking.hpp"
 #include "frontend/analysis/body_flow.hpp"
 #include "frontend/analysis/left_recursion.hpp"
+#include "frontend/analysis/meta_parameters.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall {
@@ -38,8 +39,7 @@ void add(Nature& nature, const Nature& other) {
 
 class Classifier {
  public:
-  Classifier(const Members& members, const NatureOf& nature_of, const Resolver& resolver,
-             const MetaParameters& parameters)
+  Classifier(const Members& members, const NatureOf& nature_of, const Resolver& resolver, MetaParameters& parameters)
       : members_(members), nature_of_(nature_of), resolver_(resolver), parameters_(parameters) {}
 
   Classification run() {
@@ -169,10 +169,9 @@ class Classifier {
   }
 
   bool passes_open_compound(const DirectCalls::Call& call) const {
-    const auto called = parameters_.find(call.key);
+    const std::span<const MetaParameter> called = parameters_.of(call.key);
     for (uint32_t i = 0; i < call.goal.arity; ++i) {
-      const bool is_goal =
-          called != parameters_.end() && std::ranges::count(called->second, i, &MetaParameter::argument) > 0;
+      const bool is_goal = std::ranges::count(called, i, &MetaParameter::argument) > 0;
       if (!is_goal && is_open_compound(call.goal[i])) return true;
     }
     return false;
@@ -261,13 +260,13 @@ class Classifier {
   const Members& members_;
   const NatureOf& nature_of_;
   const Resolver& resolver_;
-  const MetaParameters& parameters_;
+  MetaParameters& parameters_;
 };
 
 }  // namespace
 
 Classification classify(const Members& members, const NatureOf& nature_of, const Resolver& resolver,
-                        const MetaParameters& parameters) {
+                        MetaParameters& parameters) {
   return Classifier(members, nature_of, resolver, parameters).run();
 }
 

@@ -30,6 +30,6 @@ struct Classification {
 
 // Decides how the predicates of a stratum are evaluated.
 Classification classify(const Members& members, const NatureOf& nature_of, const Resolver& resolver,
-                        const MetaParameters& parameters);
+                        MetaParameters& parameters);
 
 }  // namespace dbcall

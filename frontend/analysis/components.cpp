@@ -29,6 +29,7 @@ void add_flags(Traits& traits, const Traits& callee) {
   traits.calls_unknown |= callee.calls_unknown;
   traits.recurses_over_tables |= callee.recurses_over_tables;
   traits.reaches_fixpoint |= callee.reaches_fixpoint;
+  traits.multiplies_calls |= callee.multiplies_calls;
 }
 
 std::vector<PredicateKey> dynamic_predicates_of(std::vector<const Component*> pending) {
@@ -101,6 +102,8 @@ void Components::find_components(Vertex& start, std::vector<Vertex*>& open) {
 
 void Components::close_component(std::span<Vertex* const> members) {
   constexpr size_t kLongestList = 16;
+  constexpr double kMostWaysDown = 1e7;
+  index_.resolver().check_limits(members[0]->entry.key);
   Component& made = components_.emplace_back();
   for (Vertex* member : members) member->component = &made;
   for (const Vertex* member : members) {
@@ -110,11 +113,14 @@ void Components::close_component(std::span<Vertex* const> members) {
     for (const DirectCalls::Call& call : member->entry.direct.calls) {
       const Component* callee = vertices_.at(call.key).component;
       made.is_recursive |= callee == &made;
+      if (callee != &made) made.ways_down += callee->ways_down;
       add_flags(made.traits, callee->traits);
       made.logs_updates |= callee->logs_updates;
       if (!callee->is_listed || !callee->traits.dynamic_predicates.empty()) made.callees.push_back(callee);
     }
   }
+  made.traits.multiplies_calls |= !made.is_recursive && made.ways_down > kMostWaysDown;
+  if (made.is_recursive) made.ways_down = 1;
   settle_evaluation(members, made);
   const bool has_only_lists = std::ranges::all_of(made.callees, &Component::is_listed);
   made.is_listed = false;

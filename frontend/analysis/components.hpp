@@ -20,6 +20,7 @@ struct Component {
   bool is_listed = true;
   bool is_recursive = false;
   bool logs_updates = false;  // unlike reject/1, which acts at once
+  double ways_down = 1;       // the paths of calls from it that enter no cycle
   Stratum stratum;
   Nature nature;
   std::vector<Problem> unstratified;

@@ -40,7 +40,7 @@ struct MetaParameter {
   CallContext context;
 };
 
-using MetaParameters = std::unordered_map<PredicateKey, std::vector<MetaParameter>>;
+class MetaParameters;
 
 // What some goals do themselves, apart from the rules that they call.
 struct DirectCalls {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/scoped.hpp"
 #include "frontend/analysis/call_scanner.hpp"
 
 namespace dbcall {
@@ -27,28 +28,33 @@ bool learn(std::vector<MetaParameter>& known, const MetaParameter& found) {
 
 }  // namespace
 
-MetaParameters find_meta_parameters(const Resolver& resolver, const KeySet& changed) {
-  MetaParameters parameters;
-  std::unordered_map<PredicateKey, std::unordered_set<const Predicate*>> callers;
-  std::unordered_set<const Predicate*> is_pending;
-  std::vector<const Predicate*> pending;
-  const auto add = [&](const Predicate* predicate) {
-    if (predicate->key.arity > 0 && is_pending.insert(predicate).second) pending.push_back(predicate);
-  };
-  for (const Predicate& predicate : resolver.program().predicates()) add(resolver.predicate(predicate.key));
-  while (!pending.empty()) {
-    const Predicate* next = pending.back();
-    pending.pop_back();
-    is_pending.erase(next);
-    TermArena scratch;
-    DirectCalls direct;
-    CallScanner(resolver, changed, parameters, scratch, direct).scan(*next);
-    for (const DirectCalls::Call& call : direct.calls) callers[call.key].insert(next);
-    bool has_grown = false;
-    for (const MetaParameter& found : direct.parameters) has_grown |= learn(parameters[next->key], found);
-    if (has_grown) std::ranges::for_each(callers[next->key], add);
+// A scan that asks gets what is known so far, and is made again if that grows.
+std::span<const MetaParameter> MetaParameters::of(PredicateKey key) {
+  if (key.arity == 0) return {};
+  const auto [entry, is_new] = rules_.try_emplace(key, Rule{key});
+  Rule& rule = entry->second;
+  if (is_new) pending_.push_back(&rule);
+  if (scanned_ != nullptr) {
+    rule.callers.push_back(scanned_);
+  } else {
+    for (; !pending_.empty(); pending_.pop_front()) scan(*pending_.front());
   }
-  return parameters;
+  return rule.parameters;
+}
+
+void MetaParameters::scan(Rule& rule) {
+  const Scoped<Rule*> scanning(scanned_, &rule);
+  TermArena scratch;
+  DirectCalls direct;
+  if (const Predicate* predicate = resolver_.predicate(rule.key))
+    CallScanner(resolver_, changed_, *this, scratch, direct).scan(*predicate);
+  rule.is_pending = false;
+  bool has_grown = false;
+  for (const MetaParameter& found : direct.parameters) has_grown |= learn(rule.parameters, found);
+  if (!has_grown) return;
+  for (Rule* caller : std::exchange(rule.callers, {})) {
+    if (!std::exchange(caller->is_pending, true)) pending_.push_back(caller);
+  }
 }
 
 }  // namespace dbcall

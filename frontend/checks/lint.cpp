@@ -186,6 +186,7 @@ std::vector<Problem> lint(const Resolver& resolver, CallGraph& graph) {
     }
     for (const Clause& clause : predicate.clauses) {
       if (clause.variable_count == 0) continue;
+      resolver.check_limits(predicate.key);
       Clause linked = clause;
       resolver.linker().link(linked);
       ClauseLint checker(resolver, &graph, linked, problems);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/ceilings.hpp"
 #include "frontend/arguments.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/built_in_forms.hpp"
@@ -12,8 +13,6 @@
 
 namespace dbcall {
 namespace {
-
-constexpr size_t kDeepest = 200;
 
 struct Attribute {
   std::string name;
@@ -58,8 +57,9 @@ class Algebra {
 
  private:
   Rows compile(Term expression, size_t depth) {
-    if (depth > kDeepest)
-      throw Failure(fmt::format("an expression nests at most {} operators", kDeepest), expression.position);
+    if (depth > ceiling::kAlgebraNesting)
+      throw Failure(fmt::format("an expression nests at most {} operators", ceiling::kAlgebraNesting),
+                    expression.position);
     if (!bound(expression).is_compound() || expression.is(":"_atom, 2)) return relation(expression);
     const auto is = [&](std::string_view name, uint32_t arity) { return is_named(expression, name, arity, symbols_); };
     const auto operand = [&](size_t index) { return compile(expression[index], depth + 1); };

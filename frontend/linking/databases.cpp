@@ -22,15 +22,14 @@ Databases::Databases(const Resolver& resolver, const SourceSet& sources, SchemaI
   Symbols& symbols = symbols_;
   for (Catalog* catalog : sources.described()) databases_.push_back({symbols.atom(catalog->name()), catalog});
   for (const AbsentSource& source : sources.absent) databases_.push_back({symbols.atom(source.name), nullptr, &source});
-  for (const Predicate& predicate : program_.predicates()) {
-    const std::optional<LabelledName> parts = split_label(symbols.text(predicate.key.name));
-    if (!parts) continue;
-    const Value label = symbols.atom(parts->label);
+  for (const Predicate* predicate : program_.labelled(symbols)) {
+    const LabelledName parts = split_label(symbols.text(predicate->key.name)).value_or(LabelledName{});
+    const Value label = symbols.atom(parts.label);
     const Database* known = find(label);
     Database& database =
         known != nullptr ? databases_[known - databases_.data()] : databases_.emplace_back(Database{label});
-    database.predicates.push_back(&predicate);
-    database.labelled_names.emplace(symbols.atom(parts->name), predicate.key.name);
+    database.predicates.push_back(predicate);
+    database.labelled_names.emplace(symbols.atom(parts.name), predicate->key.name);
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/ceilings.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/dictionary.hpp"
 #include "frontend/resolving/materialized.hpp"
@@ -13,9 +14,6 @@
 
 namespace dbcall {
 namespace {
-
-constexpr size_t kMostAlternatives = 1'000'000;
-constexpr size_t kMostColumnVariables = 64;
 
 bool ranges_over_columns(Term argument) { return argument[0].is_variable(); }
 
@@ -43,9 +41,10 @@ Term GoalMaker::naming(Term variable, Value name, Value spelling) {
 }
 
 Term GoalMaker::on(const Target& target, Term goal) {
-  if (++alternatives_ > kMostAlternatives) {
-    throw Failure(fmt::format("this goal stands for more than {} choices of tables and columns", kMostAlternatives),
-                  position_, "Name some of them.");
+  if (++alternatives_ > ceiling::kTableChoices) {
+    throw Failure(
+        fmt::format("this goal stands for more than {} choices of tables and columns", ceiling::kTableChoices),
+        position_, "Name some of them.");
   }
   const bool is_named = is_by_name(goal);
   const bool needs_columns = is_named && (target.rule || std::ranges::any_of(goal.arguments(), ranges_over_columns));
@@ -65,8 +64,8 @@ Term GoalMaker::on(const Target& target, Term goal) {
 }
 
 Term GoalMaker::over_columns(const Target& target, Term goal, const NameIndex& columns) {
-  if (static_cast<size_t>(std::ranges::count_if(goal.arguments(), ranges_over_columns)) > kMostColumnVariables)
-    throw Failure(fmt::format("a goal has at most {} variables over columns", kMostColumnVariables), position_);
+  if (static_cast<size_t>(std::ranges::count_if(goal.arguments(), ranges_over_columns)) > ceiling::kColumnVariables)
+    throw Failure(fmt::format("a goal has at most {} variables over columns", ceiling::kColumnVariables), position_);
   const Term variable = (*std::ranges::find_if(goal.arguments(), ranges_over_columns))[0];
   check_not_misspelt(goal, variable, columns);
   std::vector<Term> choices;

@@ -4,6 +4,7 @@
 
 #include "frontend/arguments.hpp"
 #include "frontend/loading/file_loader.hpp"
+#include "frontend/loading/rule_file.hpp"
 #include "frontend/loading/source_directive.hpp"
 #include "frontend/resolving/name_errors.hpp"
 #include "frontend/resolving/schema_index.hpp"
@@ -198,7 +199,7 @@ void Loader::FileLoader::load_files(Term directive, const ReadTerm& /*read*/) {
     const bool is_read = attempt([&] {
       const std::filesystem::path path = path_of(name, symbols);
       loader_.listener_.asked_for_file(name.position);
-      file = read_rule_file(folder_, path, name.position);
+      file = read_rule_file(folder_, path, name.position, loader_.listener_);
     });
     if (is_read) loader_.load(file.path, std::move(file.text), mode, name.position);
   }

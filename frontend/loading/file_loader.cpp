@@ -31,6 +31,7 @@ Loader::FileLoader::~FileLoader() { loader_.current_ = outer_; }
 
 void Loader::FileLoader::run() {
   for (;;) {
+    loader_.listener_.check_limits(file_.name);
     std::optional<ReadTerm> read;
     if (!attempt([&] { read = reader_.next(); })) continue;
     if (!read || read->term.is("end_of_file"_atom, 0)) break;
@@ -57,10 +58,9 @@ void Loader::FileLoader::add_clause(ReadTerm& read) {
   Clause clause;
   if (!attempt([&] { clause = make_clause(read); })) return;
   const PredicateKey key = clause.head.key();
-  std::vector<Clause>& clauses = loader_.program_.at(key).clauses;
-  if (clauses.empty()) warn_of_expansion(clause.head);
+  if (loader_.program_.at(key).clauses.empty()) warn_of_expansion(clause.head);
   contribution_.predicates.insert(key);
-  loader_.listener_.added(clauses.emplace_back(std::move(clause)));
+  loader_.listener_.added(loader_.program_.add(std::move(clause), loader_.symbols_));
 }
 
 void Loader::FileLoader::warn_of_expansion(Term head) const {
@@ -148,6 +148,7 @@ bool Loader::FileLoader::defines(PredicateKey key) {
     TermArena scratch;
     Reader reader(file_.text, kNowhere, loader_.symbols_, loader_.operators_, scratch);
     while (reader.offset() < file_.text.size()) {
+      loader_.listener_.check_limits(file_.name);
       try {
         const std::optional<ReadTerm> read = reader.next();
         if (read) heads_->insert((read->term.is(":-"_atom, 2) ? read->term[0] : read->term).key());

@@ -3,20 +3,13 @@
 #include <optional>
 #include <unordered_set>
 
+#include "core/limits.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/loading/goal_rewriter.hpp"
 #include "frontend/loading/loader.hpp"
 #include "frontend/syntax/reader.hpp"
 
 namespace dbcall {
-
-struct RuleFile {
-  std::filesystem::path path;
-  std::string text;
-};
-
-// Looks for `name` and `name`.pl, from `folder`. Throws Failure at `position`.
-RuleFile read_rule_file(const std::filesystem::path& folder, const std::filesystem::path& name, Position position);
 
 // One reading of one text. While it lives, it is the loader's current one.
 class Loader::FileLoader {
@@ -31,15 +24,18 @@ class Loader::FileLoader {
 
   const std::filesystem::path& folder() const { return folder_; }
   Contribution& contribution() const { return contribution_; }
+  // How many files are being read, with this one.
+  size_t depth() const { return outer_ == nullptr ? 1 : outer_->depth() + 1; }
 
  private:
-  // Turns a Failure into a reported problem. The listener is never called from `action`, so that what it throws,
-  // such as an interrupt, still ends the load.
+  // Turns a Failure into a reported problem, unless it is a limit or an interrupt, which ends the load.
   template <typename Action>
   bool attempt(Action&& action) {
     try {
       action();
       return true;
+    } catch (const Stopped&) {
+      throw;
     } catch (const Failure& failure) {
       loader_.listener_.problem(failure.problem());
       return false;
@@ -78,6 +74,8 @@ class Loader::FileLoader {
   // In reaction_directives.cpp.
   bool is_named_rule(Term term) const;
   void add_named_rule(const ReadTerm& read);
+  void check_name_is_free(const NamedRule& rule);
+  Term named_rule_part(Term goal);
   void declare_conflict_policy(Term directive, const ReadTerm& read);
   void declare_strategy(Term directive, const ReadTerm& read);
   void declare_materialized(Term directive, const ReadTerm& read);

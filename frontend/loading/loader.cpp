@@ -3,13 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <cstdio>
-#include <memory>
 #include <utility>
 
+#include "core/ceilings.hpp"
 #include "core/scoped.hpp"
 #include "frontend/loading/file_loader.hpp"
+#include "frontend/loading/rule_file.hpp"
 #include "frontend/syntax/characters.hpp"
 
 namespace dbcall {
@@ -17,45 +16,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool is_readable_kind(const fs::path& path) {
-  std::error_code ignored;
-  return fs::exists(path, ignored) && !fs::is_directory(path, ignored);
-}
-
 fs::path identity_of(const fs::path& path) {
   std::error_code error;
   fs::path canonical = fs::canonical(path, error);
   return error ? path : canonical;
 }
 
-struct FileCloser {
-  void operator()(std::FILE* file) const { std::fclose(file); }
-};
-
 }  // namespace
-
-RuleFile read_rule_file(const fs::path& folder, const fs::path& name, Position position) {
-  RuleFile result{folder / name, {}};
-  if (const fs::path longer = result.path.string() + ".pl";
-      !is_readable_kind(result.path) && is_readable_kind(longer)) {
-    result.path = longer;
-  }
-  std::unique_ptr<std::FILE, FileCloser> file(std::fopen(result.path.c_str(), "rb"));
-  std::array<char, 1 << 14> block{};
-  while (file && std::feof(file.get()) == 0 && std::ferror(file.get()) == 0) {
-    result.text.append(block.data(), std::fread(block.data(), 1, block.size(), file.get()));
-  }
-  if (!file || std::ferror(file.get()) != 0) {
-    const std::string cause = std::generic_category().message(errno);
-    throw Failure(fmt::format("cannot read the rule file {}: {}", result.path.string(), cause), position);
-  }
-  if (result.text.starts_with("SQLite format 3")) {
-    // It stays open: to close it would drop the locks that this process holds on it as a source.
-    [[maybe_unused]] const std::FILE* kept = file.release();
-    throw Failure(result.path.string() + " is an SQLite database, not a rule file", position, "Give it with --db.");
-  }
-  return result;
-}
 
 Loader::Loader(Program& program, SourceMap& texts, Symbols& symbols, Operators& operators, const Library& library,
                LoadListener& listener)
@@ -67,7 +34,7 @@ Loader::Loader(Program& program, SourceMap& texts, Symbols& symbols, Operators& 
       listener_(listener) {}
 
 void Loader::load_file(const fs::path& path) {
-  RuleFile file = read_rule_file(current_ == nullptr ? fs::path() : current_->folder(), path, kNowhere);
+  RuleFile file = read_rule_file(current_ == nullptr ? fs::path() : current_->folder(), path, kNowhere, listener_);
   load(file.path, std::move(file.text), Mode::Consult, kNowhere);
 }
 
@@ -83,6 +50,11 @@ void Loader::load(const fs::path& path, std::string text, Mode mode, Position po
     return;
   }
   if (mode == Mode::Once && !own.texts.empty()) return;
+  if (current_ != nullptr && current_->depth() >= ceiling::kNestedFiles) {
+    return listener_.problem({fmt::format("cannot load {}: at most {} rule files load one another in a chain",
+                                          path.string(), ceiling::kNestedFiles),
+                              position, "Load them all from one file."});
+  }
   const Scoped reading(own.in_progress, true);
   if (mode != Mode::Include) withdraw(own);
   Contribution& owner = mode == Mode::Include ? current_->contribution() : own;

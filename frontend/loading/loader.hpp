@@ -49,6 +49,8 @@ class LoadListener {
   virtual void directive(const Query& goal) = 0;
   // `?- Goal.`
   virtual void query(const Query& goal) = 0;
+  // Called often while `file` is read. What it throws ends the load.
+  virtual void check_limits(std::string_view /*file*/) {}
   // An error or a warning. Loading goes on with the next clause.
   virtual void problem(const Problem& problem) = 0;
 };
@@ -93,6 +95,7 @@ class Loader {
   const Library& library_;
   LoadListener& listener_;
   std::map<std::filesystem::path, Contribution> files_;
+  std::unordered_set<Value> rule_names_;  // of all the named rules that there have been
   FileLoader* current_ = nullptr;
 };
 

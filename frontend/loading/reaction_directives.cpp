@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "core/ceilings.hpp"
 #include "frontend/loading/file_loader.hpp"
 #include "frontend/loading/named_rule_syntax.hpp"
+#include "frontend/nesting.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
@@ -20,19 +22,34 @@ bool Loader::FileLoader::is_named_rule(Term term) const {
 void Loader::FileLoader::add_named_rule(const ReadTerm& read) {
   attempt([&] {
     NamedRule rule = read_named_rule(read.term, loader_.symbols_);
-    std::vector<NamedRule>& rules = loader_.program_.reactions().rules;
-    for (const NamedRule& other : rules) {
-      if (other.name != rule.name || other.home != rule.home) continue;
-      const SourceMap::Place place = loader_.texts_.place(other.position);
-      throw Failure(fmt::format("there is already a rule named {}, at {}:{}",
-                                write_constant(rule.name, loader_.symbols_), place.file, place.line),
-                    rule.position, "Give one of them another name.");
-    }
-    for (Term* part : {&rule.event, &rule.condition, &rule.action}) *part = rewriter_.goal(*part);
-    if (rule.otherwise) rule.otherwise = rewriter_.goal(*rule.otherwise);
+    check_name_is_free(rule);
+    for (Term* part : {&rule.event, &rule.condition, &rule.action}) *part = named_rule_part(*part);
+    if (rule.otherwise) rule.otherwise = named_rule_part(*rule.otherwise);
     rule.variable_names = read.variable_names;
-    rules.push_back(std::move(rule));
+    loader_.program_.reactions().rules.push_back(std::move(rule));
   });
+}
+
+void Loader::FileLoader::check_name_is_free(const NamedRule& rule) {
+  if (loader_.rule_names_.insert(rule.name).second) return;
+  for (const NamedRule& other : loader_.program_.reactions().rules) {
+    if (other.name != rule.name || other.home != rule.home) continue;
+    const SourceMap::Place place = loader_.texts_.place(other.position);
+    throw Failure(fmt::format("there is already a rule named {}, at {}:{}", write_constant(rule.name, loader_.symbols_),
+                              place.file, place.line),
+                  rule.position, "Give one of them another name.");
+  }
+}
+
+// What reads a named rule may recurse over its goals, since this keeps them shallow.
+Term Loader::FileLoader::named_rule_part(Term goal) {
+  Program& program = loader_.program_;
+  goal = balanced(rewriter_.goal(goal), program.arena(), program, loader_.library_);
+  if (const auto deep = goal_deeper_than(ceiling::kNamedRuleNesting, goal, Chains::Nest, program, loader_.library_)) {
+    throw Failure(fmt::format("the goals of a named rule nest at most {} deep", ceiling::kNamedRuleNesting),
+                  deep->position, "Move the inner ones into a predicate.");
+  }
+  return goal;
 }
 
 void Loader::FileLoader::declare_conflict_policy(Term directive, const ReadTerm& /*read*/) {

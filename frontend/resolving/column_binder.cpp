@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/ceilings.hpp"
 #include "core/sequences.hpp"
 #include "core/text.hpp"
 #include "frontend/goal_shapes.hpp"
@@ -11,9 +12,6 @@
 
 namespace dbcall {
 namespace {
-
-// A TableGoal is a tree that its users walk by recursion.
-constexpr size_t kDeepestLink = 200;
 
 // `column:-5` is read as a clause.
 bool lacks_space_after_colon(Term argument) { return argument.is(":-"_atom, 2); }
@@ -116,9 +114,9 @@ bool ColumnBinder::follow_key(size_t column, Term target) {
   const ForeignKey* chosen = key_to(column, target);
   if (chosen == nullptr) return false;
   const ForeignKey& key = *chosen;
-  if (depth_ == kDeepestLink) {
-    throw Failure(fmt::format("a goal follows at most {} nested foreign keys", kDeepestLink), target.position,
-                  "Split it into goals that share a variable.");
+  if (depth_ == ceiling::kNestedForeignKeys) {
+    throw Failure(fmt::format("a goal follows at most {} nested foreign keys", ceiling::kNestedForeignKeys),
+                  target.position, "Split it into goals that share a variable.");
   }
   ColumnBinder binder(catalog.describe(key.target), index_, symbols_, depth_ + 1);
   TableGoal::Link link{key.columns, {}, binder.bind(target)};

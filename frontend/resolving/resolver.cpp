@@ -58,17 +58,27 @@ std::vector<TableRef> tables_of(const TableGoal& goal) {
   return tables;
 }
 
-Resolver::Resolver(const Program& program, const Library& library, SourceSet sources, Symbols& symbols)
+Resolver::Resolver(const Program& program, const Library& library, SourceSet sources, Symbols& symbols,
+                   const Limits* limits)
     : program_(program),
       library_(library),
       sources_(std::move(sources)),
       symbols_(symbols),
+      limits_(limits),
       index_(std::make_unique<SchemaIndex>()),
       linker_(std::make_unique<Linker>(*this, sources_, *index_)) {}
 
 Resolver::~Resolver() = default;
 
-const Predicate* Resolver::predicate(PredicateKey key) const { return linker_->predicate(key); }
+const Predicate* Resolver::predicate(PredicateKey key) const {
+  const Predicate* found = linker_->predicate(key);
+  if (found != nullptr) check_limits(key);
+  return found;
+}
+
+void Resolver::check_limits(PredicateKey key) const {
+  if (limits_ != nullptr && limits_->should_stop()) limits_->stop(write_key(key, symbols_));
+}
 
 std::optional<TableGoal> Resolver::table_goal(Term goal) const {
   if (!goal.is_callable() || is_control(goal.key())) return std::nullopt;

@@ -41,13 +41,15 @@ struct TableGoal::Link {
 // Its own table and those that its links lead to, each once.
 std::vector<TableRef> tables_of(const TableGoal& goal);
 
+class Limits;
 class Linker;
 
 // Decides what a goal calls. Rules come first, then the library, then tables; but a goal with column names or a
 // label reaches a table that is named like a library predicate.
 class Resolver {
  public:
-  Resolver(const Program& program, const Library& library, SourceSet sources, Symbols& symbols);
+  Resolver(const Program& program, const Library& library, SourceSet sources, Symbols& symbols,
+           const Limits* limits = nullptr);
   ~Resolver();
   Resolver(const Resolver&) = delete;
   Resolver& operator=(const Resolver&) = delete;
@@ -72,6 +74,9 @@ class Resolver {
   const std::vector<AbsentSource>& absent_sources() const { return sources_.absent; }
   Linker& linker() const { return *linker_; }
   Symbols& symbols() const { return symbols_; }
+  const Limits* limits() const { return limits_; }
+  // For work that goes from rule to rule. Throws Stopped, which names this one. predicate() calls it.
+  void check_limits(PredicateKey key) const;
 
  private:
   std::optional<TableGoal> labelled_goal(Term label, Term goal) const;
@@ -81,6 +86,7 @@ class Resolver {
   const Library& library_;
   SourceSet sources_;
   Symbols& symbols_;
+  const Limits* limits_;
   std::unique_ptr<SchemaIndex> index_;  // filled as names are asked for
   std::unique_ptr<Linker> linker_;
 };

@@ -196,9 +196,11 @@ class Lexer {
   }
 
   Kind too_long() {
-    return mistake(start_,
-                   fmt::format("this number is out of range: an integer has at most {} digits", Number::kDigits),
-                   "If it is an identifier, put it in quotes.");
+    return mistake(
+        start_,
+        fmt::format("this number is out of range: an integer has at most {} digits, and any number is below 1.8e308",
+                    Number::kDigits),
+        "If it is an identifier, put it in quotes.");
   }
 
   Kind character_code(Value& value) {

@@ -32,37 +32,59 @@ bool looks_up_key(const Node& node, const VarSet& bound) {
   return scan != nullptr && has_key_of(*scan->table, given);
 }
 
+// Worked out once, since each test looks back over the steps before it.
+struct StepFacts {
+  VarSet bound;
+  bool filters = false;
+  bool raises = false;
+  bool calls_prolog = false;
+};
+
+StepFacts facts_of(const Node& step, VarSet bound) {
+  const bool filters = is_filter(step, bound);
+  return {std::move(bound), filters, may_raise(step), contains<op::Prolog>(step)};
+}
+
+std::vector<StepFacts> facts_of(const std::vector<Node>& steps, VarSet bound) {
+  std::vector<StepFacts> all;
+  for (const Node& step : steps) {
+    all.push_back(facts_of(step, bound));
+    bound |= binds(step);
+  }
+  return all;
+}
+
 }  // namespace
 
 bool push_tests(Node& node, const Scope& scope, Context& /*context*/) {
   if (!node.is<op::And>()) return false;
   std::vector<Node>& steps = node.children;
-  std::vector<Scope> scopes = child_scopes(node, scope);
-  const auto filters = [&](size_t i) { return is_filter(steps[i], scopes[i].bound); };
+  std::vector<StepFacts> facts = facts_of(steps, scope.bound);
+  const auto at = [](auto& list, size_t index) { return list.begin() + static_cast<ptrdiff_t>(index); };
   bool changed = false;
   for (size_t i = 1; i < steps.size(); ++i) {
-    const bool looks_up = looks_up_key(steps[i], scopes[i].bound);
-    if (!(filters(i) || looks_up) || steps[i].is_true() || may_raise(steps[i]) || contains<op::Prolog>(steps[i]))
-      continue;
-    const VarSet needed = inputs_of(steps[i], scopes[i].bound);
+    const bool looks_up = looks_up_key(steps[i], facts[i].bound);
+    if (!(facts[i].filters || looks_up) || steps[i].is_true() || facts[i].raises || facts[i].calls_prolog) continue;
+    const VarSet needed = inputs_of(steps[i], facts[i].bound);
+    const auto is_early = [&](const StepFacts& step) { return !(needed - step.bound).empty(); };
+    const size_t first_bound = std::partition_point(facts.begin(), at(facts, i), is_early) - facts.begin();
     // A test that reads a table is dear, so it moves only to get out from behind Prolog.
     const bool dear = contains<op::Scan>(steps[i]);
     size_t earliest = i;
     size_t place = i;
-    for (; earliest > 0 && !may_raise(steps[earliest - 1]) && (needed - scopes[earliest - 1].bound).empty();
-         --earliest) {
-      if (contains<op::Prolog>(steps[earliest - 1]) || (!dear && earliest > 1 && !filters(earliest - 1)))
+    for (; earliest > first_bound && !facts[earliest - 1].raises; --earliest) {
+      if (facts[earliest - 1].calls_prolog || (!dear && earliest > 1 && !facts[earliest - 1].filters))
         place = earliest - 1;
     }
-    if (earliest > 0 && push_into(steps[earliest - 1], steps[i], scopes[earliest - 1].bound)) {
+    if (earliest > 0 && push_into(steps[earliest - 1], steps[i], facts[earliest - 1].bound)) {
       steps[i] = true_node();
+      for (const size_t step : {earliest - 1, i}) facts[step] = facts_of(steps[step], facts[step].bound);
       changed = true;
     } else if (place < i) {
-      const auto at = [&](auto& list, size_t index) { return list.begin() + static_cast<ptrdiff_t>(index); };
       std::rotate(at(steps, place), at(steps, i), at(steps, i + 1));
-      scopes[i] = scopes[place];
-      std::rotate(at(scopes, place), at(scopes, i), at(scopes, i + 1));
-      if (looks_up) scopes = child_scopes(node, scope);
+      facts[i].bound = facts[place].bound;
+      std::rotate(at(facts, place), at(facts, i), at(facts, i + 1));
+      if (looks_up) facts = facts_of(steps, scope.bound);
       changed = true;
     }
   }

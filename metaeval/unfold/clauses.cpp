@@ -1,12 +1,11 @@
 // Calls of rules, which are replaced by their clauses.
+#include "core/ceilings.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "metaeval/unfold/unfolder.hpp"
 
 namespace dbcall {
 namespace {
-
-constexpr size_t kMostClauses = 20'000;
 
 constexpr size_t kLongestFreeBody = 10;
 
@@ -24,13 +23,13 @@ size_t size_of(Term term) {
 bool Unfolder::definition(const Predicate& predicate, Term goal) {
   const std::string name = write_key(goal.key(), symbols_);
   if (RelationRef rows = rules_.facts.ground_facts(goal.key())) return facts(goal.arguments(), std::move(rows), name);
-  if (predicate.clauses.size() > kMostClauses) throw Obstacle{name + " has too many clauses"};
+  if (predicate.clauses.size() > ceiling::kPlanClauses) throw Obstacle{name + " has too many clauses"};
   return clauses(predicate.clauses, goal);
 }
 
 bool Unfolder::predicate(const Predicate& predicate, Term goal) {
   const std::string name = write_key(goal.key(), symbols_);
-  if (rules_.facts.ground_facts(goal.key()) || predicate.clauses.size() > kMostClauses)
+  if (rules_.facts.ground_facts(goal.key()) || predicate.clauses.size() > ceiling::kPlanClauses)
     return definition(predicate, goal);
   if (!rules_.graph.is_recursive(goal.key())) {
     const size_t copies = ++copies_[goal.key()];
@@ -67,7 +66,7 @@ bool Unfolder::clauses(std::span<const Clause> remaining, Term goal) {
     if (index < plain) return unify(goal, head) && conjunction(goals);
 
     const Scoped deeper(depth_, depth_ + 1);
-    if (depth_ > kDeepest) throw Obstacle{"it has too many clauses with cuts"};
+    if (depth_ > ceiling::kPlanNesting) throw Obstacle{"it has too many clauses with cuts"};
     const auto cut = std::ranges::find_if(goals, is_cut);
     bindings_.pin(goal);
     return if_then_else(

@@ -3,6 +3,7 @@
 #include <map>
 #include <unordered_map>
 
+#include "core/ceilings.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/unfolder.hpp"
 
@@ -28,7 +29,7 @@ std::optional<bool> Unfolder::control(Term goal) {
   if (goal.head == "call"_atom && goal.is_compound()) return call(goal[0], goal.arguments().subspan(1));
   if (goal.is(";"_atom, 2) && goal[0].is("->"_atom, 2)) {
     bindings_.pin(goal[0][0]);
-    return if_then_else(opaque(goal[0][0]), inner(goal[0][1]), inner(goal[1]));
+    return if_then_else([&] { return condition(goal[0][0]); }, inner(goal[0][1]), inner(goal[1]));
   }
   if (goal.is(";"_atom, 2)) {
     std::vector<Term> choices;
@@ -47,8 +48,14 @@ std::optional<bool> Unfolder::control(Term goal) {
   bindings_.pin(goal.head == "->"_atom ? goal[0] : goal);
   if (negates) return negation(opaque(goal[0]));
   if (goal.head == "ignore"_atom) return if_then_else(opaque(goal[0]), always(true), always(true));
-  if (commits) return once(opaque(goal[0])) && (goal.arity == 1 || this->goal(goal[1]));
+  if (commits) return once([&] { return condition(goal[0]); }) && (goal.arity == 1 || this->goal(goal[1]));
   return negation([&] { return body(goal[0]) && negation(opaque(goal[1])); });
+}
+
+// A goal of which only the first proof is taken. If it binds nothing, any proof will do, and its rules can be shared.
+bool Unfolder::condition(Term goal) {
+  if (!derivations_.shares || !is_ground(goal)) return body(goal);
+  return negation([&] { return negation([&] { return body(goal); }); });
 }
 
 // Unfolds into a conjunction of its own. The bindings that it makes stay.
@@ -86,8 +93,12 @@ bool Unfolder::adopt(Branch branch) {
 bool Unfolder::alternatives(size_t count, const std::function<bool(size_t)>& step) {
   if (count == 1) return step(0);
   std::vector<Branch> branches;
+  size_t keys = 0;
   for (size_t index = 0; index < count; ++index) {
     Branch next = branch([&] { return step(index); });
+    // Each branch gives a value to the keys of all the others.
+    keys += next.part.may_succeed ? next.part.keys.size() : 0;
+    if (keys > ceiling::kPlanSortKeys) throw Obstacle{"it has too many branches to keep in order"};
     if (next.part.may_succeed || may_raise(next.part.node)) branches.push_back(std::move(next));
   }
   if (branches.empty()) return false;

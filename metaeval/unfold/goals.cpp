@@ -1,5 +1,6 @@
 // Conjunctions, and the choice of how each goal in them is unfolded.
 
+#include "core/ceilings.hpp"
 #include "core/limits.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/linking/linker.hpp"
@@ -9,12 +10,6 @@
 #include "metaeval/unfold/unfolder.hpp"
 
 namespace dbcall {
-namespace {
-
-// Past this a goal runs top-down, in smaller plans.
-constexpr size_t kMostGoals = 5000;  // beyond one copy of each rule
-
-}  // namespace
 
 // A goal that is opaque to the cuts in it.
 bool Unfolder::body(Term goal) {
@@ -40,6 +35,17 @@ bool Unfolder::conjunction(std::span<const Term> goals, size_t* progress) {
   return true;
 }
 
+void Unfolder::check_size() {
+  const bool is_too_deep = depth_ > ceiling::kPlanNesting;
+  size_t links = 0;
+  for (const Link* link = chain_; is_too_deep && link != nullptr; link = link->caller) {
+    if (++links > ceiling::kPlanNesting / 2) rules_.too_deep.insert(link->rule);
+  }
+  if (is_too_deep || ++goals_ > std::min(ceiling::kPlanCopiedGoals + written_goals_, ceiling::kPlanGoals) ||
+      sequence_.nodes.size() > ceiling::kPlanSteps)
+    throw Obstacle{"it unfolds into too large a plan", position_};
+}
+
 // A goal that reads no table is unfolded if that helps SQL, and is otherwise left whole to Prolog.
 bool Unfolder::goal(Term term) {
   const Term goal = bindings_.walk(term);
@@ -47,14 +53,7 @@ bool Unfolder::goal(Term term) {
   const Scoped deeper(depth_, depth_ + 1);
   if (is_cut(goal)) throw Obstacle{"it has a cut inside a branch", position_};
   if (!goal.is_callable()) throw Obstacle{"it calls a goal that is known only at run time", position_};
-  if (depth_ > kDeepest) {
-    size_t links = 0;
-    for (const Link* link = chain_; link != nullptr; link = link->caller) {
-      if (++links > kDeepest / 2) rules_.too_deep.insert(link->rule);
-    }
-  }
-  if (++goals_ > kMostGoals + written_goals_ || depth_ > kDeepest)
-    throw Obstacle{"it unfolds into too large a plan", position_};
+  check_size();
 
   const size_t trail = bindings_.mark();
   const size_t nodes = sequence_.nodes.size();
@@ -85,7 +84,9 @@ bool Unfolder::goal(Term term) {
   } catch (Obstacle& obstacle) {
     if (obstacle.position == kNowhere) obstacle.position = position_;
     back_out();
-    if (transparent || !is_pure_prolog(goal)) throw;
+    if (transparent) throw;
+    obstacle.is_beyond_prolog = obstacle.is_beyond_prolog || !is_pure_prolog(goal);
+    if (obstacle.is_beyond_prolog) throw;
   }
   return prolog(goal);
 }

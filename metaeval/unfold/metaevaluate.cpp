@@ -6,6 +6,13 @@
 namespace dbcall {
 namespace {
 
+// A variable over tables may stand for thousands.
+size_t goals_written_in(Term goal) {
+  size_t count = 1;
+  for_each_part(goal, [&](Term part) { count += is_control(part.key()) ? part.arity : 0; });
+  return count;
+}
+
 Unfolded unfold(const Request& request, const Rules& rules, bool shares) {
   Unfolder::Derivations derivations{.shares = shares};
   Unfolder unfolder(request, rules, !request.distinct, derivations);
@@ -43,6 +50,7 @@ Unfolded Unfolder::run() {
     plan_.inputs.push_back(Bindings::known_var(bind_known(Term::variable(v), false)));
   }
   const std::vector<Term> goals = conjuncts_of(request_.goal);
+  written_goals_ = goals_written_in(request_.goal);
   bool may_succeed = false;
   size_t progress = 0;
   try {

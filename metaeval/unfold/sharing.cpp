@@ -10,6 +10,7 @@ namespace {
 
 // Smaller rules are still copied, so that their callers' constants reach the source.
 constexpr size_t kFewestDbcalls = 8;
+constexpr size_t kFewestGoals = 256;
 
 bool is_large(const Node& root) {
   size_t dbcalls = 0;
@@ -51,7 +52,7 @@ std::shared_ptr<const Derivation> Unfolder::shared_derivation(const Predicate& p
   try {
     Unfolded result = alone.run();
     if (!std::ranges::all_of(result.outcomes, &Outcome::selectable) || alone.asks_for_order() ||
-        !is_large(result.plan.root))
+        (alone.goals_ < kFewestGoals && !is_large(result.plan.root)))
       return nullptr;
     RuleSet set;
     set.add(

@@ -1,5 +1,6 @@
 // Calls of tabled, counted and forward predicates. All the rules of a stratum are unfolded into one derivation.
 
+#include "core/ceilings.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/rule_forms.hpp"
@@ -11,9 +12,6 @@ namespace {
 using Binding = DerivedRelation::Binding;
 using Keeps = DerivedRelation::Keeps;
 using Mode = Tabling::Mode::Kind;
-
-// Each way of calling a predicate that needs its arguments is a relation.
-constexpr size_t kMostRelations = 500;
 
 DerivedRelation relation_for(const Predicate& predicate, Evaluation evaluation, const Symbols& symbols) {
   DerivedRelation relation{std::string(symbols.text(predicate.key.name)), write_key(predicate.key, symbols),
@@ -53,7 +51,7 @@ struct Unfolder::OpenStratum {
     for (size_t i = 0; i < keys.size(); ++i) {
       if (keys[i] == key && set.relations[i].given == made.given) return i;
     }
-    if (keys.size() == kMostRelations) throw Obstacle{made.predicate + " is recursive with too many others"};
+    if (keys.size() == ceiling::kPlanRelations) throw Obstacle{made.predicate + " is recursive with too many others"};
     keys.push_back(key);
     return set.add(std::move(made));
   }
@@ -69,6 +67,8 @@ void Unfolder::add_rules(OpenStratum& open, size_t relation, std::vector<Predica
   for (const size_t column : head.given) request.roles[column] = Request::Role::Input;
 
   Unfolder alone(request, rules_, false, derivations_);
+  const Link link{key, chain_};
+  alone.chain_ = &link;
   alone.depth_ = depth_;
   alone.open_ = &open;
   alone.defined_ = &predicate;
@@ -145,6 +145,7 @@ bool Unfolder::fixpoint_call(Term goal) {
   if (is_atom) {
     call.relation = open_->relation(key, ground, rules_);
   } else {
+    if (rules_.too_deep.contains(key)) throw Obstacle{name + " leads into too long a chain of rules"};
     call.derivation = stratum_derivation(key, ground);
   }
   const DerivedRelation& callee = is_atom ? open_->set.relations[*call.relation] : call.derivation->answer();

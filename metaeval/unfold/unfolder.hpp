@@ -37,9 +37,6 @@ class Unfolder {
  private:
   using Step = std::function<bool()>;
 
-  // Past this depth of goals, one runs top-down.
-  static constexpr size_t kDeepest = 150;
-
   // The conjunction being emitted. If it is ordered, sorting its solutions by `keys` gives Prolog's order.
   struct Sequence {
     std::vector<Node> nodes = {};
@@ -67,6 +64,7 @@ class Unfolder {
   // goals.cpp
   bool body(Term goal);
   bool conjunction(std::span<const Term> goals, size_t* progress = nullptr);
+  void check_size();
   bool goal(Term term);
   std::optional<Term> linked(Term goal);
   bool dispatch(Term goal);
@@ -109,6 +107,7 @@ class Unfolder {
   Term merged(const std::vector<Term>& terms, std::vector<Branch>& branches, std::string_view name);
   bool if_then_else(const Step& condition, const Step& then, const Step& otherwise);
   bool negation(const Step& step);
+  bool condition(Term goal);
   bool once(const Step& step) { return limited(op::Limit{.count = 1}, step); }
   bool call(Term closure, std::span<const Term> arguments);
 

@@ -57,7 +57,10 @@ void AnswerStream::start() {
 
 void AnswerStream::send(Row solution) {
   cells_.clear();
-  for (const size_t column : columns_) cells_.emplace_back(solution[column].bits(), context_);
+  for (const size_t column : columns_) {
+    if (solution[column].is_compound()) check_term_size(solution[column], context_.symbols);
+    cells_.emplace_back(solution[column].bits(), context_);
+  }
   sink_.row(cells_);
   if (observer_) observer_(solution);
   ++sent_;

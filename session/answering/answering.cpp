@@ -64,7 +64,7 @@ bool may_read_tables(GoalContext& context, const Traits& traits) {
 }
 
 bool may_have_plan(GoalContext& context, const Traits& traits) {
-  return traits.reaches_fixpoint || may_read_tables(context, traits);
+  return traits.reaches_fixpoint || traits.multiplies_calls || may_read_tables(context, traits);
 }
 
 size_t stream_answers(Workspace& workspace, GoalContext& context, const Query& query, AnswerStream& answers) {

@@ -4,47 +4,59 @@
 #include <map>
 
 #include "backends/source.hpp"
+#include "frontend/resolving/schema_index.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "metaeval/plan_text.hpp"
 
 namespace dbcall {
 namespace {
 
-TableDescription::Column describe_column(const Table& table, size_t index, Symbols& symbols) {
+// Of one source.
+struct TableNames {
+  NameIndex index;
+  Symbols& symbols;
+
+  std::string written(const std::string& table) const {
+    const std::span<const size_t> found = index.find(table);
+    return write_constant(symbols.atom(found.empty() ? table : index.spelling(found[0])), symbols);
+  }
+};
+
+TableDescription::Column describe_column(const Table& table, size_t index, const TableNames& names) {
   const Column& column = table.columns[index];
-  TableDescription::Column description{written_name(table, index, symbols),
+  TableDescription::Column description{written_name(table, index, names.symbols),
                                        column.declared_type,
                                        column.nullable,
                                        std::ranges::count(table.primary_key, index) > 0,
                                        {},
                                        column.remark};
   for (const ForeignKey& key : table.foreign_keys) {
-    if (std::ranges::count(key.columns, index) > 0)
-      description.references = written_name(*table.catalog->describe(key.target), symbols);
+    if (std::ranges::count(key.columns, index) > 0) description.references = names.written(key.target);
   }
   return description;
 }
 
-TableDescription describe_table(const Table& table, Symbols& symbols) {
-  TableDescription description{{}, written_name(table, symbols), false, table.is_view, {}, table.remark};
+TableDescription describe_table(const Table& table, const TableNames& names) {
+  TableDescription description{{}, names.written(table.name), false, table.is_view, {}, table.remark};
   for (size_t column = 0; column < table.columns.size(); ++column)
-    description.columns.push_back(describe_column(table, column, symbols));
+    description.columns.push_back(describe_column(table, column, names));
   return description;
 }
 
 // A table that cannot be read is listed with its problem, unless the source has no other kind.
 void add_tables(Catalog& source, Symbols& symbols, std::vector<TableDescription>& tables) {
+  const TableNames names{NameIndex(source.table_names()), symbols};
   std::vector<Problem> problems;
   for (const std::string& name : source.table_names()) {
     try {
-      tables.push_back(describe_table(*source.describe(name), symbols));
+      tables.push_back(describe_table(*source.describe(name), names));
     } catch (const UnreadableTable& failure) {
       problems.push_back(failure.problem());
       Table unread;
       unread.catalog = &source;
       unread.name = name;
       unread.remark = "cannot be read: " + failure.problem().message;
-      tables.push_back(describe_table(unread, symbols));
+      tables.push_back(describe_table(unread, names));
     }
     tables.back().source = write_constant(symbols.atom(source.name()), symbols);
   }

@@ -195,7 +195,10 @@ size_t Followers::tell_answers(ChangeSink& sink) {
       const Relation& rows = *news.rows(sign);
       for (size_t row = 0; row < rows.size(); ++row) {
         cells.clear();
-        for (const Value value : rows[row]) cells.emplace_back(value.bits(), workspace_.cells);
+        for (const Value value : rows[row]) {
+          check_term_size(value, workspace_.symbols);
+          cells.emplace_back(value.bits(), workspace_.cells);
+        }
         sink.row(goal, sign == Sign::Inserted ? ChangeSink::Change::Added : ChangeSink::Change::Removed, cells);
       }
       count += rows.size();

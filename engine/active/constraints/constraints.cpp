@@ -85,9 +85,12 @@ void Constraints::check(Reasoner& reasoner, const ChangeSet& changes) {
     std::vector<Relation> added(constraint.denials.size());
     for (size_t i = 0; i < added.size(); ++i) {
       if (!touches(changes, constraint.bases[i])) continue;
-      AskedAnswers answers(reasoner, constraint.denials[i].query, constraint.denials[i].outputs);
-      added[i] = answers.changed(Sign::Inserted, transition, state_->totals);
-      checks_run += answers.checks_run();
+      const Denial& denial = constraint.denials[i];
+      naming_constraint(denial.constraint, reasoner, [&] {
+        AskedAnswers answers(reasoner, denial.query, denial.outputs);
+        added[i] = answers.changed(Sign::Inserted, transition, state_->totals);
+        checks_run += answers.checks_run();
+      });
     }
     if (std::ranges::all_of(added, &Relation::empty)) continue;
     problems.push_back(

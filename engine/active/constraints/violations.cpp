@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "engine/active/queries/prepared_goal.hpp"
+#include "engine/forward/stopping.hpp"
 #include "frontend/syntax/writer.hpp"
 
 namespace dbcall {
@@ -48,14 +49,26 @@ Violations violations_among(std::span<const Denial> denials, std::span<const Rel
   return found;
 }
 
+void naming_constraint(Value name, Reasoner& reasoner, const std::function<void()>& check) {
+  const auto started = std::chrono::steady_clock::now();
+  try {
+    check();
+  } catch (const Stopped& stopped) {
+    const Runtime& runtime = reasoner.runtime();
+    rethrow_naming("the constraint " + write_constant(name, runtime.symbols), stopped, runtime.limits, started);
+  }
+}
+
 Violations violations_of(const NamedRule& constraint, Reasoner& reasoner) {
   Symbols& symbols = reasoner.runtime().symbols;
   const std::vector<Denial> denials = denials_of(constraint, reasoner);
   if (denials.empty()) return {write_constant(constraint.name, symbols), constraint.position};
   std::vector<Relation> answers;
   answers.reserve(denials.size());
-  for (const Denial& denial : denials)
-    answers.push_back(PreparedGoal(reasoner, denial.query, {}, denial.outputs).answers());
+  naming_constraint(constraint.name, reasoner, [&] {
+    for (const Denial& denial : denials)
+      answers.push_back(PreparedGoal(reasoner, denial.query, {}, denial.outputs).answers());
+  });
   return violations_among(denials, answers, symbols);
 }
 

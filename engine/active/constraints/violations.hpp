@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "engine/active/constraints/denial.hpp"
 
 namespace dbcall {
@@ -22,5 +24,8 @@ Violations violations_among(std::span<const Denial> denials, std::span<const Rel
 Violations violations_of(const NamedRule& constraint, Reasoner& reasoner);
 // An error for each constraint that is violated now.
 std::vector<Problem> violations(Reasoner& reasoner);
+
+// Has a limit that the check runs into name the constraint.
+void naming_constraint(Value name, Reasoner& reasoner, const std::function<void()>& check);
 
 }  // namespace dbcall

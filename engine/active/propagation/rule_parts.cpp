@@ -1,14 +1,15 @@
 // Takes a propagation rule apart into its events, conditions and updates.
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
+#include "core/ceilings.hpp"
 #include "engine/active/propagation/rule_case.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall::propagation {
 namespace {
-
-constexpr size_t kMostAlternatives = 10'000;
 
 struct Alternative {
   std::vector<EventPattern> events;
@@ -43,8 +44,10 @@ class RuleReader {
     Alternatives ways(1);
     for (const Term goal : conjuncts_of(left)) {
       const Alternatives endings = alternatives_of_one(goal);
-      if (ways.size() * endings.size() > kMostAlternatives)
-        throw Failure("this rule's events have too many alternatives", goal.position);
+      if (ways.size() * endings.size() > ceiling::kEventAlternatives)
+        throw Failure(
+            fmt::format("this rule's events have too many alternatives: more than {}", ceiling::kEventAlternatives),
+            goal.position);
       for (const Alternative& start : std::exchange(ways, {})) {
         for (const Alternative& ending : endings) {
           Alternative& way = ways.emplace_back(start);

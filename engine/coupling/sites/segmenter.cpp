@@ -2,25 +2,16 @@
 
 #include <algorithm>
 
+#include "core/ceilings.hpp"
 #include "frontend/analysis/asking.hpp"
 #include "frontend/goal_shapes.hpp"
+#include "frontend/nesting.hpp"
 
 namespace dbcall {
 namespace {
 
 bool is_test(Term goal, const Symbols& symbols) {
   return goal.arity == 2 && (goal.head == "\\="_atom || find_comparison(symbols.text(goal.head)));
-}
-
-// The same disjunction in two halves. Dividing it one branch at a time would plan all the rest again for each.
-Term halved(Term goal, TermArena& arena) {
-  std::vector<Term> links;
-  for (Term next = goal; next.is(";"_atom, 2) && !is_conditional(next[0]); next = next[1]) links.push_back(next);
-  const size_t half = links.size() / 2;
-  if (half < 2) return goal;
-  Term first = links[half - 1][0];
-  for (size_t i = half - 1; i-- > 0;) first = arena.make(";"_atom, {links[i][0], first}, links[i].position);
-  return arena.make(";"_atom, {first, links[half]}, goal.position);
 }
 
 }  // namespace
@@ -71,12 +62,12 @@ size_t Segmenter::segment_end(std::span<const Term> goals, size_t first) {
 
 // Keeps the goal for Prolog, with sites for the goals in it.
 Term Segmenter::lower(Term goal) {
-  // What lies deeper is left as it is: the engine then asks for a stand-in at each of its table goals.
-  constexpr size_t kDeepest = 500;
-  if (depth_ > kDeepest || !goal.is_callable()) return goal;
+  constexpr size_t kLongestChain = 64;
+  if (depth_ > ceiling::kSiteNesting || !goal.is_callable()) return goal;
+  if (!guard_ && is_too_deep(goal)) return goal;
   if (guard_ && graph_.traits(goal).has_other_effects) return lower_guarded(goal);
   if (!wants_plan(goal)) return goal;
-  return is_table_goal(goal) ? site({&goal, 1}, false) : lower_arguments(goal);
+  return is_table_goal(goal) ? site({&goal, 1}, false) : lower_arguments(halved(goal, kLongestChain, arena_));
 }
 
 // A guard replays its goal, so it must not hold a cut, a throw, or a call whose answers may grow.
@@ -125,7 +116,8 @@ Term Segmenter::divide(Term goal, std::optional<size_t> culprit) {
     parts[0] = site({&plain, 1}, false);
     return arena_.conjunction(parts);
   }
-  if (goals.size() == 1) return lower(halved(goal, arena_));
+  // Dividing a disjunction one branch at a time would plan all the rest again for each.
+  if (goals.size() == 1) return lower(halved(goal, 3, arena_));
 
   std::vector<size_t> starts{0};
   for (size_t i = 1; i < goals.size(); ++i) {
@@ -170,6 +162,13 @@ Term Segmenter::site(std::span<const Term> goals, bool first_only) {
   return make_site_(first_only ? arena_.make("once"_atom, {goal}, goal.position) : goal, shared);
 }
 
+// Such a goal is left as it is, and the engine asks for a stand-in at each of its table goals. Dividing it would read
+// all the rest again at each level.
+bool Segmenter::is_too_deep(Term goal) const {
+  return depth_ == 0 &&
+         goal_deeper_than(ceiling::kSiteNesting, goal, Chains::AreFlat, resolver_.program(), resolver_.library());
+}
+
 bool Segmenter::wants_plan(Term goal) {
   if (!goal.is_callable()) return false;
   const Traits traits = graph_.traits(goal);
@@ -182,7 +181,7 @@ bool Segmenter::calls_own_stratum(Term goal) { return stratum_ != nullptr && gra
 bool Segmenter::is_table_goal(Term goal) const { return resolver_.plain_table_goal(goal).has_value(); }
 
 bool Segmenter::is_plannable(Term goal) {
-  if (!goal.is_callable() || cuts_clause(goal) || calls_own_stratum(goal)) return false;
+  if (!goal.is_callable() || cuts_clause(goal) || calls_own_stratum(goal) || is_too_deep(goal)) return false;
   const Traits traits = graph_.traits(goal);
   return !traits.has_effects && !traits.recurses_over_tables;
 }

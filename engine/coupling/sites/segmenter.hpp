@@ -38,6 +38,7 @@ class Segmenter {
   Term lower_argument(Term goal, size_t index, char meta);
   Term without_tests(Term table_goal, std::vector<Term>& tests);
   Term site(std::span<const Term> goals, bool first_only);
+  bool is_too_deep(Term goal) const;
   bool wants_plan(Term goal);
   bool calls_own_stratum(Term goal);
   bool is_table_goal(Term goal) const;

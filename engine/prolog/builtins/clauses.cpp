@@ -1,4 +1,5 @@
 // Adding, removing and listing predicates.
+#include "core/ceilings.hpp"
 #include "core/labels.hpp"
 #include "engine/prolog/builtins/registry.hpp"
 #include "engine/prolog/running/engine.hpp"
@@ -55,8 +56,7 @@ Procedure& indicated(Context& c, Cell indicator) {
   const Cell name = engine.with_label_in_name(indicator[0]);
   c.atom_of(name);
   const size_t arity = c.natural_of(indicator[1]) + (is_grammar ? 2 : 0);
-  constexpr size_t kMostArguments = size_t{1} << 20;
-  if (arity > kMostArguments) c.representation_error("max_arity");
+  if (arity > ceiling::kDeclaredArity) c.representation_error("max_arity");
   Procedure& procedure = engine.database().user({name.value(), static_cast<uint32_t>(arity)});
   if (procedure.foreign || (procedure.listing != nullptr && procedure.listing->traits.is_protected)) {
     c.permission_error("modify", "static_procedure", indicator);

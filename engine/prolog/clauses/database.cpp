@@ -137,6 +137,8 @@ void Database::forget(Procedure& procedure) {
 }
 
 void Database::changed(Procedure& procedure) {
+  if (procedure.is_dynamic && !procedure.in_library && !std::exchange(procedure.was_ever_dynamic, true))
+    ever_dynamic_.push_back(&procedure);
   procedure.entry = procedure.stub;
   procedure.stub[0] = Op::Link;
   retire(std::move(procedure.selection));

@@ -21,6 +21,7 @@ struct Procedure {
   PredicateKey key;
   bool in_library = false;
   bool is_dynamic = false;
+  bool was_ever_dynamic = false;
   bool has_columns = false;
   bool taken_for_library = false;  // some code was compiled on the assumption that no rule replaces it
   const Catalogue::Entry* listing = nullptr;
@@ -54,6 +55,8 @@ class Database {
   Procedure& user(PredicateKey key);
   Procedure* find_user(PredicateKey key) const;
   const std::vector<std::unique_ptr<Procedure>>& user_procedures() const { return user_order_; }
+  // Those that are dynamic, and some that no longer are.
+  const std::vector<const Procedure*>& ever_dynamic() const { return ever_dynamic_; }
   Procedure& library(PredicateKey key);
 
   // The roots are the head's arguments and then the body.
@@ -129,6 +132,7 @@ class Database {
   std::vector<std::unique_ptr<ClauseSet>> retired_sets_;
   size_t retired_weight_ = 0;
   std::vector<std::unique_ptr<Procedure>> user_order_;
+  std::vector<const Procedure*> ever_dynamic_;
   std::unordered_map<PredicateKey, Procedure*> user_;
   std::unordered_map<PredicateKey, std::unique_ptr<Procedure>> library_;
   std::unordered_map<int64_t, const Code*> goals_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/ceilings.hpp"
 #include "core/numbers/decimal.hpp"
 #include "engine/prolog/library/term_text.hpp"
 #include "engine/prolog/library/text.hpp"
@@ -16,7 +17,6 @@ namespace {
 
 constexpr size_t kDefaultColumnWidth = 8;
 constexpr size_t kDefaultPlaces = 6;
-constexpr size_t kLargestCount = 100'000'000;
 
 std::string digits_of(__int128 coefficient, int radix = 10) {
   std::array<char, 128> text{};
@@ -91,7 +91,8 @@ class Formatter {
       if (error != std::errc()) count = SIZE_MAX;
       format.remove_prefix(end - format.data());
     }
-    if (count > kLargestCount) refuse("the count of a directive is too large");
+    if (count > ceiling::kFormatCount)
+      refuse("the count of a directive is too large: more than " + std::to_string(ceiling::kFormatCount));
     c_.require_memory(out_.size() + count * sizeof(char32_t));
     return count;
   }

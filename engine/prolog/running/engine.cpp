@@ -10,9 +10,6 @@ namespace {
 constexpr Word kSucceededCode[] = {Word(), Op::Succeeded};
 constexpr Word kExhaustedCode[] = {Op::Exhausted};
 
-// Half of the usual size of a thread's stack.
-constexpr std::ptrdiff_t kMostNativeStack = std::ptrdiff_t{4} << 20;
-
 }  // namespace
 
 Engine::Engine(Symbols& symbols, Operators& operators, Limits& limits, Host& host)
@@ -53,11 +50,11 @@ class Engine::Run {
         last_meta_call_(engine.last_meta_call_),
         bags_(engine.bags_.size()),
         outputs_(engine.outputs_.size()) {
-    const char* here = static_cast<const char*>(__builtin_frame_address(0));
     if (barrier_ == nullptr) {
-      engine.outermost_run_ = here;
-    } else if (engine.outermost_run_ - here > kMostNativeStack) {
-      throw Failure("calls are nested too deeply in " + engine.culprit(), engine.position());
+      engine.native_stack_.start();
+    } else if (engine.native_stack_.is_low()) {
+      throw Failure("calls are nested too deeply in " + engine.culprit(), engine.position(),
+                    "They fill the stack of this thread. For the command, ulimit -s sets its size.");
     } else {
       engine.x_ += engine.database_.registers();
     }

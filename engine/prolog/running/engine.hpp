@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/stack_guard.hpp"
 #include "engine/prolog/builtins/context.hpp"
 #include "engine/prolog/clauses/database.hpp"
 #include "engine/prolog/running/proof_log.hpp"
@@ -226,7 +227,7 @@ class Engine : public Context {
   Choice* choice_limit_;
   size_t reclaim_at_;
   Choice* barrier_ = nullptr;  // the oldest choice point of the innermost run
-  const char* outermost_run_ = nullptr;
+  StackGuard native_stack_;
   Cell* collect_at_;
   TrailEntry* collect_trail_at_;
   uint64_t steps_ = 0;  // counted only while there is a last step

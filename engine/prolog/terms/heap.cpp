@@ -1,12 +1,25 @@
 #include "engine/prolog/terms/heap.hpp"
 
 #include <array>
+#include <memory>
+#include <set>
 #include <unordered_map>
 
 #include "core/comparison.hpp"
 #include "engine/prolog/terms/walk.hpp"
 
 namespace dbcall::prolog {
+namespace {
+
+using Visited = std::set<std::pair<uint64_t, uint64_t>>;
+
+// Notes the visit. Hardly any walk needs the set, so it is made late.
+[[gnu::noinline]] bool is_visited(std::unique_ptr<Visited>& visited, Cell left, Cell right) {
+  if (!visited) visited = std::make_unique<Visited>();
+  return !visited->emplace(left.bits(), right.bits()).second;
+}
+
+}  // namespace
 
 Heap::Heap(Symbols& symbols, Limits& limits)
     : symbols_(symbols), limits_(limits), heap_(limits, Region::Grows::Up), trail_(limits, Region::Grows::Up) {
@@ -67,7 +80,8 @@ void Heap::assign(Cell* cell, Cell value) {
 template <typename Differ>
 int Heap::walk_both(Cell left, Cell right, Differ differ) {
   const Cell roots[] = {left, right};
-  Walk walk(*this, roots);
+  Walk walk(*this, roots, Walk::Sharing::Skips);
+  std::unique_ptr<Visited> visited;
   pending_.clear();
   Pending next{roots, roots + 1, 1};
   while (true) {
@@ -82,6 +96,7 @@ int Heap::walk_both(Cell left, Cell right, Differ differ) {
     if (left == right) continue;
     if (left.is_compound() && left.tag() == right.tag() &&
         (left.is_pair() || left.functor_cell() == right.functor_cell())) {
+      if (walk.repeats() && is_visited(visited, left, right)) continue;
       if (next.count > 0) pending_.push_back(next);
       next = {left.arguments(), right.arguments(), left.arity()};
       walk.visit(next.count);
@@ -132,7 +147,8 @@ int Heap::compare(Cell left, Cell right) {
 // Stops, and returns false, when `visit` does.
 template <typename Visit>
 bool Heap::each_variable(Cell term, Visit visit) {
-  Walk walk(*this, {&term, 1});
+  Walk walk(*this, {&term, 1}, Walk::Sharing::Skips);
+  std::unique_ptr<Visited> visited;
   pending_.clear();
   Pending next{&term, nullptr, 1};
   while (true) {
@@ -146,6 +162,7 @@ bool Heap::each_variable(Cell term, Visit visit) {
     if (cell.is_variable()) {
       if (!visit(cell)) return false;
     } else if (cell.is_compound()) {
+      if (walk.repeats() && is_visited(visited, cell, cell)) continue;
       if (next.count > 0) pending_.push_back(next);
       next = {cell.arguments(), nullptr, cell.arity()};
       walk.visit(next.count);

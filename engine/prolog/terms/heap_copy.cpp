@@ -1,4 +1,8 @@
 // Moves terms between the heap and their other forms.
+#include <map>
+#include <optional>
+#include <unordered_map>
+
 #include "engine/prolog/terms/heap.hpp"
 #include "engine/prolog/terms/walk.hpp"
 
@@ -14,7 +18,7 @@ Cell leaf_cell(Heap& heap, Value leaf, std::vector<Cell>& variables) {
 }  // namespace
 
 void Heap::store(std::span<const Cell> terms, std::vector<Cell>& cells) {
-  Walk walk(*this, terms);
+  Walk walk(*this, terms, Walk::Sharing::Copies);
   numbered_.clear();
   Numbering numbering(numbered_);
   // A compound keeps its heap address until the scan below reaches it.
@@ -59,7 +63,7 @@ Cell Heap::copy(Cell term) {
 }
 
 Term Heap::to_term(Cell term, TermArena& arena, std::vector<Cell>& variables) {
-  Walk walk(*this, {&term, 1});
+  Walk walk(*this, {&term, 1}, Walk::Sharing::Copies);
   Numbering numbering(variables);
   Term root;
   std::vector<std::pair<Cell, Term*>> pending{{term, &root}};
@@ -102,11 +106,14 @@ void Heap::to_values(std::span<const Cell> terms, std::vector<Value>& values, st
   for (; !terms.empty() && terms[0].resolved().is_atomic(); terms = terms.subspan(1))
     symbols_.pin(values.emplace_back(terms[0].resolved().value()));
   if (terms.empty()) return;
-  Walk walk(*this, terms);
+  Walk walk(*this, terms, Walk::Sharing::Skips);
+  std::map<uint64_t, Value> made;
   Numbering numbering(variables);
   std::vector<std::pair<Cell, uint32_t>> open;
   const auto visit = [&](Cell cell) {
-    if (cell.is_compound()) {
+    if (const auto known = walk.repeats() ? made.find(cell.bits()) : made.end(); known != made.end()) {
+      values.push_back(known->second);
+    } else if (cell.is_compound()) {
       open.emplace_back(cell, 0);
       walk.visit(cell.arity());
     } else {
@@ -124,6 +131,7 @@ void Heap::to_values(std::span<const Cell> terms, std::vector<Value>& values, st
       const Value value = symbols_.compound(parent.name(), std::span(values).last(next));
       values.resize(values.size() - next);
       values.push_back(value);
+      if (walk.repeats()) made.emplace(parent.bits(), value);
       open.pop_back();
     }
   }
@@ -131,16 +139,25 @@ void Heap::to_values(std::span<const Cell> terms, std::vector<Value>& values, st
 
 Cell Heap::from_value(Value value, std::vector<Cell>& variables) {
   if (!value.is_compound()) return leaf_cell(*this, value, variables);
+  // Each part of a larger term is made once, or one that doubles by sharing would fill the heap.
+  constexpr size_t kPartsWorthSharing = size_t{1} << 22;
+  std::optional<std::unordered_map<Value, Cell>> made;
+  if (symbols_.parts(value) > kPartsWorthSharing) made.emplace();
   Cell root;
   std::vector<std::pair<Value, Cell*>> pending;
   for (std::pair<Value, Cell*> next{value, &root};; next = pending.back(), pending.pop_back()) {
-    const std::span<const Value> values = symbols_.arguments(next.first);
-    Cell* arguments = (*next.second = make_unfilled(symbols_.name(next.first), values.size())).arguments();
-    for (size_t i = values.size(); i-- > 0;) {
-      if (values[i].is_compound()) {
-        pending.emplace_back(values[i], arguments + i);
-      } else {
-        arguments[i] = leaf_cell(*this, values[i], variables);
+    if (made && made->contains(next.first)) {
+      *next.second = made->at(next.first);
+    } else {
+      const std::span<const Value> values = symbols_.arguments(next.first);
+      Cell* arguments = (*next.second = make_unfilled(symbols_.name(next.first), values.size())).arguments();
+      if (made) made->emplace(next.first, *next.second);
+      for (size_t i = values.size(); i-- > 0;) {
+        if (values[i].is_compound()) {
+          pending.emplace_back(values[i], arguments + i);
+        } else {
+          arguments[i] = leaf_cell(*this, values[i], variables);
+        }
       }
     }
     if (pending.empty()) return root;

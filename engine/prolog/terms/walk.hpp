@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <span>
 
 #include "engine/prolog/terms/heap.hpp"
@@ -11,29 +10,31 @@ namespace dbcall::prolog {
 // cyclic terms, and only then pays for finding out which.
 class Heap::Walk {
  public:
-  Walk(Heap& heap, std::span<const Cell> roots) : heap_(heap), roots_(roots) {}
+  // What it does about parts that are shared very often.
+  enum class Sharing : uint8_t { Skips, Copies };
+
+  Walk(Heap& heap, std::span<const Cell> roots, Sharing sharing) : heap_(heap), roots_(roots), sharing_(sharing) {}
 
   void visit(size_t cells) {
     visited_ += cells;
     if (visited_ >= next_check_) check();
   }
+  // Whether it has become worth remembering which parts have been visited.
+  bool repeats() const { return repeats_; }
 
  private:
   static constexpr size_t kInterval = 8192;
+  static constexpr size_t kCellsWorthSharing = size_t{1} << 20;
 
-  void check() {
-    next_check_ = visited_ + kInterval;
-    heap_.poll();
-    if (is_finite_ || visited_ <= heap_.cells_in_use()) return;
-    if (std::ranges::any_of(roots_, [&](Cell root) { return heap_.is_cyclic(root); })) throw CyclicTerm();
-    is_finite_ = true;
-  }
+  void check();
 
   Heap& heap_;
   std::span<const Cell> roots_;
+  Sharing sharing_;
   size_t visited_ = 0;
   size_t next_check_ = kInterval;
   bool is_finite_ = false;
+  bool repeats_ = false;
 };
 
 // While it lives, variables resolve to the numbers that a walk gave them.

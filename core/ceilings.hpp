@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+
+// The limits that a rule file or a goal can meet. docs/limits.md states them, and tests/limits keeps it true.
+namespace dbcall::ceiling {
+
+// Past one of these comes an error.
+inline constexpr size_t kRuleFileBytes = size_t{1} << 30;
+inline constexpr size_t kNestedFiles = 200;
+inline constexpr size_t kTermParts = 100'000'000;  // a shared part counts each time that it occurs
+inline constexpr size_t kDeclaredArity = size_t{1} << 20;
+inline constexpr size_t kNamedRuleNesting = 1000;
+inline constexpr size_t kAlgebraNesting = 200;
+inline constexpr size_t kNestedForeignKeys = 200;
+inline constexpr size_t kColumnVariables = 64;
+inline constexpr size_t kTableChoices = 1'000'000;
+inline constexpr size_t kEventAlternatives = 10'000;
+inline constexpr size_t kFormatCount = 100'000'000;
+
+// Past one of these a goal runs top-down, in smaller plans.
+inline constexpr size_t kPlanNesting = 150;
+inline constexpr size_t kPlanGoals = 100'000;
+inline constexpr size_t kPlanCopiedGoals = 5000;  // beyond one copy of the goal and of each rule
+inline constexpr size_t kPlanClauses = 20'000;    // of one predicate, unless they are ground facts
+inline constexpr size_t kPlanSteps = 2000;        // of one conjunction
+inline constexpr size_t kPlanSortKeys = 256;      // of one disjunction, where Prolog's order matters
+inline constexpr size_t kPlanRelations = 500;     // of one recursion
+// Past this, each table goal within a goal is asked by itself.
+inline constexpr size_t kSiteNesting = 500;
+
+// What the limits above keep a thread's stack within. Only nested runs of Prolog use more, if there is more.
+inline constexpr size_t kStackBytes = size_t{1} << 20;
+
+}  // namespace dbcall::ceiling

@@ -1,0 +1,1 @@
+dbcall_test(limits test_client)
