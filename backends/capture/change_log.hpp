@@ -26,7 +26,6 @@ class ChangeLog {
   virtual void store(bool renew) = 0;
   // Forgets the reader.
   virtual void leave() = 0;
-  virtual void interrupt() noexcept = 0;
 };
 
 }  // namespace dbcall::capture

@@ -40,8 +40,6 @@ class Feed {
   virtual Outlook look() = 0;
   // Outside any transaction, as the last call: stores the place at once, so that nothing taken is told again.
   virtual void close() noexcept = 0;
-  // Cancels a statement on the feed's own connection. Called from another thread.
-  virtual void interrupt() noexcept = 0;
   // Sentences about changes that this reader will never be told, as found when the feed was opened.
   virtual std::vector<std::string> missed() const = 0;
 };

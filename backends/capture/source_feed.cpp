@@ -113,10 +113,6 @@ class SourceFeed final : public Feed {
     }
   }
 
-  void interrupt() noexcept override {
-    if (log_) log_->interrupt();
-  }
-
   std::vector<std::string> missed() const override { return log_ ? log_->missed() : std::vector<std::string>(); }
 
  private:

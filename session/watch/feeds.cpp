@@ -23,23 +23,12 @@ ChangeSet sum_of(std::span<const ChangeSet> transactions) {
 }
 
 Feeds::Feeds(Workspace& workspace, OptionsFor options_for)
-    : workspace_(workspace), options_for_(std::move(options_for)) {
-  workspace_.sources.also_interrupt([this] {
-    const std::scoped_lock lock(mutex_);
-    for (const Entry& entry : entries_) {
-      if (entry.feed) entry.feed->interrupt();
-    }
-  });
-}
+    : workspace_(workspace), options_for_(std::move(options_for)) {}
 
 // A feed with no name removes its place as it ends, which a cancellation would stop.
-Feeds::~Feeds() {
-  workspace_.limits.finish();
-  workspace_.sources.also_interrupt({});
-}
+Feeds::~Feeds() { workspace_.limits.finish(); }
 
 void Feeds::want(std::span<const Base> bases) {
-  const std::scoped_lock lock(mutex_);
   for (const Base& base : bases) {
     auto* source = base.table ? dynamic_cast<Source*>(base.table->catalog) : nullptr;
     if (source != nullptr && std::ranges::count(entries_, source, &Entry::source) == 0) entries_.push_back({source});
@@ -59,24 +48,17 @@ bool Feeds::are_open() const {
   return std::ranges::all_of(entries_, [](const Entry& entry) { return entry.feed && !entry.is_outdated; });
 }
 
-void Feeds::drop(Entry& entry) {
-  std::unique_ptr<Feed> feed;
-  const std::scoped_lock lock(mutex_);
-  feed.swap(entry.feed);
-}
-
 void Feeds::open() {
   read_.clear();
   lag_.clear();
   for (Entry& entry : entries_) {
     if (entry.feed && !entry.is_outdated) continue;
     if (entry.feed) entry.feed->close();
-    drop(entry);
+    entry.feed.reset();
     FeedOptions options = options_for_(*entry.source);
     if (entry.tables.empty()) options = {.interval = options.interval};
     std::unique_ptr<Feed> feed = open_feed(*entry.source, entry.tables, options, workspace_.symbols, workspace_.limits);
     for (const std::string& sentence : feed->missed()) announce({Diagnostic::Severity::Warning, sentence}, workspace_);
-    const std::scoped_lock lock(mutex_);
     entry.feed = std::move(feed);
     entry.has_log = options.kind != CaptureKind::Poll && entry.source->writer() != nullptr;
     entry.is_outdated = false;
@@ -99,7 +81,7 @@ const std::vector<ChangeSet>& Feeds::read() {
       std::ranges::move(told, std::back_inserter(read_));
     } catch (const FeedGap&) {
       entry.feed->close();
-      drop(entry);
+      entry.feed.reset();
       throw;
     }
   }
@@ -155,7 +137,7 @@ void Feeds::written(const Source& source) {
 // A place in a log has moved if and only if the transaction committed. Without one, the changes count as acted on.
 void Feeds::doubt() {
   if (std::ranges::none_of(entries_, &Entry::has_log)) take();
-  for (Entry& entry : entries_) entry.has_log ? drop(entry) : entry.feed->written();
+  for (Entry& entry : entries_) entry.has_log ? entry.feed.reset() : entry.feed->written();
 }
 
 bool Feeds::wait(std::chrono::microseconds longest) {

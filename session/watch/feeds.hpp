@@ -1,7 +1,5 @@
 #pragma once
 
-#include <mutex>
-
 #include "backends/capture/feed.hpp"
 #include "core/net_effect.hpp"
 #include "engine/active/transaction.hpp"
@@ -52,12 +50,10 @@ class Feeds {
     bool is_outdated = false;  // it follows other tables than these
     bool has_told = false;     // in the last read
   };
-  void drop(Entry& entry);
 
   Workspace& workspace_;
   OptionsFor options_for_;
   std::vector<Entry> entries_;
-  std::mutex mutex_;  // the watchdog reaches the feeds from its own thread
   std::vector<ChangeSet> read_;
   NetEffect lag_;  // from the state that was advanced to, to the one that was taken
   bool is_read_advanced_ = false;

@@ -1,6 +1,8 @@
 #include <doctest/doctest.h>
 #include <malloc.h>
 
+#include <algorithm>
+
 #include "support/client.hpp"
 #include "support/sanitizers.hpp"
 
@@ -22,29 +24,28 @@ int64_t bytes_in_use() {
 }
 
 TEST_CASE("memory stays level over any number of goals" * doctest::skip(kSanitized)) {
-  constexpr int kGoals = 200;
-  constexpr int kMostBytesForEach = 24;
+  constexpr int kRounds = 80;
+  constexpr int kMostBytesForEachRound = 200;
   const auto database =
       make_sqlite("CREATE TABLE item (id INTEGER PRIMARY KEY, stock INTEGER); INSERT INTO item VALUES (1, 5)");
   Client client({.sources = {{"db", database->address()}}, .access = Access::DryRun}, kRules);
-  for (const std::string goal :
-       {"X is # * pi", "update(job(id: 1), [left: 2]), X = #", "low(I), db:item(id: I)",
-        "update(item(id: 1), [stock: #])", "+item(2, #)", "transaction([+job(2, 1), -job(2, _)])",
-        "update(job(id: 1), [left: 1]), +item(3, -1)", "G = low(_), catch(G, _, fail)", "misspelt(#)", "broken(#"}) {
-    INFO(goal);
-    int number = 0;
-    const auto run = [&] {
-      for (int i = 0; i < kGoals; ++i) {
-        std::string text = goal;
-        if (const size_t at = text.find('#'); at != std::string::npos)
-          text.replace(at, 1, std::to_string(++number % 50));
-        client.error(text);
+  // The engine frees the code of old goals only now and then, so it is the lowest mark that counts.
+  const auto least_bytes = [&] {
+    int64_t least = INT64_MAX;
+    for (int round = 0; round < kRounds; ++round) {
+      for (std::string goal : {"X is # * pi", "update(job(id: 1), [left: 2]), X = #", "low(I), db:item(id: I)",
+                               "update(item(id: 1), [stock: #])", "+item(2, #)",
+                               "transaction([+job(2, 1), -job(2, _)])", "update(job(id: 1), [left: 1]), +item(3, -1)",
+                               "G = low(_), catch(G, _, fail)", "misspelt(#)", "broken(#"}) {
+        if (const size_t at = goal.find('#'); at != std::string::npos) goal.replace(at, 1, std::to_string(round));
+        client.error(goal);
+        if (round >= kRounds / 4) least = std::min(least, bytes_in_use());
       }
-      return bytes_in_use();
-    };
-    const int64_t warm = run();
-    CHECK(run() - warm < kGoals * kMostBytesForEach);
-  }
+    }
+    return least;
+  };
+  const int64_t warm = least_bytes();
+  CHECK(least_bytes() - warm < kRounds * kMostBytesForEachRound);
 }
 
 TEST_CASE("what a goal leaves behind does not need its text") {

@@ -108,8 +108,6 @@ class PostgresLog final : public ChangeLog {
     if (slot_ && slot_->is_usable()) own_.run("SELECT pg_drop_replication_slot($1)", {slot_->name()});
   }
 
-  void interrupt() noexcept override {}  // the connection minds the limits
-
  private:
   // The generations of the source's connection and of our own. While they last, the server has not crashed.
   using Connections = std::array<uint64_t, 2>;

@@ -109,8 +109,6 @@ class SqliteLog final : public ChangeLog {
     });
   }
 
-  void interrupt() noexcept override {}  // the connection polls the limits
-
  private:
   sqlite::Connection& in_source() const { return *sqlite::connection_of(source_); }
 
