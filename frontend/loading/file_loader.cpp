@@ -107,7 +107,8 @@ void Loader::FileLoader::check_head(Term head) const {
   }
   if (head.is(kListCell, 2)) refuse_head("the head of a clause cannot be a list", "To load files, write :- [File].");
   if (!head.is_callable()) refuse_head(write_constant(head.head, symbols) + " cannot be the head of a clause");
-  if (loader_.program_.find(head.key()) != nullptr) return;
+  const bool is_protected = loader_.library_.find(head.key()).value_or(LibraryPredicate()).is_protected;
+  if (!is_protected && loader_.program_.find(head.key()) != nullptr) return;
 
   if (head.is(":"_atom, 2)) {
     refuse_head("the label of a clause must be a name", "A rule is written Head :- Body, or label:Head :- Body.");
@@ -122,8 +123,7 @@ void Loader::FileLoader::check_head(Term head) const {
     refuse_head(fmt::format("cannot redefine the control construct {}", name),
                 "Is there a full stop where a comma was meant, or a comma where a full stop was?");
   }
-  const std::optional<LibraryPredicate> known = loader_.library_.find(head.key());
-  if (known && known->is_protected) {
+  if (is_protected) {
     refuse_head(fmt::format("cannot redefine the built-in predicate {}", name),
                 "Choose another name. If this is a goal, the line before it should end in a comma.");
   }

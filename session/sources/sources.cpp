@@ -28,16 +28,10 @@ void Sources::heed_limits() {
     for (const Entry& entry : entries_) {
       if (entry.live) entry.live->interrupt();
     }
-    if (also_interrupt_) also_interrupt_();
   });
 }
 
 Sources::~Sources() { limits_.on_stop({}); }
-
-void Sources::also_interrupt(std::function<void()> interrupt) {
-  const std::scoped_lock lock(mutex_);
-  also_interrupt_ = std::move(interrupt);
-}
 
 const Sources::Entry& Sources::entry_of(const Catalog& source) const {
   return *std::ranges::find_if(entries_, [&](const Entry& entry) { return entry.live.get() == &source; });

@@ -52,8 +52,6 @@ class Sources {
   Source::Version version_of(const Catalog& source) const { return entry_of(source).version; }
   // Where its new tables go. Empty for SQLite, and for PostgreSQL's search path.
   const std::string& schema_of(const Catalog& source) const { return entry_of(source).declared.schema; }
-  // Also called, on the watchdog's thread, whenever the sources are interrupted.
-  void also_interrupt(std::function<void()> interrupt);
 
   void write_snapshot(const std::filesystem::path& path, Needs needs, FetchCounts& counts);
 
@@ -84,7 +82,6 @@ class Sources {
   Symbols& symbols_;
   Limits& limits_;
   std::vector<Entry> entries_;
-  std::function<void()> also_interrupt_;
   std::mutex mutex_;  // the watchdog reads the entries from its own thread
 };
 
