@@ -319,14 +319,14 @@ TEST_CASE("active rules: a table that a rule asks about again and again is copie
   // The zeros of item 0 would be errors, but no change leads to them.
   const std::string rules = kSay + R"(
     up @ if orders(1, N), \+ mark(N), N < 120 then M is N + 1, update(orders(id: 1), [total: M]).
-    tenth(priority: 1) @ if orders(1, N), N mod 40 =:= 0 then say(N), +line(N, 1) else say(-N).
+    tenth(priority: 1) @ if orders(1, N), N mod 40 =:= 0 then say(N), +line(N, 1) else say(off(N)).
     dear(priority: 2) @ if line(N, I), item(I, _, P), N // P > 10 then say(dear(N)).
     odd @ if orders(1, N), item(0, S, _), N > 1000, N // S > 1 then say(never).)";
   for (const Coupling coupling : {Coupling::Naive, Coupling::Tight}) {
     const auto database = make_sqlite(std::string(kTables) + kRows + ", (0, 0, 0)");
     Client client({.sources = {{"db", database->address()}}, .coupling = coupling, .access = Access::Write}, rules);
     client.rows("+orders(1, 1)");
-    CHECK(client.output == "40 -40 80 dear(80) -80 120 dear(120) ");
+    CHECK(client.output == "40 off(40) 80 dear(80) off(80) 120 dear(120) ");
   }
   for (const DatabaseKind kind : kDatabaseKinds) {
     const auto database = make_database(kind, kTables);
