@@ -15,14 +15,15 @@ function(dbcall_precompile_test target)
   dbcall_precompile(${target} test HEADERS <random> <doctest/doctest.h> USES doctest::doctest)
 endfunction()
 
-# A file of tests that mentions one of these is run under the thread sanitizer.
-set(signs_of_threads "std::j?thread|std::async|Watcher|[.]threads|placements[(]|cancel[(]|progress|SIGINT")
+# The thread sanitizer runs each file of tests that starts a thread, and these, in which dbcall starts its own.
+set(starts_a_thread "std::j?thread[ >(]|std::async|Watcher")
+set(also_threaded "/(large_graphs|limits|postgres_faults|stopping|terminal|watch)_test[.]cpp$")
 
-# Takes the files of tests with no such sign out of the list.
+# Takes the other files of tests out of the list.
 function(dbcall_keep_threaded list)
   foreach(file ${${list}})
-    file(STRINGS ${file} signs REGEX ${signs_of_threads} LIMIT_COUNT 1)
-    if(file MATCHES "_test[.]cpp$" AND signs STREQUAL "")
+    file(STRINGS ${file} lines REGEX "${starts_a_thread}" LIMIT_COUNT 1)
+    if(file MATCHES "_test[.]cpp$" AND NOT file MATCHES "${also_threaded}" AND "${lines}" STREQUAL "")
       list(REMOVE_ITEM ${list} ${file})
     endif()
   endforeach()

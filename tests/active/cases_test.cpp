@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "support/sanitizers.hpp"
 #include "support/text_cases.hpp"
 
 namespace dbcall::test::cases {
@@ -110,7 +111,8 @@ class Play {
 TEST_CASE("the cases change what they should, everywhere") {
   each_world(DBCALL_SOURCE_DIR "/tests/active/cases", [](const World& world, const Mix& mix) {
     for (const Scene& scene : world.scenes) {
-      for (const Coupling coupling : {Coupling::Tight, Coupling::Loose, Coupling::Naive}) {
+      for (const Coupling coupling :
+           in_turn({Coupling::Tight, Coupling::Loose, Coupling::Naive}, turn_of(scene, mix))) {
         INFO(std::string(coupling == Coupling::Tight ? "tight" : coupling == Coupling::Loose ? "loose" : "naive"));
         Play play(world, mix, scene, coupling);
         for (const Query& query : scene.queries) play.check(query);

@@ -3,6 +3,7 @@
 
 #include <doctest/doctest.h>
 
+#include "support/sanitizers.hpp"
 #include "support/text_cases.hpp"
 
 namespace dbcall::test::cases {
@@ -19,7 +20,7 @@ void check_query(Client& client, const Query& query, bool within_budget) {
   check_answers(client, query, within_budget);
 }
 
-void check_scene(const Scene& scene, const std::vector<SourceOption>& sources) {
+void check_scene(const Scene& scene, const std::vector<SourceOption>& sources, size_t turn) {
   std::vector<std::string> all_passes;
   for (const Session::Pass& pass : Session::passes()) all_passes.push_back(pass.name);
   const std::pair<std::string, Options> ways[] = {{"tight", {}},
@@ -28,7 +29,7 @@ void check_scene(const Scene& scene, const std::vector<SourceOption>& sources) {
                                                   {"local", {.place = Place::Local}},
                                                   {"database", {.place = Place::Database}},
                                                   {"no passes", {.disabled_passes = all_passes}}};
-  for (const auto& way : ways) {
+  for (const auto& way : in_turn(ways, turn)) {
     INFO(way.first);
     Options options = way.second;
     options.sources = sources;
@@ -41,7 +42,7 @@ void check_scene(const Scene& scene, const std::vector<SourceOption>& sources) {
 TEST_CASE("the cases give their answers everywhere, within their budgets") {
   each_world(DBCALL_SOURCE_DIR "/tests/gateway/cases", [](const World& world, const Mix& mix) {
     const Databases databases(world, mix);
-    for (const Scene& scene : world.scenes) check_scene(scene, databases.sources);
+    for (const Scene& scene : world.scenes) check_scene(scene, databases.sources, turn_of(scene, mix));
   });
 }
 

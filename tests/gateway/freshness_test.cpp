@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "support/client.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -67,7 +68,7 @@ TEST_CASE("loose coupling keeps its snapshot until refresh, or until a goal need
   }
 }
 
-TEST_CASE("the cache drops old results to stay within its share of memory") {
+TEST_CASE("the cache drops old results to stay within its share of memory" * doctest::skip(kSanitized)) {
   // Far apart, the values hardly pack.
   const auto database = make_sqlite(
       "CREATE TABLE t (n INTEGER PRIMARY KEY);"

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "support/client.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -192,7 +193,7 @@ TEST_CASE("the same questions come in the same order everywhere, and none comes 
                                                   {"database", {.place = Place::Database}}};
   for (const DatabaseKind kind : kDatabaseKinds) {
     const auto database = make_database(kind, kLoans);
-    for (const auto& way : ways) {
+    for (const auto& way : in_turn(ways, kind == DatabaseKind::Sqlite ? 1 : 0)) {
       User user;
       Client client(user.listening(on(*database, way.second)), kRules);
       for (const Consultation& next : consultations()) {

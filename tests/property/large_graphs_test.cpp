@@ -7,6 +7,7 @@
 #include "property/random.hpp"
 #include "property/ways.hpp"
 #include "support/databases.hpp"
+#include "support/sanitizers.hpp"
 
 // These tables are too large to be simply read whole, and their rounds are large enough to be shared among threads.
 namespace dbcall::test {
@@ -75,6 +76,9 @@ class Expectations {
     for (const DatabaseKind kind : kDatabaseKinds) {
       const std::unique_ptr<Database> database = make_database(kind, sql);
       for (const Way& way : placements()) {
+        // A smaller graph would not be shared among threads, so a sanitizer gets fewer ways.
+        const Place sanitized = kind == DatabaseKind::Sqlite ? Place::Local : Place::Auto;
+        if (kSanitized && (way.threads == 1 || way.place != sanitized)) continue;
         if (kind == DatabaseKind::Sqlite || way.is_tried_on_postgres) check(*database, way, name_of(kind));
       }
     }

@@ -72,6 +72,11 @@ Line split_first_word(const std::string& line) {
   return {word, line.substr(std::min(line.size(), word.size() + 1))};
 }
 
+size_t turn_of(const Scene& scene, const Mix& mix) {
+  return scene.rules.size() + scene.queries.size() +
+         static_cast<size_t>(std::ranges::count(mix, DatabaseKind::Postgres));
+}
+
 Databases::Databases(const World& world, const Mix& mix) {
   for (size_t i = 0; i < mix.size(); ++i) {
     all.push_back(make_database(mix[i], world.sources[i].sql));

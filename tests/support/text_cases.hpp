@@ -43,6 +43,9 @@ struct World {
 // A kind for each source.
 using Mix = std::vector<DatabaseKind>;
 
+// For in_turn. It depends on the scene alone, so a subcase runs the same ways when it runs by itself.
+size_t turn_of(const Scene& scene, const Mix& mix);
+
 struct Databases {
   Databases(const World& world, const Mix& mix);
 
