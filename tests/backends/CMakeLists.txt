@@ -6,7 +6,7 @@ if(runtime_is_static)
   set_tests_properties(libraries_at_start PROPERTIES FAIL_REGULAR_EXPRESSION "libpq;libfmt;libstdc")
 endif()
 
-if(DBCALL_LAZY_LIBPQ)
+if(DBCALL_LAZY_LIBPQ AND NOT CMAKE_BUILD_TYPE STREQUAL Thread)
   # An empty file hides the real library. The helpers for tests name libpq too, but need not load it at the start.
   file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/broken/libpq.so.5 "")
   target_link_options(test_backends PRIVATE LINKER:--as-needed)

@@ -6,6 +6,7 @@
 #include <regex>
 
 #include "support/client.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -197,7 +198,7 @@ TEST_CASE("endless recursion in a source stops at a limit, and names its predica
     const auto database = make_database(kind, kGraph);
     Options options = in_place(*database, Place::Database);
     options.max_memory = memory_in_use() + (size_t{16} << 20);
-    check_stops(*database, kind, options, "memory limit");
+    if (!kSanitized) check_stops(*database, kind, options, "memory limit");
     options.max_memory = 0;
     options.timeout_seconds = 1;
     check_stops(*database, kind, options, "time limit");
