@@ -10,7 +10,7 @@ namespace dbcall::test {
 namespace {
 
 // The manual speaks of an optimised build. Other frames are several times as large.
-#if defined(NDEBUG)
+#ifdef DBCALL_OPTIMISED
 constexpr size_t kStack = ceiling::kStackBytes * (kSanitized ? 8 : 1);
 #else
 constexpr size_t kStack = ceiling::kStackBytes * 8;

@@ -93,7 +93,7 @@ Value Context::apply_term(Cell term, std::span<Value> operands) {
 Value Context::evaluate_operand(Cell expression) {
   expression = expression.resolved();
   if (expression.is_number() || expression.is_text() || expression.is_null()) return expression.value();
-  Walk walk(*this, {&expression, 1});
+  Walk walk(*this, {&expression, 1}, Walk::Sharing::Copies);
   open_terms_.clear();
   operands_.clear();
   const auto visit = [&](Cell cell) {
