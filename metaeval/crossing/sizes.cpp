@@ -36,8 +36,14 @@ double share_passing(const Node& filter) {
   }
 }
 
+// The servers of a remote table find its rows themselves, by any value that is compared as it is stored.
+bool is_searched(const Table& table, size_t index) {
+  const Column& column = table.columns[index];
+  return column.indexed || (table.is_remote && column.type != ColumnType::Real && column.type != ColumnType::Other);
+}
+
 bool is_indexed_constant(const op::Scan& scan, const op::Scan::Cell& cell) {
-  return !cell.operand.is_variable() && scan.table->columns[cell.column].indexed;
+  return !cell.operand.is_variable() && is_searched(*scan.table, cell.column);
 }
 
 bool is_indexed_range(const op::Scan& scan, const Node& test) {
@@ -46,7 +52,7 @@ bool is_indexed_range(const op::Scan& scan, const Node& test) {
       bound->comparison == Comparison::NotEqual)
     return false;
   return std::ranges::any_of(scan.cells, [&](const op::Scan::Cell& cell) {
-    return cell.operand == bound->subject && scan.table->columns[cell.column].indexed;
+    return cell.operand == bound->subject && is_searched(*scan.table, cell.column);
   });
 }
 
@@ -256,7 +262,7 @@ Size Sizer::of_scan(const Node& node, std::span<const Node* const> tests) const 
         has_key_of(table, [&](size_t column) { return column == cell.column || scan.has_constant_in(column); });
     size.distinct[cell.operand.index()] =
         std::min(size.rows, is_key ? all : std::max(kRowsPerValue, all / kRowsPerValue));
-    if (table.columns[cell.column].indexed) size.indexed.add(cell.operand.index());
+    if (is_searched(table, cell.column)) size.indexed.add(cell.operand.index());
   }
   return size;
 }
@@ -272,7 +278,8 @@ double Sizer::matching_rows(const Node& node, std::span<const Node* const> tests
   // PostgreSQL knows the size of a small table only to the page.
   const bool is_known = !table.is_view && !table.is_volatile &&
                         (traits_of(*table.catalog).counts_small_tables || all > static_cast<double>(kProbedRows));
-  const bool is_guess = !is_known || (share < 1 && all > kFewRows);
+  // To count the rows of a remote table, its source would fetch them.
+  const bool is_guess = !(is_known || table.is_remote) || (share < 1 && all > kFewRows);
   return std::max(1.0, (is_guess && probe_ ? probed_rows(node, tests, all) : std::nullopt).value_or(all * share));
 }
 

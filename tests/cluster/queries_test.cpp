@@ -79,6 +79,17 @@ TEST_CASE_FIXTURE(Comparison,
   check("reach(3005, X), orders(id: X, note: N)", Place::Database);
 }
 
+TEST_CASE_FIXTURE(Cluster, "a join with another source sends its keys to the shards, and its probes fetch no table") {
+  const auto file = make_sqlite("CREATE TABLE chosen (id integer); INSERT INTO chosen VALUES (5), (4500)");
+  Options both = options();
+  both.sources.push_back({"file", file->address()});
+  Client client(both, "");
+  CHECK(client.answers("orders(id: O, customer: C), chosen(O)") == "O = 4500, C = 450; O = 5, C = 0");
+  CHECK(client.stats.rows_fetched == 4);
+  CHECK(client.answers("orders(id: O, customer: 450), chosen(O)") == "O = 4500");
+  CHECK(traffic().bytes_answered < kFewBytes);
+}
+
 TEST_CASE_FIXTURE(Cluster, "null joins null in a recursion over the shards") {
   shard(1).execute("INSERT INTO edge VALUES (9, NULL), (49, NULL)");
   Client client(options(), "kin(9, X) :- edge(X, 9).  kin(A, C) :- kin(A, B), edge(B, M), edge(M, D), edge(C, D).");
