@@ -70,9 +70,9 @@ TEST_CASE_FIXTURE(Distant, "a connection that is cut amid rows gives an error, n
       answer.resize(std::min(answer.size(), left));
       return (left -= answer.size()) > 0;
     });
-    CHECK_HAS(client.error("findall(N, t(N), _L), length(_L, Count)"), "the connection was lost");
+    CHECK_HAS(client.error("t(N)"), "the connection was lost");
     relay.edit_by({});
-    CHECK(client.answers("findall(N, t(N), _L), length(_L, Count)") == "Count = 20000");
+    CHECK(client.rows("t(N)").size() == 20000);
   }
 }
 
