@@ -27,14 +27,16 @@ Term in_halves(Term chain, size_t longest, TermArena& arena) {
   return arena.make(chain.head, {first, links[half]}, chain.position);
 }
 
+std::string_view kinds_of_arguments(Term goal, const Program& program, const Library& library) {
+  if (!goal.is_compound()) return {};
+  if (goal.is(":"_atom, 2) || goal.is("within"_atom, 2) || is_lambda(goal)) return "?0";
+  return goal.is("seq"_atom, 2) ? "00" : meta_arguments(goal.key(), program, library);
+}
+
 // Calls `visit` with each argument that is a goal, a closure or an event.
 template <typename Visit>
 void for_each_inner_goal(Term goal, const Program& program, const Library& library, Visit visit) {
-  if (!goal.is_compound()) return;
-  const bool wraps_last = goal.is(":"_atom, 2) || goal.is("within"_atom, 2) || is_lambda(goal);
-  const std::string_view kinds = wraps_last               ? "?0"
-                                 : goal.is("seq"_atom, 2) ? "00"
-                                                          : meta_arguments(goal.key(), program, library);
+  const std::string_view kinds = kinds_of_arguments(goal, program, library);
   for (size_t i = 0; i < std::min<size_t>(kinds.size(), goal.arity); ++i) {
     if (kinds[i] != '?') visit(goal[i]);
   }
