@@ -4,14 +4,17 @@ include(CMakePackageConfigHelpers)
 
 add_custom_target(dbcall_installable DEPENDS dbcall_shared)
 
+# CMake writes this file last. One that root has left would fail the next installation or package of a plain user.
+install(CODE "file(REMOVE \"${PROJECT_BINARY_DIR}/install_manifest.txt\")")
+
 install(TARGETS dbcall_shared EXPORT dbcall INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES ${DBCALL_PUBLIC_HEADERS} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/dbcall)
 
-# The library's dependencies are all private, so its targets are the whole package.
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/dbcall)
-install(EXPORT dbcall NAMESPACE dbcall:: FILE dbcallConfig.cmake DESTINATION ${package_folder})
+install(EXPORT dbcall NAMESPACE dbcall:: FILE dbcallTargets.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/dbcallConfigVersion.cmake COMPATIBILITY SameMajorVersion)
-install(FILES ${PROJECT_BINARY_DIR}/dbcallConfigVersion.cmake DESTINATION ${package_folder})
+install(FILES ${CMAKE_CURRENT_LIST_DIR}/dbcallConfig.cmake ${PROJECT_BINARY_DIR}/dbcallConfigVersion.cmake
+        DESTINATION ${package_folder})
 
 file(RELATIVE_PATH way_to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(${CMAKE_CURRENT_LIST_DIR}/dbcall.pc.in ${PROJECT_BINARY_DIR}/dbcall.pc @ONLY)

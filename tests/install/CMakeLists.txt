@@ -20,6 +20,9 @@ endforeach()
 # It compiles the whole library, on two cores.
 set_tests_properties(install_subproject PROPERTIES TIMEOUT 1800 PROCESSORS 2 COST 300)
 
+add_test(NAME sqlite_without_hook COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/without_hook ${PROJECT_BINARY_DIR})
+set_tests_properties(sqlite_without_hook PROPERTIES LABELS install TIMEOUT 120 ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})
+
 add_test(NAME man_page COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/manual ${PROJECT_BINARY_DIR} man)
 foreach(shell bash fish zsh)
   add_test(NAME ${shell}_completion COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/manual ${PROJECT_BINARY_DIR} ${shell})

@@ -2,13 +2,17 @@
 # uses libpq, SQLite and fmt itself.
 cmake_minimum_required(VERSION 3.22)
 project(host LANGUAGES CXX)
-set(CMAKE_CXX_STANDARD 14)
-set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
 find_package(PostgreSQL REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(fmt REQUIRED)
 
+add_executable(host host.cpp)
+target_compile_features(host PRIVATE cxx_std_20)
+target_link_libraries(host PRIVATE plugin PostgreSQL::PostgreSQL SQLite::SQLite3 fmt::fmt)
+
+set(CMAKE_CXX_STANDARD 14)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 if(DBCALL_URL)
   include(FetchContent)
   FetchContent_Declare(dbcall GIT_REPOSITORY ${DBCALL_URL} GIT_TAG main)
@@ -21,6 +25,3 @@ endif()
 
 add_library(plugin SHARED plugin.cpp)
 target_link_libraries(plugin PRIVATE dbcall::dbcall)
-
-add_executable(host host.cpp)
-target_link_libraries(host PRIVATE plugin PostgreSQL::PostgreSQL SQLite::SQLite3 fmt::fmt)
