@@ -114,7 +114,8 @@ TEST_CASE("the example folders print what their page shows") {
 TEST_CASE("the example databases load into PostgreSQL, and their rules check cleanly") {
   const Shop shop;
   for (const auto& entry : std::filesystem::directory_iterator(DBCALL_SOURCE_DIR "/examples")) {
-    if (!entry.is_directory()) continue;
+    // tests/install runs the example in C++.
+    if (!entry.is_directory() || entry.path().filename() == "embed") continue;
     const std::string stem = (entry.path() / entry.path().filename()).string();
     std::vector<std::unique_ptr<Database>> databases;
     std::vector<std::string> arguments{"check", stem + ".pl"};
