@@ -333,6 +333,18 @@ TEST_CASE("csv: a read sees one state of a file, and the next read sees the next
   CHECK(db.rows("SELECT a FROM u") == "1");
 }
 
+TEST_CASE("csv: a file that goes during a read is whole if it was loaded, and otherwise an error") {
+  const TemporaryFolder folder;
+  const fs::path loaded = folder.write("loaded.csv", "a\n1\n2\n");
+  const fs::path unread = folder.write("unread.csv", "a\n3\n");
+  Reader db(folder.path().string());
+  db.source->describe("loaded");
+  fs::resize_file(loaded, 4);
+  fs::remove(unread);
+  CHECK(db.rows("SELECT a FROM loaded") == "1; 2");
+  CHECK_MENTIONS(failure_of([&] { db.rows("SELECT a FROM unread"); }), "unread.csv' cannot be read");
+}
+
 TEST_CASE("csv: joins look rows up, and long work obeys the limits") {
   const TemporaryFolder folder;
   std::string text = "id,next,kind,note\n";
