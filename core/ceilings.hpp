@@ -5,7 +5,7 @@
 // The limits that a rule file or a goal can meet. docs/limits.md states them, and tests/limits keeps it true.
 namespace dbcall::ceiling {
 
-// Past one of these comes an error.
+// Past one of these comes an error. What they let nest is walked by recursion.
 inline constexpr size_t kRuleFileBytes = size_t{1} << 30;
 inline constexpr size_t kNestedFiles = 200;
 inline constexpr size_t kTermParts = 100'000'000;  // a shared part counts each time that it occurs
@@ -26,10 +26,12 @@ inline constexpr size_t kPlanClauses = 20'000;    // of one predicate, unless th
 inline constexpr size_t kPlanSteps = 2000;        // of one conjunction
 inline constexpr size_t kPlanSortKeys = 256;      // of one disjunction, where Prolog's order matters
 inline constexpr size_t kPlanRelations = 500;     // of one recursion
+// Past this many reads in one conjunction, a constraint is checked whole and not by what has changed.
+inline constexpr size_t kSimplifiedReads = 100;
 // Past this, each table goal within a goal is asked by itself.
 inline constexpr size_t kSiteNesting = 500;
 
 // What the limits above keep a thread's stack within. Only nested runs of Prolog use more, if there is more.
-inline constexpr size_t kStackBytes = size_t{1} << 20;
+inline constexpr size_t kStackBytes = size_t{2} << 20;
 
 }  // namespace dbcall::ceiling

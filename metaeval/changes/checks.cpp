@@ -1,8 +1,11 @@
 #include "metaeval/changes/checks.hpp"
 
+#include <algorithm>
 #include <map>
 
+#include "core/ceilings.hpp"
 #include "core/sequences.hpp"
+#include "metaeval/analysis.hpp"
 #include "metaeval/changes/narrowing.hpp"
 
 namespace dbcall {
@@ -61,9 +64,16 @@ Route lookup_in(const Plan& plan, Moment moment) {
   return route;
 }
 
+// Each read needs an order of all the others, which takes cubic time.
+bool has_too_many_reads(const Node& node) {
+  return node.is<op::And>() &&
+         static_cast<size_t>(std::ranges::count_if(node.children, reads_bases)) > ceiling::kSimplifiedReads;
+}
+
 }  // namespace
 
 std::optional<ChangePlan> plan_changes(const Plan& plan, Sign sign) {
+  if (contains(plan.root, has_too_many_reads)) return std::nullopt;
   ChangePlan changes;
   Tracer tracer;
   try {

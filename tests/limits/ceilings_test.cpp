@@ -23,7 +23,7 @@ TEST_CASE("the page of limits states each as it is") {
   const std::pair<const char*, std::string> rows[] = {
       {"Size of a rule file", std::to_string(ceiling::kRuleFileBytes >> 30) + " GB"},
       {"Rule files that load one another in a chain", with_commas(ceiling::kNestedFiles)},
-      {"Parts of a term that is copied, stored or written", with_commas(ceiling::kTermParts)},
+      {"Parts of a term that is copied, stored, evaluated or written", with_commas(ceiling::kTermParts)},
       {"Arity in `Name/Arity`", with_commas(ceiling::kDeclaredArity)},
       {"Nesting of the goals or events of a named rule", with_commas(ceiling::kNamedRuleNesting)},
       {"Nesting of `algebra/2` operators", with_commas(ceiling::kAlgebraNesting)},
@@ -40,6 +40,7 @@ TEST_CASE("the page of limits states each as it is") {
       {"Sort keys of one disjunction, where Prolog's order matters", with_commas(ceiling::kPlanSortKeys)},
       {"Predicates of one recursion", with_commas(ceiling::kPlanRelations)},
       {"Nesting within one goal", with_commas(ceiling::kSiteNesting)},
+      {"Reads in one conjunction of a constraint", with_commas(ceiling::kSimplifiedReads)},
       {"Free stack", std::to_string(ceiling::kStackBytes >> 20) + " MB"}};
   for (const auto& row : rows) {
     const std::string expected = std::string("| ") + row.first + " | " + row.second + " |";

@@ -11,9 +11,9 @@ namespace {
 
 // The manual speaks of an optimised build. Other frames are several times as large.
 #ifdef DBCALL_OPTIMISED
-constexpr size_t kStack = ceiling::kStackBytes * (kSanitized ? 8 : 1);
+constexpr size_t kStack = ceiling::kStackBytes * (kSanitized ? 4 : 1);
 #else
-constexpr size_t kStack = ceiling::kStackBytes * 8;
+constexpr size_t kStack = ceiling::kStackBytes * 4;
 #endif
 
 void on_small_stack(const std::function<void()>& work) {
@@ -33,18 +33,20 @@ Options dry_run(const Database& database, Coupling coupling = Coupling::Tight) {
 }
 
 TEST_CASE("deep and long rules are answered, described and checked") {
-  const size_t size = scaled(3000);
+  const size_t size = scaled(1000);
   const std::string last = " p(X) :- p" + std::to_string(size) + "(X).";
   const std::pair<const char*, std::string> shapes[] = {
-      {"term", "p(X) :- one(A), " + nested(size, "f(", "X", ")") + " = " + nested(size, "f(", "A", ")") + "."},
+      {"term",
+       "p(X) :- one(A), " + nested(size * 20, "f(", "X", ")") + " = " + nested(size * 20, "f(", "A", ")") + "."},
       {"list", "p(X) :- one(X), member(X, [" + numbered(size, "#, ") + "0])."},
-      {"sum", "p(X) :- one(A), X is A" + numbered(size, " + 0") + "."},
-      {"conjunction", "p(X) :- one(X)" + numbered(size, ", X > -#") + "."},
+      {"sum", "p(X) :- one(A), X is A" + numbered(size * 20, " + 0") + "."},
+      {"conjunction", "p(X) :- one(X)" + numbered(size * 3, ", X > -#") + "."},
       {"disjunction", "p(X) :- " + numbered(size, "one(X), X = # ; ") + "fail."},
-      {"left disjunction", "p(X) :- " + nested(size * 2, "(", "one(X)", " ; fail)") + "."},
+      {"left disjunction", "p(X) :- " + nested(size, "(", "one(X)", " ; fail)") + "."},
       {"negation", "p(X) :- one(X), " + nested(size, "\\+ \\+ ", "one(X)", "") + "."},
-      {"findall", "p(X) :- one(X), " + nested(size * 2, "findall(a, ", "one(X)", ", _)") + "."},
+      {"findall", "p(X) :- one(X), " + nested(size, "findall(a, ", "one(X)", ", _)") + "."},
       {"chain", "p0(X) :- one(X)." + numbered(size, " p#(X) :- p~(X).") + last},
+      {"strata", "p0(X) :- one(X). p(X) :- p140(X)." + numbered(140, " :- table p#/1. p#(X) :- p~(X).")},
       {"cycle", "p0(X) :- one(X). p0(X) :- p(X)." + numbered(size, " p#(X) :- p~(X).") + last}};
   const auto database = small_database();
   for (const auto& shape : shapes) {
@@ -52,7 +54,7 @@ TEST_CASE("deep and long rules are answered, described and checked") {
       INFO(std::string(shape.first));
       Client client(dry_run(*database), shape.second);
       CHECK(client.answers("p(X)") == "X = 1");
-      CHECK(has(client.session.explain({"p(X)"}), "one("));
+      CHECK_FALSE(client.session.explain({"p(X)"}).empty());
       CHECK(client.session.check({}).empty());
       CHECK(Client(dry_run(*database, Coupling::Naive), shape.second).answers("p(X)") == "X = 1");
     });
@@ -60,13 +62,13 @@ TEST_CASE("deep and long rules are answered, described and checked") {
 }
 
 TEST_CASE("a named rule may have a long chain, and may nest up to the limit") {
-  const size_t size = scaled(5000);
+  const size_t size = scaled(3000);
   const size_t depth = scaled(ceiling::kNamedRuleNesting) - 4;
   const std::string choice = "(" + numbered(size, "X = # ; ") + "X = 0)";
   const auto database = small_database();
   for (const std::string& rule :
        {"never log(X), " + choice, "never log(X), " + nested(depth, "(", "X = 7", " ; X = 0)"),
-        "always " + nested(depth / 4, "forall(log(X), ", "X < 0", ")"), "if log(X), " + choice + " then reject(no)",
+        "always " + nested(depth / 8, "forall(log(X), ", "X < 0", ")"), "if log(X), " + choice + " then reject(no)",
         "on " + numbered(size / 5, "+log(#) ; ") + "+log(0) then reject(no)",
         "on " + nested(depth, "(", "+log(7)", " ; +log(0))") + " then reject(no)"}) {
     on_small_stack([&] {

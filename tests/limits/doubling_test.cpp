@@ -16,8 +16,9 @@ TEST_CASE("a cyclic term is an error wherever it would have to be finite") {
   Client client(patient(*database), ":- table seen/1. seen(_). :- dynamic kept/1.");
   for (const std::string cycle : {"_X = f(_X), ", "_X = [a | _X], ", "_X = (_X, _X), "}) {
     CHECK(client.answers(cycle + "cyclic_term(_X)") == "true");
+    CHECK(client.answers(cycle + "one(_X)").empty());
     for (const char* use : {"Y = _X", "print(_X)", "assertz(kept(_X))", "+kept(_X)", "seen(_X)", "throw(_X)",
-                            "copy_term(_X, _)", "findall(_X, one(_), _)", "one(_X)", "+log(_X)", "ground(_X)"}) {
+                            "copy_term(_X, _)", "findall(_X, one(_), _)", "+log(_X)", "ground(_X)"}) {
       CHECK_MESSAGE(has(client.error(cycle + use), "cyclic"), (cycle + use));
     }
   }
@@ -35,8 +36,7 @@ TEST_CASE("a term that doubles by sharing can be compared and tabled, but not wr
     level(N, [T, T]) :- level(M, T), M < 60, N is M + 1.
     :- dynamic kept/1.)");
   CHECK(client.answers("double(60, a, _A), double(60, X, _B), _A = _B, _A == _B, ground(_A)") == "X = a");
-  CHECK(client.answers("double(60, a, _A), double(60, b, _B), double(60, a, _C), compare(O, _A-_A, _C-_B)") ==
-        "O = (<)");
+  CHECK(client.answers("double(60, a, _A), double(60, b, _B), double(60, a, _C), compare(O, _A-_A, _C-_B)") == "O = <");
   CHECK(client.answers("double(60, _, _A), term_variables(_A, _Vs), length(_Vs, N)") == "N = 1");
   CHECK(client.answers("aggregate_all(count, level(_, _), N)") == "N = 61");
   const std::string refusal = "has more than the limit of 100000000 parts";

@@ -34,18 +34,14 @@ class EventReader {
   Reading read(Term term, Setting setting) {
     if (term.is(","_atom, 2)) return join(Event::Kind::Both, term, setting);
     if (term.is("seq"_atom, 2)) return join(Event::Kind::Sequence, term, setting);
-    if (term.is(";"_atom, 2)) return either({read(term[0], setting), read(term[1], setting)});
+    if (term.is(";"_atom, 2)) return either_side(term, setting);
     if (term.is("within"_atom, 2)) {
       setting.limit = std::min(seconds(term[0]), setting.limit.value_or(Clock::duration::max()));
       return read(term[1], setting);
     }
-    if (term.is("signal"_atom, 1))
-      return {{.kind = Event::Kind::Signal, .bound = variables_of(term[0]), .patterns = {term[0]}}};
-    if (term.is("every"_atom, 1)) return {{.kind = Event::Kind::Tick, .patterns = {term[0]}, .span = seconds(term[0])}};
-    if (term.is("changed"_atom, 4)) return changed(term, setting);
-    if (const std::optional<UpdateGoal> update = as_update(term, arena_)) return signed_row(*update, term, setting);
-    if (term.is(":"_atom, 2) && !term[0].is_compound()) return read(term[1], {term[0], setting.limit});
-    throw Failure("expected an event", term.position, hint_for(term));
+    if (term.is(":"_atom, 2) && !term[0].is_compound() && !as_update(term, arena_))
+      return read(term[1], {term[0], setting.limit});
+    return primitive(term, setting);
   }
 
   void require_bound(const Reading& reading) const {
@@ -60,6 +56,22 @@ class EventReader {
   }
 
  private:
+  // Kept out of read(), whose frame is on the stack once for each level.
+  [[gnu::noinline]] Reading primitive(Term term, const Setting& setting) {
+    if (term.is("signal"_atom, 1))
+      return {{.kind = Event::Kind::Signal, .bound = variables_of(term[0]), .patterns = {term[0]}}};
+    if (term.is("every"_atom, 1)) return {{.kind = Event::Kind::Tick, .patterns = {term[0]}, .span = seconds(term[0])}};
+    if (term.is("changed"_atom, 4)) return changed(term, setting);
+    if (const std::optional<UpdateGoal> update = as_update(term, arena_)) return signed_row(*update, term, setting);
+    throw Failure("expected an event", term.position, hint_for(term));
+  }
+
+  Reading either_side(Term term, const Setting& setting) {
+    std::vector<Reading> branches;
+    for (const Term side : term.arguments()) branches.push_back(read(side, setting));
+    return either(std::move(branches));
+  }
+
   static std::string hint_for(Term term) {
     if (term.head == "changed"_atom) return "Write changed(Row, Column, Old, New).";
     if (term.head == "seq"_atom) return "Write seq(First, Second), or for more, seq(First, seq(Second, Third)).";
@@ -101,7 +113,7 @@ class EventReader {
     return guarded(std::move(event), tests);
   }
 
-  Reading guarded(Event event, const std::vector<Term>& goals) {
+  [[gnu::noinline]] Reading guarded(Event event, const std::vector<Term>& goals) {
     Reading reading{std::move(event)};
     const VarSet given(reading.event.bound);
     VarSet bound = given;
