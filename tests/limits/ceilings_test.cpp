@@ -79,7 +79,7 @@ TEST_CASE("a named rule that nests too deeply is refused at the place") {
         "on " + nested(depth, "within(1, ", "\n+log(1)", ")") + " then true",
         "if log(1) then " + nested(depth, "call(", "\ntrue", ")")}) {
     const Diagnostic refusal = failure_of([&] { const Client client(Options(), "c @ " + rule + "."); });
-    CHECK(refusal.message == "the goals of a named rule nest at most 1000 deep");
+    CHECK(refusal.message == "the goals of a named rule nest at most 500 deep");
     CHECK(refusal.line == 2);
   }
 }
