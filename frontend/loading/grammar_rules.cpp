@@ -7,10 +7,10 @@ namespace {
 
 class Translator {
  public:
-  Translator(uint32_t& variable_count, Symbols& symbols, TermArena& arena)
-      : variable_count_(variable_count), symbols_(symbols), arena_(arena) {}
+  Translator(Position position, uint32_t& variable_count, Symbols& symbols, TermArena& arena)
+      : position_(position), variable_count_(variable_count), symbols_(symbols), arena_(arena) {}
 
-  Term fresh() { return Term::variable(variable_count_++); }
+  Term fresh() { return Term::variable(variable_count_++, position_); }
 
   Term body(Term source, Term before, Term after) {
     Term goal;
@@ -79,6 +79,7 @@ class Translator {
     return non_terminal(source, before, after);
   }
 
+  Position position_;  // for errors about the variables that it adds
   uint32_t& variable_count_;
   Symbols& symbols_;
   TermArena& arena_;
@@ -88,7 +89,7 @@ class Translator {
 }  // namespace
 
 Term translate_grammar_rule(Term rule, uint32_t& variable_count, Symbols& symbols, TermArena& arena) {
-  Translator translator(variable_count, symbols, arena);
+  Translator translator(rule.position, variable_count, symbols, arena);
   const Term before = translator.fresh();
   const Term after = translator.fresh();
   const bool pushes_back = rule[0].is(","_atom, 2);
@@ -101,7 +102,7 @@ Term translate_grammar_rule(Term rule, uint32_t& variable_count, Symbols& symbol
 
 Term translate_grammar_body(Term body, Term before, Term after, uint32_t& variable_count, Symbols& symbols,
                             TermArena& arena) {
-  return Translator(variable_count, symbols, arena).body(body, before, after);
+  return Translator(body.position, variable_count, symbols, arena).body(body, before, after);
 }
 
 }  // namespace dbcall
