@@ -19,6 +19,7 @@ void FactWriter::write(const Updates& updates, ChangeSet& changes) {
 // New facts come last, so that nothing else matches them.
 RowChanges FactWriter::write(const Base& base, std::span<const UpdateBatch> updates) {
   using Kind = UpdateBatch::Kind;
+  constexpr size_t kMostRowsKept = 64;
   start_sides(base.width());
   for (const Kind kind : {Kind::Modify, Kind::Delete}) {
     for (const UpdateBatch& batch : updates) {
@@ -31,13 +32,15 @@ RowChanges FactWriter::write(const Base& base, std::span<const UpdateBatch> upda
     if (batch.kind == Kind::Insert && batch.base == base) insert(batch);
   }
   RowChanges changes{base, {sides_, &sides_->deleted}, {sides_, &sides_->inserted}, modified};
-  if (!may_cancel_out()) return changes;
+  const bool needs_sum = may_cancel_out();
+  if (sides_->deleted.size() + sides_->inserted.size() > kMostRowsKept) sides_.reset();
+  if (!needs_sum) return changes;
   NetRows net(base);
   net.add(changes);
   return net.sum();
 }
 
-// Those of the last step serve again, unless someone has kept its changes.
+// Those of the last step serve again, unless they were large or someone has kept its changes.
 void FactWriter::start_sides(size_t width) {
   if (sides_.use_count() != 1 || sides_->deleted.width() != width) sides_ = std::make_shared<Sides>(width);
   sides_->deleted.clear();

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "core/scoped.hpp"
 #include "engine/active/constraints/constraints.hpp"
 #include "engine/active/rules/active_rules.hpp"
 #include "engine/active/transaction_state.hpp"
@@ -34,9 +33,13 @@ void Transaction::State::watch(std::span<const Base> bases) {
   for (const Base& base : bases) {
     if (!base.table) watched.insert(base.predicate);
   }
+  listen_to_asserts();
+}
+
+void Transaction::State::listen_to_asserts() {
   if (watched.empty()) return;
   machine.listen_to_clauses([this](PredicateKey key, std::optional<Row> fact, bool was_added) {
-    if (!is_writing && !is_trying && watched.contains(key)) note_clause(key, fact, was_added);
+    if (!is_trying && watched.contains(key)) note_clause(key, fact, was_added);
   });
 }
 
@@ -77,14 +80,17 @@ ChangeSet Transaction::State::write(Updates& updates) {
                   "Load the rules in a goal of their own.");
   }
   is_idle = false;
-  const Scoped<bool> writing(is_writing, true);
+  // The store tells its own changes. After an exception the transaction rolls back.
+  machine.listen_to_clauses({});
   propagation.settle(updates);
   for (const UpdateBatch& batch : updates) {
     if (batch.base.table)
       refuse_if_materialized(*batch.base.table, batch.position, reasoner.resolver().program(),
                              reasoner.runtime().symbols);
   }
-  return store.apply(updates);
+  ChangeSet changes = store.apply(updates);
+  listen_to_asserts();
+  return changes;
 }
 
 void Transaction::State::apply(Updates& updates, std::span<const Value> signals) {

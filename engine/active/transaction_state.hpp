@@ -16,6 +16,7 @@ struct Transaction::State {
   State(Reasoner& goal, Constraints& checks, ActiveRules& active, WritableSources sources, Settings given);
 
   void watch(std::span<const Base> bases);
+  void listen_to_asserts();
   void note_clause(PredicateKey key, std::optional<Row> fact, bool was_added);
   // One step's updates and signals take effect, after its asserts.
   void apply(Updates& updates, std::span<const Value> signals);
@@ -50,7 +51,6 @@ struct Transaction::State {
   bool has_asserted = false;
   std::unordered_set<PredicateKey> got_rules;  // watched predicates whose change was no ground fact
   bool is_idle = true;
-  bool is_writing = false;
   bool is_trying = false;  // steps run only for their answers, and no rule sees them
   bool has_mark = false;
   bool is_finished = false;

@@ -28,6 +28,8 @@ class CountedRows {
   Row operator[](RowId row) const { return {first_ + row * (width_ + 1), width_}; }
 
   RowId find(Row row) const { return table_[slot_of(row, hash_of(row))]; }
+  // These columns of the row will soon be looked up, which in a large relation misses the cache.
+  void prefetch(Row row, std::span<const size_t> columns) const { table_.prefetch(hash_of(row, columns)); }
   int64_t count(RowId row, Moment moment = Moment::After) const {
     const int64_t word = word_of(row);
     if ((word & 1) != 0) return moment == Moment::Before ? changes_[word >> 1].before : changes_[word >> 1].after;

@@ -1,11 +1,15 @@
 #include "engine/forward/maintained/inlet.hpp"
 
+#include <algorithm>
+
 #include "core/sequences.hpp"
 #include "engine/forward/table_plan.hpp"
 #include "metaeval/optimizer.hpp"
 
 namespace dbcall::maintained {
 namespace {
+
+constexpr size_t kRowsAhead = 8;
 
 std::vector<Node> tests_of(const from::Intake& intake) {
   std::vector<Node> tests;
@@ -25,9 +29,14 @@ Inlet::Inlet(size_t relation, Network& network)
       network_(network),
       condition_(all_of(tests_of(intake_)), layout_of(intake_)) {}
 
+void Inlet::expect(const Relation& rows) const {
+  for (size_t row = 0; row < std::min(rows.size(), kRowsAhead); ++row) rows_.prefetch(rows[row], intake_.columns);
+}
+
 void Inlet::take(const Relation& rows, int64_t sign) {
   for (size_t row = 0; row < rows.size(); ++row) {
     network_.limits.check({});
+    if (row + kRowsAhead < rows.size()) rows_.prefetch(rows[row + kRowsAhead], intake_.columns);
     if (condition_.holds(rows[row], network_.symbols)) rows_.add(pick(rows[row], intake_.columns, cells_), sign);
   }
 }

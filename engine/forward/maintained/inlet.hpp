@@ -13,7 +13,8 @@ class Inlet {
   const std::optional<Base>& base() const { return intake_.base; }
   // Reads all the rows that there are.
   void load(Runtime& runtime);
-  // Takes whole rows of the base.
+  // These take whole rows of the base. The first only says that they will soon be taken.
+  void expect(const Relation& rows) const;
   void take(const Relation& rows, int64_t sign);
 
  private:

@@ -56,6 +56,7 @@ class MaintainedPlan::State {
   // A row that goes and another that comes may together close a circle, round which counts would grow for ever.
   void follow(const ChangeSet& changes) {
     make_room();
+    each_inlet(changes, [](const maintained::Inlet& inlet, const RowChanges& next) { inlet.expect(*next.inserted); });
     bool has_changed = take(changes, Sign::Deleted);
     if (!delays_.empty() && std::exchange(has_changed, false)) work_through();
     if (take(changes, Sign::Inserted) || has_changed) work_through();
@@ -122,17 +123,22 @@ class MaintainedPlan::State {
     network_.room = network_.plan.may_not_end ? kMostRowsIfLazy : SIZE_MAX;
   }
 
+  template <typename Use>
+  void each_inlet(const ChangeSet& changes, Use use) {
+    for (const RowChanges& next : changes) {
+      for (maintained::Inlet& inlet : inlets_) {
+        if (inlet.base() == next.base) use(inlet, next);
+      }
+    }
+  }
+
   // Whether there was a row to take.
   bool take(const ChangeSet& changes, Sign sign) {
     bool found = false;
-    for (const RowChanges& next : changes) {
-      if (next.rows(sign)->empty()) continue;
-      for (maintained::Inlet& inlet : inlets_) {
-        if (inlet.base() != next.base) continue;
-        inlet.take(*next.rows(sign), sign == Sign::Inserted ? 1 : -1);
-        found = true;
-      }
-    }
+    each_inlet(changes, [&](maintained::Inlet& inlet, const RowChanges& next) {
+      inlet.take(*next.rows(sign), sign == Sign::Inserted ? 1 : -1);
+      found |= !next.rows(sign)->empty();
+    });
     return found;
   }
 
