@@ -220,7 +220,7 @@ void Machine::add_fact(PredicateKey key, Row arguments) {
   if (!procedure.is_dynamic) declare_dynamic(key);
   state_->on_behalf_of(key, [&] {
     const prolog::Heap::Scratch scratch(state_->engine);
-    state_->database.add_clause(procedure, {state_->fact_of(arguments), arguments.size() + 1}, false);
+    state_->database.add_fact(procedure, {state_->fact_of(arguments), arguments.size() + 1}, state_->engine.is_idle());
   });
 }
 

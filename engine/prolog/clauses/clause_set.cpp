@@ -146,6 +146,22 @@ void ClauseSet::add(StoredClause* clause, bool first) {
   }
 }
 
+bool ClauseSet::replace_newest(StoredClause* clause) {
+  if (erased_ == 0 || clauses_.back()->erased == StoredClause::kNever) return false;
+  const auto number = static_cast<uint32_t>(clauses_.size() - 1);
+  const auto ends_there = [&](const Chain& chain) { return chain.first != kEnd && chain.last == number; };
+  const Cell* cells = clause->cells().data();
+  const auto leads_there = [&](const std::unique_ptr<Index>& index) {
+    const std::optional<uint64_t> key = key_of(cells, cells, index->columns, index->deep);
+    return ends_there(key ? index->find(*key) : index->unkeyed);
+  };
+  if (!ends_there(all_) || !std::ranges::all_of(indexes_, leads_there)) return false;
+  ++clause->sets;
+  StoredClause::release(std::exchange(clauses_.back(), clause), retired_);
+  --erased_;
+  return true;
+}
+
 std::vector<StoredClause*> ClauseSet::in_order() const {
   std::vector<StoredClause*> live;
   live.reserve(size());

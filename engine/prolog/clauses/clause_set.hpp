@@ -66,6 +66,9 @@ class ClauseSet {
   ClauseSet& operator=(const ClauseSet&) = delete;
 
   void add(StoredClause* clause, bool first);
+  // Puts it in the place of the newest clause, if that is erased and had the same keys, as when one fact is changed
+  // again and again. No cursor may be open.
+  bool replace_newest(StoredClause* clause);
   void count_erased() { ++erased_; }
   size_t size() const { return clauses_.size() - erased_; }
   size_t weight() const { return weight_; }

@@ -72,7 +72,7 @@ Procedure& Database::library(PredicateKey key) {
   return *procedure;
 }
 
-StoredClause& Database::store(Procedure& procedure, std::span<const Cell> roots, bool first) {
+StoredClause& Database::store(Procedure& procedure, std::span<const Cell> roots, bool first, bool is_idle) {
   stored_.clear();
   heap_.store(roots, stored_);
   pin_all(stored_, symbols());
@@ -81,7 +81,7 @@ StoredClause& Database::store(Procedure& procedure, std::span<const Cell> roots,
   if (procedure.is_dynamic) note_change(procedure, *clause, true);
   clause->added = procedure.version = ++generation_;
   clause->was_put_first = first;
-  procedure.clauses->add(clause, first);
+  if (!is_idle || !procedure.clauses->replace_newest(clause)) procedure.clauses->add(clause, first);
   if (!clause->is_fact) {
     ++procedure.rule_count;
     procedure.rules_version = generation_;

@@ -62,6 +62,10 @@ class Database {
   // The roots are the head's arguments and then the body.
   void add_clause(Procedure& procedure, std::span<const Cell> roots, bool first);
   void add_clause(Procedure& procedure, const Clause& clause);
+  // While no goal runs, it may take the place of an erased clause.
+  void add_fact(Procedure& procedure, std::span<const Cell> roots, bool is_idle) {
+    store(procedure, roots, false, is_idle);
+  }
   void erase(Procedure& procedure, StoredClause& clause);
   void forget(Procedure& procedure);
   // Without places, and without names for its variables.
@@ -123,7 +127,7 @@ class Database {
   void recompile_rules();
   void retire(std::shared_ptr<Code> code);
   void retire(std::unique_ptr<ClauseSet> set);
-  StoredClause& store(Procedure& procedure, std::span<const Cell> roots, bool first);
+  StoredClause& store(Procedure& procedure, std::span<const Cell> roots, bool first, bool is_idle = false);
 
   Heap& heap_;
   Catalogue catalogue_;

@@ -36,6 +36,7 @@ class Engine : public Context {
   bool solve_within(uint64_t steps, PredicateKey key, Row arguments, const std::function<bool(Row)>& on_solution);
   // Whether the goal succeeds, in a run of its own that leaves no bindings.
   bool run_apart(Cell goal);
+  bool is_idle() const { return barrier_ == nullptr; }
   // Frees replaced code, if no goal is running that would do so.
   void tidy_if_idle();
 
