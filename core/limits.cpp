@@ -150,6 +150,7 @@ void Limits::start() {
     Reason old = reason_;
     if (old != Reason::Cancelled) reason_.compare_exchange_strong(old, Reason::None);
     watchdog_->started = Clock::now();
+    watchdog_->paused.reset();
     watchdog_->running = true;
   }
   if (!watchdog_->thread.joinable()) watchdog_->thread = std::thread(&Watchdog::run, watchdog_.get());

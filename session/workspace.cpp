@@ -42,12 +42,20 @@ Workspace::Workspace(Options session_options, Limits& session_limits)
 void Workspace::load(const RuleText& rules) {
   std::vector<Problem> outer = std::exchange(load_errors_, {});
   forget_rules();
-  if (running == nullptr) limits.start();
+  limit_loading();
   history.record(rules,
                  [&] { rules.text ? loader_.load_text(rules.name, *rules.text) : loader_.load_file(rules.name); });
   drop_reactor();
   const std::vector<Problem> errors = std::exchange(load_errors_, std::move(outer));
   if (!errors.empty()) throw error(errors);
+}
+
+// The time limit is for goals, so a short one must not refuse a large file. A goal that consults is timed as a whole.
+void Workspace::limit_loading() {
+  if (running != nullptr) return;
+  stopped_clock_.reset();
+  limits.start();
+  stopped_clock_.emplace(limits);
 }
 
 void Workspace::load_for_user(const RuleText& rules) {
@@ -195,7 +203,7 @@ void Workspace::directive(const Query& goal) {
   } catch (const UncaughtBall& ball) {
     problem(ball.problem());
   }
-  if (running == nullptr) limits.start();  // the directive had the clock to itself, and the load goes on
+  limit_loading();
 }
 
 void Workspace::problem(const Problem& problem) {

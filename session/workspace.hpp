@@ -96,6 +96,8 @@ class Workspace : private Host, private LoadListener {
   void check_limits(std::string_view file) override { limits.check(file); }
   void problem(const Problem& problem) override;
 
+  void limit_loading();
+
   struct ReadGoal {
     Position start = kNowhere;
     Position end = kNowhere;
@@ -105,6 +107,7 @@ class Workspace : private Host, private LoadListener {
   Loader loader_{program, texts, symbols, operators, natives, *this};
   std::vector<Query> file_goals_;
   std::deque<ReadGoal> goals_read_;
+  std::optional<Limits::Pause> stopped_clock_;  // until the next goal starts it
   std::vector<Problem> load_errors_;
   std::set<std::pair<Position, std::string>> warned_;
   bool defines_refresh_ = true;

@@ -73,10 +73,8 @@ void NativePredicates::define(std::shared_ptr<const NativePredicate> predicate) 
   machine_.define_foreign(foreign, [this, predicate, name = write_key(key, symbols_)](Row arguments) {
     return call(*predicate, name, arguments);
   });
-  const Clause clause = clause_over(key, foreign.name, predicate->inputs, program_.arena());
   machine_.forget(key);
-  machine_.add_clause(clause);
-  program_.at(key).clauses.push_back(clause);
+  machine_.add_clause(program_.add(clause_over(key, foreign.name, predicate->inputs, program_.arena()), symbols_));
   traits_[key] = {.meta_arguments = {}, .is_protected = true};
   traits_[foreign] = {.meta_arguments = {}, .has_effects = !predicate->is_pure, .is_protected = true};
   all_.push_back(std::move(predicate));

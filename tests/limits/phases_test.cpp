@@ -1,4 +1,4 @@
-// A limit on time stops each phase, and the error says where.
+// A limit or a cancellation stops each phase, and the error says where.
 #include <doctest/doctest.h>
 #include <sys/stat.h>
 
@@ -8,19 +8,24 @@
 namespace dbcall::test {
 namespace {
 
-TEST_CASE("the time limit ends the wait for a pipe that nobody writes to") {
+TEST_CASE("cancelling ends the wait for a pipe that nobody writes to, and a load") {
   const TemporaryFolder folder;
   const std::filesystem::path pipe = folder.path() / "silent.pl";
   REQUIRE(mkfifo(pipe.c_str(), S_IRUSR | S_IWUSR) == 0);
-  Session session({.timeout_seconds = 0.05});
-  const std::string message = failure_of([&] { session.consult_file(pipe); }).message;
-  CHECK(message == "the time limit of 0.05 s was reached in " + pipe.string());
+  Session session({});
+  session.cancel();
+  CHECK(failure_of([&] { session.consult_file(pipe); }).message == "cancelled");
+  session.cancel();
+  CHECK(failure_of([&] { session.consult_text("facts.pl", "f(1)."); }).message == "cancelled");
 }
 
-TEST_CASE("the time limit stops a long load") {
-  Session session({.timeout_seconds = 0.001});
-  const std::string facts = numbered(scaled(300'000), "f(#).");
-  CHECK(has(failure_of([&] { session.consult_text("facts.pl", facts); }).message, "was reached in "));
+TEST_CASE("the time limit is for directives and goals, not for reading the file around them") {
+  Session session({.timeout_seconds = 0.02});
+  const std::string facts = numbered(scaled(100'000), "f(#).");
+  CHECK_NOTHROW(session.consult_text("facts.pl", facts));
+  const std::string endless = "spin :- spin. :- spin.";
+  CHECK(has(failure_of([&] { session.consult_text("endless.pl", endless); }).message, "time limit"));
+  CHECK(has(failure_of([&] { session.run({"spin"}, {}); }).message, "time limit"));
 }
 
 TEST_CASE("the time limit names a constraint that cannot be checked in time") {
