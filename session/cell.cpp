@@ -77,8 +77,8 @@ const Cell& Answer::operator[](std::string_view name) const {
   const auto found = std::ranges::find(names_, name);
   if (found != names_.end()) return cells_[found - names_.begin()];
   const std::string nearest = nearest_name(name, names_);
-  throw Error({{.message = "the answers have no variable " + std::string(name),
-                .hint = nearest.empty() ? "" : "Did you mean " + nearest + "?"}});
+  throw Error({Diagnostic{.message = "the answers have no variable " + std::string(name),
+                          .hint = nearest.empty() ? "" : "Did you mean " + nearest + "?"}});
 }
 
 }  // namespace dbcall

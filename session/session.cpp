@@ -185,7 +185,7 @@ struct Session::State {
 
 Session::Session(Options options) try : state_(std::make_unique<State>(std::move(options))) {
 } catch (const Failure& failure) {
-  throw Error({{.message = failure.problem().message, .hint = failure.problem().hint}});
+  throw Error({Diagnostic{.message = failure.problem().message, .hint = failure.problem().hint}});
 }
 
 Session::~Session() = default;

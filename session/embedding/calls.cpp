@@ -8,7 +8,8 @@ Calls::Visit::Visit(Calls& calls) : calls_(calls) {
   std::thread::id inside;
   is_outermost_ = calls.caller_.compare_exchange_strong(inside, std::this_thread::get_id());
   if (is_outermost_ || inside == std::this_thread::get_id()) return;
-  throw Error({{.message = "another thread is using this session", .hint = "Give each thread a session of its own."}});
+  throw Error({Diagnostic{.message = "another thread is using this session",
+                          .hint = "Give each thread a session of its own."}});
 }
 
 Calls::Visit::~Visit() {

@@ -41,7 +41,7 @@ Datum::Datum(const Cell& cell) {
       }
       case Cell::Kind::Unbound:
       case Cell::Kind::Term:
-        throw Error({{.message = "a Datum holds null, numbers, text and lists, but not " + next.text()}});
+        throw Error({Diagnostic{.message = "a Datum holds null, numbers, text and lists, but not " + next.text()}});
     }
   }
 }
