@@ -32,7 +32,8 @@ bool may_hold(const Column& column, Value key, Symbols& symbols) {
   if (column.type != ColumnType::Integer) {
     return key.is_text() && (column.type == ColumnType::Text || is_spelling(column.type, symbols.text(key)));
   }
-  const std::optional<int64_t> integer = key.is_number() ? to_int64(key, symbols) : std::nullopt;
+  if (!key.is_number()) return false;
+  const std::optional<int64_t> integer = to_int64(key, symbols);
   const int64_t highest = integer_type_of(column).highest;
   return integer && *integer <= highest && *integer >= -highest - 1;
 }
