@@ -49,7 +49,7 @@ size_t LooseCoupling::answer(GoalContext& context, const Query& query, const std
   FetchCounts& counts = workspace_.fetcher.counts();
   const FetchCounts copying = counts;
   workspace_.refresh_requested = false;
-  const size_t answers = work();
+  const size_t answers = answer_from_snapshots(context, work);
   counts = {copying.statements, copying.rows, counts.cache_hits};
   if (workspace_.refresh_requested && !refreshes) take_snapshots(context, {});
   return answers;
@@ -69,6 +69,23 @@ size_t LooseCoupling::answer_from_sources(GoalContext& context, const std::funct
   std::optional<Apart> apart;
   if (!snapshots_.empty()) apart.emplace(workspace_);
   context.use_sources();
+  return work();
+}
+
+// A callback's goal may take the snapshots again, while this one still reads the old ones.
+size_t LooseCoupling::answer_from_snapshots(GoalContext& context, const std::function<size_t()>& work) {
+  struct InUse {
+    InUse(LooseCoupling& own, GoalContext& goal) : loose(own), context(goal) {}
+    ~InUse() {
+      if (snapshots == loose.snapshots_) return;
+      context.use_sources();
+      for (const auto& old : snapshots) loose.workspace_.forget_source(*old);
+    }
+    LooseCoupling& loose;
+    GoalContext& context;
+    std::vector<std::shared_ptr<Source>> snapshots = loose.snapshots_;
+    std::vector<std::shared_ptr<FrozenCatalog>> dictionaries = loose.dictionaries_;
+  } const in_use(*this, context);
   return work();
 }
 
@@ -111,14 +128,14 @@ void LooseCoupling::take_snapshots(GoalContext& context, const Needs& more) {
   context.use_sources();
   Needs needs = held_;
   needs.add(more);
-  std::vector<std::unique_ptr<Source>> copies;
-  std::vector<std::unique_ptr<FrozenCatalog>> dictionaries;
+  std::vector<std::shared_ptr<Source>> copies;
+  std::vector<std::shared_ptr<FrozenCatalog>> dictionaries;
   for (Catalog* source : context.resolver().catalogs()) {
     SnapshotWriter writer({}, workspace_.symbols, workspace_.limits);
     needs.copy(static_cast<Source&>(*source), writer, workspace_.symbols, workspace_.fetcher.counts());
     copies.push_back(std::move(writer).open(source->name()));
     copies.back()->begin_read();
-    dictionaries.push_back(std::make_unique<FrozenCatalog>(
+    dictionaries.push_back(std::make_shared<FrozenCatalog>(
         [this, name = source->name()]() -> Catalog& { return workspace_.running->live_source(name); }));
     for (const std::string& table : needs.reads_dictionary() ? source->table_names() : copies.back()->table_names()) {
       try {

@@ -21,6 +21,7 @@ class LooseCoupling {
 
  private:
   size_t answer_from_sources(GoalContext& context, const std::function<size_t()>& work);
+  size_t answer_from_snapshots(GoalContext& context, const std::function<size_t()>& work);
   bool serves(GoalContext& context, const Query& query);
   bool has_source_returned(GoalContext& context);
   void prepare(GoalContext& context, const Query& query, bool refreshes);
@@ -29,8 +30,8 @@ class LooseCoupling {
 
   Workspace& workspace_;
   std::vector<Goal> expected_;
-  std::vector<std::unique_ptr<Source>> snapshots_;
-  std::vector<std::unique_ptr<FrozenCatalog>> dictionaries_;
+  std::vector<std::shared_ptr<Source>> snapshots_;
+  std::vector<std::shared_ptr<FrozenCatalog>> dictionaries_;
   std::vector<AbsentSource> absent_;
   Needs held_;
   uint64_t commits_ = 0;  // of the session, that the copies have

@@ -96,5 +96,15 @@ TEST_CASE("a watch follows its parameters, and misses nothing when its sink runs
   }
 }
 
+TEST_CASE("a callback's goal may need a new snapshot while the old one is read") {
+  const auto database = make_sqlite(std::string(kCounted) + kItems);
+  Client client(*database, "", Coupling::Loose);
+  const Stats stats = client.session.run({"n(I)"}, [&](const Answer& answer) {
+    if (answer["I"].integer() == 5) CHECK(client.answers("item(id: 1, name: N)") == "N = pi");
+  });
+  CHECK(stats.answers == 70000);
+  CHECK(client.answers("n(I), I > 69999") == "I = 70000");
+}
+
 }  // namespace
 }  // namespace dbcall::test
