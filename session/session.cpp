@@ -204,11 +204,11 @@ void Session::define(NativePredicate predicate) {
 }
 
 void Session::consult_file(const std::string& path) {
-  state_->guarded([&] { state_->workspace->load_for_user({path}); });
+  state_->alone("consult_file", [&] { state_->workspace->load_for_user({path}); });
 }
 
 void Session::consult_text(const std::string& name, const std::string& text) {
-  state_->guarded([&] { state_->workspace->load_for_user({name, text}); });
+  state_->alone("consult_text", [&] { state_->workspace->load_for_user({name, text}); });
 }
 
 void Session::reload() {

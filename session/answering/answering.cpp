@@ -49,9 +49,11 @@ bool answer_from_plan(Workspace& workspace, GoalContext& context, const Query& q
   if (cached) ++workspace.fetcher.counts().cache_hits;
   Unfolded chosen = cached ? std::move(*cached) : *fresh;
   planner.optimize(chosen.plan);
+  const uint64_t epoch = workspace.epoch;
   try {
     const RelationRef rows = run_plan(chosen, context, cached ? 0 : workspace.answers.capacity(), answers);
-    if (rows && !cached) workspace.answers.keep(query.goal, *fresh, rows);
+    // A goal that a callback ran meanwhile may have changed the facts or the rules.
+    if (rows && !cached && workspace.epoch == epoch) workspace.answers.keep(query.goal, *fresh, rows);
     return true;
   } catch (const NeedsTopDown&) {
     answers.expect({});

@@ -63,6 +63,8 @@ TEST_CASE("a callback cannot take the session apart") {
     CHECK(error_of([&] { session.reload(); }) == "reload cannot be called from a callback");
     CHECK(has(error_of([&] { session.set_coupling(Coupling::Loose); }), "from a callback"));
     CHECK(has(error_of([&] { session.define({.name = "late"}); }), "from a callback"));
+    CHECK(has(error_of([&] { session.consult_text("late.pl", "late."); }), "from a callback"));
+    CHECK(has(error_of([&] { session.consult_file("late.pl"); }), "from a callback"));
     CHECK(has(client.error("+item(id: 9)"), "cannot write while another is running"));
   });
   CHECK(stats.answers == 4);
@@ -104,6 +106,13 @@ TEST_CASE("a callback's goal may need a new snapshot while the old one is read")
   });
   CHECK(stats.answers == 70000);
   CHECK(client.answers("n(I), I > 69999") == "I = 70000");
+}
+
+TEST_CASE("the cache does not hide what a callback has asserted") {
+  const auto database = make_sqlite(kItems);
+  Client client(*database, ":- dynamic liked/1. liked(1). pick(I) :- liked(I), item(id: I).");
+  client.session.run({"pick(I)"}, [&](const Answer& /*answer*/) { client.rows("assertz(liked(2))"); });
+  CHECK(client.answers("pick(I)") == "I = 1; I = 2");
 }
 
 }  // namespace
