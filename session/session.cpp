@@ -36,6 +36,21 @@ class AnswerCallback final : public AnswerSink {
   std::vector<std::string> names_;
 };
 
+// Rows come in large batches, and a slow reader must not have to sit one out.
+class CancellableSink final : public AnswerSink {
+ public:
+  CancellableSink(AnswerSink& sink, const Calls& calls) : sink_(sink), calls_(calls) {}
+  void columns(const std::vector<std::string>& names) override { sink_.columns(names); }
+  void row(std::span<const Cell> cells) override {
+    if (calls_.is_cancelled()) throw Stopped("cancelled");
+    sink_.row(cells);
+  }
+
+ private:
+  AnswerSink& sink_;
+  const Calls& calls_;
+};
+
 // The goals that a method reads last until it ends.
 class GoalsInUse {
  public:
@@ -89,6 +104,7 @@ struct Session::State {
     try {
       for (const auto& native : workspace->natives.all()) fresh->natives.define(native);
       errors = reloading.fill(*fresh);
+      if (calls.is_cancelled()) throw Stopped("cancelled");  // and the old rules stay
       const Standing later(*fresh);
       workspace->sources.heed_limits();
       later.judge_change(Standing(*workspace, later.violated()), *fresh);
@@ -236,8 +252,11 @@ Stats Session::run(const Goal& goal, AnswerSink& sink) {
   Workspace& workspace = *state_->workspace;
   return state_->answering(goal, [&](GoalContext& context, const Query& query) {
     const Query linked = context.linked(query);
-    if (updating_of(workspace, context, linked) == Updating::Never) return answer(workspace, context, linked, sink);
-    return answer_in_transaction(workspace, context, query, sink);
+    // What has committed gives all its answers.
+    if (updating_of(workspace, context, linked) != Updating::Never)
+      return answer_in_transaction(workspace, context, query, sink);
+    CancellableSink cancellable(sink, state_->calls);
+    return answer(workspace, context, linked, cancellable);
   });
 }
 

@@ -115,5 +115,21 @@ TEST_CASE("the cache does not hide what a callback has asserted") {
   CHECK(client.answers("pick(I)") == "I = 1; I = 2");
 }
 
+TEST_CASE("no answer follows a cancellation, and a cancelled reload changes nothing") {
+  in_each_way(kItems, kChain, [](Client& client) {
+    Session& session = client.session;
+    size_t answers = 0;
+    const auto stop = [&](const Answer& /*answer*/) {
+      ++answers;
+      session.cancel();
+    };
+    CHECK(error_of([&] { session.run({"item(id: I)"}, stop); }) == "cancelled");
+    CHECK(answers == 1);
+    session.cancel();
+    CHECK(error_of([&] { session.reload(); }) == "cancelled");
+    CHECK(client.answers("link(1, B)") == "B = 2");
+  });
+}
+
 }  // namespace
 }  // namespace dbcall::test
