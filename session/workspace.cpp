@@ -77,7 +77,8 @@ void Workspace::forget_rules() {
 }
 
 Query Workspace::read_goal(const Goal& goal) {
-  if (goal.file_goal > file_goals_.size()) throw Failure("this goal is no longer one of the rule files'");
+  if (goal.file_goal > file_goals_.size() || (goal.file_goal > 0 && file_goals_[goal.file_goal - 1].text != goal.text))
+    throw Failure("this goal is no longer one of the rule files'");
   ReadGoal& read = goals_read_.emplace_back();
   if (goal.file_goal > 0) return with_parameters(file_goals_[goal.file_goal - 1], goal.parameters, read.arena, symbols);
   const SourceMap::File& text = texts.add(goal.origin, goal.text);

@@ -106,5 +106,18 @@ TEST_CASE("a cell is read only as what it is") {
   CHECK((!cells[5].integer() && !cells[5].real() && !cells[5].boolean()));
 }
 
+TEST_CASE("a goal of a file never stands for another that took its place") {
+  const TemporaryFolder folder;
+  folder.write("goals.pl", "?- X = 1.");
+  Session session({});
+  session.consult_file((folder.path() / "goals.pl").string());
+  const Goal goal = session.file_goals().at(0);
+  session.reload();
+  CHECK(answers_to(session, goal) == "X = 1");
+  folder.write("goals.pl", "?- X = 2.");
+  session.reload();
+  CHECK(has(error_of([&] { answers_to(session, goal); }), "no longer"));
+}
+
 }  // namespace
 }  // namespace dbcall::test
