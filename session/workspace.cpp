@@ -80,11 +80,12 @@ Query Workspace::read_goal(const Goal& goal) {
   if (goal.file_goal > file_goals_.size() || (goal.file_goal > 0 && file_goals_[goal.file_goal - 1].text != goal.text))
     throw Failure("this goal is no longer one of the rule files'");
   ReadGoal& read = goals_read_.emplace_back();
-  if (goal.file_goal > 0) return with_parameters(file_goals_[goal.file_goal - 1], goal.parameters, read.arena, symbols);
+  if (goal.file_goal > 0)
+    return with_parameters(file_goals_[goal.file_goal - 1], goal.parameters, program, read.arena, symbols);
   const SourceMap::File& text = texts.add(goal.origin, goal.text);
   read.start = text.start;
   read.end = text.start + static_cast<Position>(text.text.size()) + 1;
-  return with_parameters(loader_.read_query(text, read.arena), goal.parameters, read.arena, symbols);
+  return with_parameters(loader_.read_query(text, read.arena), goal.parameters, program, read.arena, symbols);
 }
 
 // The text of a goal that loaded a file stays, as that file's does.

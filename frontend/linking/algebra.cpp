@@ -145,7 +145,9 @@ class Algebra {
       if (is_control(test.key()) || test.is("not"_atom, 1)) {
         for (const Term& part : test.arguments()) pending.push_back(&writable(part));
       } else {
-        read_columns(test.is(":"_atom, 2) && test[1].is_compound() ? writable(test[1]) : test, rows, columns);
+        const bool is_labelled = test.is(":"_atom, 2) && test[1].is_compound() &&
+                                 !(names_column(test[0], columns) && is_named(test[1], "value", 1, symbols_));
+        read_columns(is_labelled ? writable(test[1]) : test, rows, columns);
       }
     }
     rows.goals.push_back(copy);

@@ -28,6 +28,11 @@ TEST_CASE("a parameter is a value, whatever it spells") {
     CHECK(given(session, "item(id: I, sold: P)", false) == "I = 2");
     CHECK(given(session, "member(I, P), item(id: I)", Datum::list({4, 9, 1})) == "I = 1; I = 4");
     CHECK(given(session, "item(id: 1, P: V)", "price") == "V = 0.1");
+    for (const std::string test : {"name = P", "name: P", "name = value(P)", "(id > 0, member(name, [P]))"}) {
+      const std::string goal = "algebra(project([id], select(" + test + ", item)), R)";
+      CHECK_MESSAGE(given(session, goal, "name").empty(), test);
+      CHECK_MESSAGE(given(session, goal, "pi") == "R = [1]", test);
+    }
     CHECK(has(error_of([&] { given(session, "item(id: 1), X is P + 1", "pi"); }), "expected a number"));
   });
 }
