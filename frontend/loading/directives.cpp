@@ -131,7 +131,9 @@ void Loader::FileLoader::declare_columns(Term directive, const ReadTerm& /*read*
         is_atom(parts.head) ? PredicateKey{head_of(parts, symbols).head, arity} : read_indicator(directive[0], symbols);
     if (key.arity != arity)
       throw Failure(fmt::format("{} cannot have {} columns", write_key(key, symbols), arity), directive[1].position);
-    check_declarable(key, directive[0].position);
+    // A predicate in C++ is protected, but has a clause, and may have columns like any rule.
+    const Predicate* rule = loader_.program_.find(key);
+    if (rule == nullptr || rule->clauses.empty()) check_declarable(key, directive[0].position);
     const ColumnNames* earlier = loader_.program_.columns(key.name);
     if (earlier != nullptr && earlier->names != columns.names) {
       const SourceMap::Place place = loader_.texts_.place(earlier->position);

@@ -133,5 +133,17 @@ TEST_CASE("a predicate in C++ that misbehaves ends its goal, and no more") {
   CHECK(client.answers("X = 1") == "X = 1");
 }
 
+TEST_CASE("a predicate in C++ takes column names, before or after it is defined") {
+  for (const bool is_defined_first : {true, false}) {
+    Client client(Options{}, "");
+    if (is_defined_first) client.session.define(divisors());
+    client.session.consult_text("columns.pl", ":- columns(divisor, [whole, part]).");
+    if (!is_defined_first) client.session.define(divisors());
+    CHECK(client.answers("divisor(part: D, whole: 2)") == "D = 1; D = 2");
+    client.session.reload();
+    CHECK(client.answers("divisor(part: D, whole: 2)") == "D = 1; D = 2");
+  }
+}
+
 }  // namespace
 }  // namespace dbcall::test
