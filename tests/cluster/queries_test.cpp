@@ -137,5 +137,18 @@ TEST_CASE_FIXTURE(Cluster, "a write through the coordinator reaches its shard, a
   CHECK(second.answers("orders(id: 9002)").empty());
 }
 
+TEST_CASE_FIXTURE(Cluster, "a row of one of the coordinator's own partitions may change its partition key") {
+  coordinator().execute(
+      "CREATE TABLE parts.near PARTITION OF customer FOR VALUES FROM (1000) TO (2000); "
+      "CREATE TABLE parts.next PARTITION OF customer FOR VALUES FROM (2000) TO (3000); "
+      "INSERT INTO customer VALUES (1000, 'near', 'home')");
+  Client client(options(Access::Write), "");
+  client.rows("update(customer(id: 1000), [id: 1001])");
+  client.rows("update(customer(id: 1001), [id: 2001])");
+  CHECK(client.answers("customer(id: I, region: home)") == "I = 2001");
+  CHECK_THROWS_AS(client.rows("update(customer(id: 2001), [id: 2002]), update(customer(id: 7), [id: 2003])"), Refused);
+  CHECK(client.answers("customer(id: I), I >= 1000") == "I = 2001");
+}
+
 }  // namespace
 }  // namespace dbcall::test

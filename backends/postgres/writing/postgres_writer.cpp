@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "backends/capture/whole_rows.hpp"
@@ -152,16 +153,27 @@ class PostgresWriter final : public writing::SqlWriter {
 
   void check_writable(const UpdateBatch& batch) override {
     const TableLayout& layout = layouts_.of(batch.base.table);
-    for (const size_t column : batch.new_columns) {
-      if (!writing::contains(layout.shard_key, column)) continue;
-      throw Refusal(fmt::format("{}: cannot update {} of {}: the server cannot move a row out of a foreign partition",
-                                connection_.subject(), layout.table->columns[column].name, layout.table->name),
-                    batch.position, "Delete the row and insert the new one.");
-    }
     if (layout.is_readable) return;
     throw Failure(fmt::format("{}: cannot write to {}: permission denied to read its rows", connection_.subject(),
                               layout.table->name),
                   batch.position, "An update needs the SELECT privilege too, which the owner can GRANT.");
+  }
+
+  // The server moves a row out of a partition of its own, but would leave one in a foreign partition where it is.
+  void check_partition(const writing::Step& step) {
+    const TableLayout& layout = layouts_.of(step.table);
+    const auto key = std::ranges::find_first_of(step.columns, layout.shard_key);
+    if (step.kind != writing::Step::Kind::Modify || key == step.columns.end()) return;
+    Statement statement{.text = {}, .parameters = {}, .width = 1};
+    const std::string rows = given_rows(statement, layout, &step.ids, nullptr);
+    const std::string test = has_given_id(layout) + like_some_id(statement, layout, step.ids);
+    statement.text = fmt::format(
+        "SELECT 1 FROM {}, {} WHERE {} AND t.tableoid IN (SELECT ftrelid FROM pg_catalog.pg_foreign_table) LIMIT 1",
+        from_table(*step.table), rows, test);
+    if (fetch_all(connection_, std::move(statement), symbols()).empty()) return;
+    throw Refusal(fmt::format("{}: cannot update {} of {}: the server cannot move a row out of a foreign partition",
+                              connection_.subject(), step.table->columns[*key].name, step.table->name),
+                  step.position, "Delete the row and insert the new one.");
   }
 
   // Only the server knows how it spells a value of its other types.
@@ -207,6 +219,7 @@ class PostgresWriter final : public writing::SqlWriter {
     for (const writing::Knot& knot : knots) {
       for (const writing::Step& step : knot) {
         for (size_t place = 0; place < step.columns.size(); ++place) check_spelling(step, place);
+        check_partition(step);
         positions_[step.table->name] = step.position;
         written[step.table->name].gained |= step.kind != writing::Step::Kind::Delete;
         written[step.table->name].lost |= step.kind != writing::Step::Kind::Insert;
