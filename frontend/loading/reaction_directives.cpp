@@ -23,8 +23,11 @@ void Loader::FileLoader::add_named_rule(const ReadTerm& read) {
   attempt([&] {
     NamedRule rule = read_named_rule(read.term, loader_.symbols_);
     check_name_is_free(rule);
-    for (Term* part : {&rule.event, &rule.condition, &rule.action}) *part = named_rule_part(*part);
-    if (rule.otherwise) rule.otherwise = named_rule_part(*rule.otherwise);
+    for (Term* part : {&rule.event, &rule.condition}) *part = named_rule_part(*part);
+    // An active rule's action runs as a clause's body does, at any depth.
+    const bool is_taken_apart = rule.kind == NamedRule::Kind::Propagation;
+    rule.action = is_taken_apart ? named_rule_part(rule.action) : rewriter_.goal(rule.action);
+    if (rule.otherwise) rule.otherwise = rewriter_.goal(*rule.otherwise);
     rule.variable_names = read.variable_names;
     loader_.program_.reactions().rules.push_back(std::move(rule));
   });

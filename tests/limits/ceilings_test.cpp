@@ -77,7 +77,7 @@ TEST_CASE("a named rule that nests too deeply is refused at the place") {
   for (const std::string& rule :
        {"never " + nested(depth, "\\+ ", "\nlog(1)", ""), "always " + nested(depth, "once(", "\nlog(1)", ")"),
         "on " + nested(depth, "within(1, ", "\n+log(1)", ")") + " then true",
-        "if log(1) then " + nested(depth, "call(", "\ntrue", ")")}) {
+        "if " + nested(depth, "call(", "\nlog(1)", ")") + " then true"}) {
     const Diagnostic refusal = failure_of([&] { const Client client(Options(), "c @ " + rule + "."); });
     CHECK(refusal.message == "the goals of a named rule nest at most 500 deep");
     CHECK(refusal.line == 2);

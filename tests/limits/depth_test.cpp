@@ -80,6 +80,16 @@ TEST_CASE("a named rule may have a long chain, and may nest up to the limit") {
   }
 }
 
+TEST_CASE("the action of an active rule may nest past that limit") {
+  const size_t branches = ceiling::kNamedRuleNesting + 100;
+  const std::string action = "(" + numbered(branches, "X = # -> +seen(#) ; ") + "true)";
+  on_small_stack([&] {
+    Client client(Options(), ":- dynamic seen/1.  c @ on signal(X) then " + action + ".");
+    client.rows("raise(" + std::to_string(branches) + ")");
+    CHECK(client.answers("seen(X)") == "X = " + std::to_string(branches));
+  });
+}
+
 TEST_CASE("calls that nest without end stop before the stack does") {
   on_small_stack([] {
     Client client(Options(), "again :- setup_call_cleanup(true, member(_, [1, 2]), again), !.");
