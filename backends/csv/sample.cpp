@@ -20,12 +20,6 @@ bool starts_as_figure(std::string_view cell) {
   return digit < cell.size() && is_digit(cell[digit]);
 }
 
-bool stands_for_no_value(std::string_view cell) {
-  constexpr std::array<std::string_view, 11> kMarks = {"nan", "n/a",     "#n/a", "na", "null", "none",
-                                                       "inf", "unknown", "tbd",  "-",  "?"};
-  return std::ranges::count(kMarks, sqlite::fold_case(cell)) > 0;
-}
-
 void count_words(std::string_view cell, Shape& shape) {
   for (; !(cell = without_spaces(cell)).empty(); ++shape.words) {
     const std::string_view word = cell.substr(0, cell.find(' '));
@@ -55,6 +49,12 @@ Shape shape_of(const RecordReader& reader) {
 }
 
 }  // namespace
+
+bool stands_for_no_value(std::string_view cell) {
+  constexpr std::array<std::string_view, 11> kMarks = {"nan", "n/a",     "#n/a", "na", "null", "none",
+                                                       "inf", "unknown", "tbd",  "-",  "?"};
+  return std::ranges::count(kMarks, sqlite::fold_case(cell)) > 0;
+}
 
 Sample::Sample(std::string_view text, Syntax syntax, bool may_have_title) : syntax_(syntax) {
   RecordReader reader(text, syntax);

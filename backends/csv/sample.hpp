@@ -11,6 +11,9 @@ namespace dbcall::csv {
 
 inline constexpr size_t kRowsSampled = 200;
 
+// Such as `n/a`.
+bool stands_for_no_value(std::string_view cell);
+
 // What tells a title, a header and data apart.
 struct Shape {
   const char* start = nullptr;

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "backends/csv/sample.hpp"
 #include "backends/csv/sheet.hpp"
 #include "backends/sqlite/sql_text.hpp"
 
@@ -18,7 +19,8 @@ bool names_a_unit(std::string_view cell) {
        "mg", "lb", "km", "cm", "mm", "ml", "ms", "sec", "pcs", "kwh", "km/h", "m/s", "m²",  "m³"});
   const bool is_bracketed =
       cell.size() > 2 && ((cell.front() == '[' && cell.back() == ']') || (cell.front() == '(' && cell.back() == ')'));
-  return is_bracketed || std::ranges::count(kUnits, sqlite::fold_case(cell)) > 0;
+  if (is_bracketed) return !stands_for_no_value(cell.substr(1, cell.size() - 2));
+  return std::ranges::count(kUnits, sqlite::fold_case(cell)) > 0;
 }
 
 bool is_numeral(std::string_view cell) { return read_numeral(cell, '.', true) || read_numeral(cell, ',', true); }

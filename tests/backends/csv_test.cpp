@@ -179,6 +179,7 @@ TEST_CASE("csv: a row of units is neither data nor dropped unasked") {
   check_refusals({{weights, "t.csv:2: this row looks like the units"}, {"w\n[g]\n1\n2\n", "units(1)"}});
   check_reads({{weights, "item|weight|time| 'a' 1.5 3; 'b' 2 4", {{"units", {"1"}}}},
                {"w\nkg\n1\n2\n", "w| 'kg'; '1'; '2'", {{"units", {"0"}}}},
+               {"code\n(none)\n1\n2\n", "code| '(none)'; '1'; '2'"},
                {"unit\nkg\nlb\n2\n", "unit| 'kg'; 'lb'; '2'"},
                {"id,size\n1,cm\n2,3\n3,4\n", "id|size| 1 'cm'; 2 '3'; 3 '4'"}});
 }
