@@ -20,7 +20,8 @@ AnswerCache::AnswerCache(const Limits& limits, VersionOf version_of)
 void AnswerCache::keep(Term goal, const Unfolded& unfolded, RelationRef rows) {
   auto arena = std::make_unique<TermArena>();
   goal = arena->copy(goal);
-  Entry entry{std::move(arena), {goal, unfolded.outcomes, std::move(rows)}, tables_of(unfolded.plan.root), {}, current_day()};
+  Entry entry{
+      std::move(arena), {goal, unfolded.outcomes, std::move(rows)}, tables_of(unfolded.plan.root), {}, current_day()};
   if (entry.tables.empty() || std::ranges::any_of(entry.tables, &Table::is_volatile)) return;
   entry.answers.ordered = !unfolded.plan.order.empty();
   entry.answers.one_proof_each = is_decided_by(unfolded.plan.root, VarSet(unfolded.plan.outputs));

@@ -5,6 +5,7 @@
 #include "core/updates.hpp"
 #include "engine/active/taking_back.hpp"
 #include "session/answering/answering.hpp"
+#include "session/answering/transacting.hpp"
 #include "session/answering/updating.hpp"
 #include "session/describing/check_text.hpp"
 #include "session/describing/checking.hpp"
@@ -72,7 +73,10 @@ std::exception_ptr as_error(const Workspace& workspace) {
   } catch (const Refusal& refusal) {
     std::vector<Problem> problems = refusal.more();
     problems.insert(problems.begin(), refusal.problem());
-    return std::make_exception_ptr(Refused(workspace.error(problems).diagnostics()));
+    const std::vector<Diagnostic> diagnostics = workspace.error(problems).diagnostics();
+    if (dynamic_cast<const DecoupledRefusal*>(&refusal))
+      return std::make_exception_ptr(RefusedAfterCommit(diagnostics));
+    return std::make_exception_ptr(Refused(diagnostics));
   } catch (const Failure& failure) {
     return std::make_exception_ptr(workspace.error({failure.problem()}));
   } catch (const std::bad_alloc&) {
@@ -220,11 +224,11 @@ void Session::define(NativePredicate predicate) {
 }
 
 void Session::consult_file(const std::string& path) {
-  state_->alone("consult_file", [&] { state_->workspace->load_for_user({path}); });
+  state_->guarded([&] { state_->workspace->consult_rules({path}); });
 }
 
 void Session::consult_text(const std::string& name, const std::string& text) {
-  state_->alone("consult_text", [&] { state_->workspace->load_for_user({name, text}); });
+  state_->guarded([&] { state_->workspace->consult_rules({name, text}); });
 }
 
 void Session::reload() {

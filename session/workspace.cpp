@@ -62,6 +62,15 @@ void Workspace::load_for_user(const RuleText& rules) {
   is_in_use && !history.is_loading() ? change_rules(*this, rules) : load(rules);
 }
 
+void Workspace::consult_rules(const RuleText& rules) {
+  if (running == nullptr) return load_for_user(rules);
+  // The goal goes on with the rules as they now are, which neither its call graph nor its sites know.
+  ++epoch;
+  running->rules_will_change();
+  load_for_user(rules);
+  running->rules_changed();
+}
+
 std::function<void()> Workspace::checkpoint() {
   return [this, put_back = loader_.checkpoint(), loads = history.entries(), goals = file_goals_] {
     put_back();
@@ -153,12 +162,7 @@ void Workspace::write_error(std::string_view text) {
   if (printing.is_new(text) && options.on_error_output) options.on_error_output(text);
 }
 
-void Workspace::consult(std::string_view path) {
-  // The goal goes on with the rules as they now are, which neither its call graph nor its sites know.
-  running->rules_will_change();
-  load_for_user({std::string(path)});
-  running->rules_changed();
-}
+void Workspace::consult(std::string_view path) { consult_rules({std::string(path)}); }
 
 // Facts may be added to a tabled or forward predicate with no other declaration.
 bool Workspace::makes_dynamic(PredicateKey key) {

@@ -26,8 +26,8 @@ class Workspace : private Host, private LoadListener {
 
   // Throws Error with all of the file's errors, or Failure if it cannot be read.
   void load(const RuleText& rules);
-  // The same for a user, whose constraints judge the change once the session is in use.
-  void load_for_user(const RuleText& rules);
+  // The same for a user, whose constraints judge the change once the session is in use. A goal may be running.
+  void consult_rules(const RuleText& rules);
   // Returns what takes back the loads that follow, but for their directives.
   std::function<void()> checkpoint();
   // Drops all that was worked out from them.
@@ -96,6 +96,7 @@ class Workspace : private Host, private LoadListener {
   void check_limits(std::string_view file) override { limits.check(file); }
   void problem(const Problem& problem) override;
 
+  void load_for_user(const RuleText& rules);
   void limit_loading();
 
   struct ReadGoal {

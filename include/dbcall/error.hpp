@@ -37,4 +37,10 @@ class Refused : public Error {
   using Error::Error;
 };
 
+// That transaction was a decoupled rule's. The goal that set it off has committed, and must not be run again.
+class RefusedAfterCommit : public Refused {
+ public:
+  using Refused::Refused;
+};
+
 }  // namespace dbcall

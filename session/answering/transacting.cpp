@@ -183,7 +183,7 @@ void fire_decoupled(Workspace& workspace, GoalContext& context) {
   }
   if (refusals.empty()) return;
   refusals.push_back(note);
-  throw Refusal(std::move(refusals));
+  throw DecoupledRefusal(std::move(refusals));
 }
 
 }  // namespace dbcall

@@ -17,8 +17,13 @@ struct TransactionTerms {
 void transact(Workspace& workspace, GoalContext& context, const TransactionTerms& terms,
               const std::function<void(Transaction&)>& work);
 
+class DecoupledRefusal : public Refusal {
+ public:
+  using Refusal::Refusal;
+};
+
 // Fires the decoupled rules that are due, each in a transaction of its own. If some are refused, the others still fire,
-// and it then throws Refusal.
+// and it then throws DecoupledRefusal.
 void fire_decoupled(Workspace& workspace, GoalContext& context);
 
 }  // namespace dbcall

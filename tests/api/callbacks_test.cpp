@@ -55,6 +55,33 @@ TEST_CASE("goals nest in each way, and what a callback throws passes through") {
   });
 }
 
+TEST_CASE("rules that a callback consults hold for the next goal") {
+  in_each_way(kItems, "cheap(I) :- item(id: I, price < 1).", [](Client& client) {
+    client.session.run({"cheap(I)"},
+                       [&](const Answer& /*answer*/) { client.session.consult_text("late.pl", "cheap(9)."); });
+    CHECK(client.answers("cheap(I)") == "I = 1; I = 9");
+  });
+}
+
+TEST_CASE("a refusal says whether the goal has committed") {
+  const auto database = make_sqlite(kItems);
+  Client client({.sources = {{"db", database->address()}}, .access = Access::Write}, R"(
+    early @ on +item(id: 8) then reject(no).
+    late(coupling: decoupled) @ on +item(id: 9) then reject(no).
+  )");
+  const auto has_committed = [&](const std::string& goal) -> std::optional<bool> {
+    try {
+      client.rows(goal);
+    } catch (const Refused& refused) {
+      return dynamic_cast<const RefusedAfterCommit*>(&refused) != nullptr;
+    }
+    return std::nullopt;
+  };
+  CHECK(has_committed("+item(id: 8)") == std::optional(false));
+  CHECK(has_committed("+item(id: 9)") == std::optional(true));
+  CHECK(client.answers("item(id: I), I > 4") == "I = 9");
+}
+
 TEST_CASE("a callback cannot take the session apart") {
   const auto database = make_sqlite(kItems);
   Client client({.sources = {{"db", database->address()}}, .access = Access::Write}, "");
@@ -63,8 +90,6 @@ TEST_CASE("a callback cannot take the session apart") {
     CHECK(error_of([&] { session.reload(); }) == "reload cannot be called from a callback");
     CHECK(has(error_of([&] { session.set_coupling(Coupling::Loose); }), "from a callback"));
     CHECK(has(error_of([&] { session.define({.name = "late"}); }), "from a callback"));
-    CHECK(has(error_of([&] { session.consult_text("late.pl", "late."); }), "from a callback"));
-    CHECK(has(error_of([&] { session.consult_file("late.pl"); }), "from a callback"));
     CHECK(has(client.error("+item(id: 9)"), "cannot write while another is running"));
   });
   CHECK(stats.answers == 4);

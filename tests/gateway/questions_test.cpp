@@ -305,6 +305,8 @@ goal:1: the goal
   CHECK(client.answers(
             "retractall(known(_, _)), \\+ known(a, _), abolish(known/2), assertz(known(a, new)), known(a, V)") ==
         "V = new");
+  CHECK(has(client.error("assertz((known(_K, _V) :- ask(_K, 'Is it?', yes_no, _V))), abolish(known/2), known(a, _)"),
+            "known/2"));
 }
 
 TEST_CASE("why shortens a long chain, and needs no source") {

@@ -1,8 +1,8 @@
 find_package(SQLite3 REQUIRED)
 find_package(PostgreSQL REQUIRED)
 
+# It has no precompiled header, which would tie it to doctest.
 add_library(test_support STATIC databases.cpp postgres_server.cpp relay.cpp)
-dbcall_precompile_test(test_support)
 target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(test_support PRIVATE SQLite::SQLite3 PostgreSQL::PostgreSQL)
 

@@ -78,8 +78,9 @@ bool abolish(Context& c, Arguments a) {
   if (procedure.clauses) {
     for (StoredClause* clause : procedure.clauses->in_order()) database.erase(procedure, *clause);
   }
+  if (Procedure* stand_in = std::exchange(procedure.redirection, nullptr)) stand_in->stands_for = nullptr;
   database.forget(procedure);
-  procedure.is_dynamic = procedure.redirection != nullptr;  // which would otherwise count as a static definition
+  procedure.is_dynamic = false;
   return true;
 }
 

@@ -2,10 +2,10 @@
 
 #include <boost/spirit/home/support/char_encoding/unicode/query.hpp>
 
+#include "core/text.hpp"
 #include "engine/prolog/library/registry.hpp"
 #include "engine/prolog/library/text.hpp"
 #include "frontend/syntax/characters.hpp"
-#include "core/text.hpp"
 
 namespace dbcall::prolog {
 namespace {

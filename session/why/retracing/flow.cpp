@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/sequences.hpp"
 #include "engine/coupling/sites/segmenter.hpp"
 #include "frontend/goal_shapes.hpp"
-#include "core/sequences.hpp"
 
 namespace dbcall::why {
 
