@@ -17,8 +17,8 @@ foreach(script prefix debian subproject)
   set_tests_properties(install_${script} PROPERTIES LABELS install SKIP_RETURN_CODE 77 TIMEOUT 300
                        ENVIRONMENT "CXX=${CMAKE_CXX_COMPILER};CXXFLAGS=${CMAKE_CXX_FLAGS}")
 endforeach()
-# It compiles the whole library, on two cores.
-set_tests_properties(install_subproject PROPERTIES TIMEOUT 1800 PROCESSORS 2 COST 300)
+# Without ccache it compiles the whole library.
+set_tests_properties(install_subproject PROPERTIES TIMEOUT 1800 COST 300)
 
 add_test(NAME sqlite_without_hook COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/without_hook ${PROJECT_BINARY_DIR})
 set_tests_properties(sqlite_without_hook PROPERTIES LABELS install TIMEOUT 120 ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})

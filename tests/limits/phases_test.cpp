@@ -21,7 +21,7 @@ TEST_CASE("cancelling ends the wait for a pipe that nobody writes to, and a load
 
 TEST_CASE("the time limit is for directives and goals, not for reading the file around them") {
   Session session({.timeout_seconds = 0.02});
-  const std::string facts = numbered(scaled(100'000), "f(#).");
+  const std::string facts = numbered(scaled(100'000), "f(#). ");
   CHECK_NOTHROW(session.consult_text("facts.pl", facts));
   const std::string endless = "spin :- spin. :- spin.";
   CHECK(has(failure_of([&] { session.consult_text("endless.pl", endless); }).message, "time limit"));
