@@ -67,6 +67,4 @@ std::string column_list(const Table& table, const Columns& columns);
 // Those that are not generated.
 Columns settable_columns(const Table& table, const TableTraits& traits);
 
-using dbcall::listed;
-
 }  // namespace dbcall::writing

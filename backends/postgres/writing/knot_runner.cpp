@@ -65,11 +65,11 @@ std::string KnotRunner::step_sql(Statement& statement, const Step& step, size_t 
   if (step.kind == Step::Kind::Insert) {
     const std::string columns = step.columns.empty() ? "" : '(' + writing::column_list(table, step.columns) + ')';
     return fmt::format("INSERT INTO {} {} OVERRIDING SYSTEM VALUE SELECT {} FROM {}", from_table(table), columns,
-                       writing::listed(places, value), given_rows(statement, layout, nullptr, &step.values));
+                       listed(places, value), given_rows(statement, layout, nullptr, &step.values));
   }
   if (step.kind == Step::Kind::Return) {
     std::string columns = writing::column_list(table, step.columns);
-    std::string values = writing::listed(places, value);
+    std::string values = listed(places, value);
     for (const size_t column : kept_columns(layout, step)) {
       columns += (columns.empty() ? "" : ", ") + name(column);
       values += fmt::format("{}r.c{}", values.empty() ? "" : ", ", column);
@@ -83,8 +83,8 @@ std::string KnotRunner::step_sql(Statement& statement, const Step& step, size_t 
   std::vector<std::string> settings;
   for (const size_t place : places) settings.push_back(name(step.columns[place]) + " = " + value(place));
   for (const size_t column : step.defaulted) settings.push_back(name(column) + " = DEFAULT");
-  return fmt::format("UPDATE {} SET {} FROM {} WHERE {}", from_table(table), writing::listed(settings, std::identity()),
-                     rows, test);
+  return fmt::format("UPDATE {} SET {} FROM {} WHERE {}", from_table(table), listed(settings, std::identity()), rows,
+                     test);
 }
 
 // The row's number in the step, or zero, and then its id.
@@ -115,8 +115,7 @@ void KnotRunner::run_together(Steps steps) {
     results.push_back(fmt::format("SELECT {0}, {1} FROM s{0}", number,
                                   watch_.watches(*step.table) ? "n, rel, id" : "count(*), 0, 0"));
   }
-  statement.text = "WITH " + writing::listed(parts, std::identity()) + ' ' +
-                   writing::listed(results, std::identity(), " UNION ALL ");
+  statement.text = "WITH " + listed(parts, std::identity()) + ' ' + listed(results, std::identity(), " UNION ALL ");
   take_result(steps, send(steps, statement));
 }
 

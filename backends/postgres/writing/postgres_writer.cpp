@@ -67,7 +67,7 @@ class PostgresWriter final : public writing::SqlWriter {
   std::vector<std::optional<Value>> defaults(const Table& table) override {
     const TableLayout& layout = layouts_.of(source_.describe(table.name));
     std::vector<std::optional<Value>> values(table.columns.size());
-    const std::string list = writing::listed(first_columns(values.size()), [&](size_t column) {
+    const std::string list = listed(first_columns(values.size()), [&](size_t column) {
       const std::string value =
           fmt::format("(({})::{})", layout.defaults[column].value_or("NULL"), layout.types[column]);
       return capture::value_as_read(DialectKind::Postgres, table.columns[column], value);

@@ -54,8 +54,8 @@ Statement search_statement(const TableLayout& layout, const Columns& columns, co
     given.push_back(fmt::format("r.v{}::{}", place, type));
   }
   if (!own.empty()) {
-    tests += fmt::format(" AND ({}) IN (SELECT {} FROM {})", writing::listed(own, std::identity()),
-                         writing::listed(given, std::identity()), given_rows(statement, layout, nullptr, &keys));
+    tests += fmt::format(" AND ({}) IN (SELECT {} FROM {})", listed(own, std::identity()),
+                         listed(given, std::identity()), given_rows(statement, layout, nullptr, &keys));
   }
   statement.text = fmt::format("SELECT {} FROM {} WHERE true{}", select_list(layout, wanted), from_table(table), tests);
   return statement;
@@ -101,8 +101,7 @@ std::string given_rows(Statement& statement, const TableLayout& layout, const Re
     names += layout.is_stored ? "rel, place, " : "rel, id, ";
   }
   if (arrays.empty()) return fmt::format("generate_series(1, {}) AS r(n)", values != nullptr ? values->size() : 0);
-  std::string rows =
-      fmt::format("unnest({}) WITH ORDINALITY AS r({}n)", writing::listed(arrays, std::identity()), names);
+  std::string rows = fmt::format("unnest({}) WITH ORDINALITY AS r({}n)", listed(arrays, std::identity()), names);
   if (ids == nullptr || !layout.is_stored) return rows;
   rows = "(SELECT *, ('(' || place / 65536 || ',' || place % 65536 || ')')::tid AS id FROM " + rows + " OFFSET 0) AS r";
   if (!follows) return rows;

@@ -129,11 +129,11 @@ writing::FoundRows WriteWatch::referring_rows(const Threat& threat, const writin
   const std::vector wanted(watches(*child) ? child->columns.size() : 0, true);
   const auto in_t = [](const std::string& name) { return "t." + quote_name(name); };
   Statement statement{.text = {}, .parameters = {}, .width = kIdWidth + wanted.size()};
-  statement.text = fmt::format(
-      "SELECT {} FROM {} WHERE ({}) IN (SELECT {} FROM {}, {} WHERE {})", select_list(layouts_.of(child), wanted),
-      from_table(*child), writing::listed(referrer.columns, in_t),
-      writing::listed(referrer.key, [&](size_t column) { return in_t(threat.table->columns[column].name); }),
-      from_table(*threat.table), given_rows(statement, parent, &threat.ids, nullptr), has_given_id(parent));
+  statement.text =
+      fmt::format("SELECT {} FROM {} WHERE ({}) IN (SELECT {} FROM {}, {} WHERE {})",
+                  select_list(layouts_.of(child), wanted), from_table(*child), listed(referrer.columns, in_t),
+                  listed(referrer.key, [&](size_t column) { return in_t(threat.table->columns[column].name); }),
+                  from_table(*threat.table), given_rows(statement, parent, &threat.ids, nullptr), has_given_id(parent));
   writing::FoundRows found{Relation(kIdWidth), Relation(wanted.size())};
   add_found(found, fetch_all(connection_, std::move(statement), symbols_));
   return found;

@@ -12,7 +12,7 @@ namespace {
 constexpr size_t kKeyParameters = 30'000;
 
 std::string end_text(const Table& table, const writing::Columns& columns) {
-  return table.name + '(' + writing::listed(columns, [&](size_t column) { return table.columns[column].name; }) + ')';
+  return table.name + '(' + listed(columns, [&](size_t column) { return table.columns[column].name; }) + ')';
 }
 
 }  // namespace
@@ -68,7 +68,7 @@ void ForeignKeyChecks::check(const Suspects& suspects) {
   const Table& parent = *suspects.link.parent;
   const auto is_given = [&](size_t column) { return quote_name(parent.columns[column].name) + " = ?"; };
   Query query(connection_, fmt::format("SELECT 1 FROM {} WHERE {}", qualified_name(parent),
-                                       writing::listed(suspects.link.key, is_given, " AND ")));
+                                       listed(suspects.link.key, is_given, " AND ")));
   const Relation& keys = suspects.keys.rows();
   Relation missing(keys.width());
   for (size_t row = 0; row < keys.size(); ++row) {
@@ -95,16 +95,16 @@ void ForeignKeyChecks::refuse_orphan(const Suspects& suspects, const Relation& m
   const auto is_equal = [&](size_t part) {
     return "p." + quote_name(link.parent->columns[link.key[part]].name) + " = +" + own(part);
   };
-  const std::string tuple = '(' + writing::listed(parts, [](size_t /*part*/) { return "?"; }) + ')';
+  const std::string tuple = '(' + listed(parts, [](size_t /*part*/) { return "?"; }) + ')';
   writing::Columns shown = child.primary_key;
   std::ranges::copy_if(link.columns, std::back_inserter(shown),
                        [&](size_t column) { return !writing::contains(child.primary_key, column); });
   Query query(connection_,
               fmt::format("SELECT {} FROM {} c WHERE ({}) IN (SELECT * FROM (VALUES {})) "
                           "AND NOT EXISTS (SELECT 1 FROM {} p WHERE {}) LIMIT 1",
-                          writing::column_list(child, shown), qualified_name(child), writing::listed(parts, collated),
-                          writing::listed(first_columns(count), [&](size_t /*row*/) { return tuple; }),
-                          qualified_name(*link.parent), writing::listed(parts, is_equal, " AND ")));
+                          writing::column_list(child, shown), qualified_name(child), listed(parts, collated),
+                          listed(first_columns(count), [&](size_t /*row*/) { return tuple; }),
+                          qualified_name(*link.parent), listed(parts, is_equal, " AND ")));
   for (size_t row = 0; row < count; ++row) {
     bind_row(connection_, query, static_cast<int>(row * parts.size()) + 1, missing[first + row], symbols_);
   }

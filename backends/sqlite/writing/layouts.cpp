@@ -69,7 +69,7 @@ bool is_literal(const std::string& expression) {
 
 std::string TableLayout::identity_test() const {
   const char* test = has_rowid ? " = ?" : is_stored ? " IS ?" : " IS ? COLLATE BINARY";
-  return writing::listed(
+  return listed(
       identity, [&](const std::string& part) { return part + test; }, " AND ");
 }
 

@@ -48,7 +48,7 @@ class RowSearch {
 
  private:
   std::string select() const {
-    const std::string identity = writing::listed(layout_.identity, std::identity());
+    const std::string identity = listed(layout_.identity, std::identity());
     // See SqliteDialect::table.
     const bool sheds_affinity = table_.is_view && table_.columns[0].affinity == Affinity::None;
     std::string sql = "SELECT ";

@@ -14,8 +14,8 @@ constexpr size_t kRowsInsertedTogether = 128;
 constexpr size_t kStepParameters = 30'000;
 
 std::string tuples(size_t width, size_t count) {
-  const std::string tuple = '(' + writing::listed(first_columns(width), [](size_t /*column*/) { return "?"; }) + ')';
-  return writing::listed(first_columns(count), [&](size_t /*row*/) { return tuple; });
+  const std::string tuple = '(' + listed(first_columns(width), [](size_t /*column*/) { return "?"; }) + ')';
+  return listed(first_columns(count), [&](size_t /*row*/) { return tuple; });
 }
 
 // The table's own IGNORE or REPLACE would lose rows. This overrides those in its triggers too, so only then is it said.
@@ -39,7 +39,7 @@ std::string change_sql(const Step& step, const TableLayout& layout) {
     settings.push_back(quote_name(table.columns[column].name) + " = " + layout.defaults[column]);
   }
   return fmt::format("UPDATE{} {} SET {}{}", on_conflict(layout), qualified_name(table),
-                     writing::listed(settings, std::identity()), where);
+                     listed(settings, std::identity()), where);
 }
 
 std::string without_subject(const Connection& connection, std::string_view message) {
@@ -142,13 +142,13 @@ void StepRunner::modify_view(const Step& step, const TableLayout& layout) {
   const Table& view = *step.table;
   const size_t width = step.columns.size() + layout.identity.size();
   size_t place = 0;
-  const std::string settings = writing::listed(step.columns, [&](size_t column) {
+  const std::string settings = listed(step.columns, [&](size_t column) {
     return fmt::format("{} = dbcall_new.column{}", quote_name(view.columns[column].name), ++place);
   });
   const auto is_same = [&](const std::string& column) {
     return fmt::format("{}.{} IS dbcall_new.column{} COLLATE BINARY", qualified_name(view), column, ++place);
   };
-  const std::string test = writing::listed(layout.identity, is_same, " AND ");
+  const std::string test = listed(layout.identity, is_same, " AND ");
   if (step.size() * width >
       static_cast<size_t>(sqlite3_limit(connection_.handle(), SQLITE_LIMIT_VARIABLE_NUMBER, -1))) {
     throw Failure(cannot_write(step, std::nullopt, symbols_) + ": these are too many rows of a view at once",
