@@ -12,8 +12,8 @@ namespace {
 
 // Asking for the bounds of the main thread reads a file, which shallow nesting is spared.
 constexpr size_t kUnaskedBytes = size_t{32} << 10;
-// A stack may have no limit, and endless nesting should still end soon.
-constexpr size_t kLargestAllowance = size_t{64} << 20;
+// A stack may have no limit, and endless nesting should still end soon. AddressSanitizer cannot unwind 64 MB.
+constexpr size_t kLargestAllowance = size_t{48} << 20;
 
 // A host may run on a stack of its own making, whose bounds the system does not know.
 size_t stack_below(uintptr_t address) {
