@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "support/client.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -101,10 +102,13 @@ TEST_CASE("a fixpoint without end stops at a limit, and names the predicate that
 }
 
 TEST_CASE("a long chain is walked once, from either end and however the rule is written") {
+  constexpr size_t kChainLinks = scaled(30'000);
+  const std::string links = std::to_string(kChainLinks);
+  const std::string last = std::to_string(kChainLinks + 1);
   const auto database = make_sqlite(
       "CREATE TABLE link (a INTEGER PRIMARY KEY, b INTEGER NOT NULL UNIQUE);"
-      "INSERT INTO link WITH RECURSIVE i(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM i WHERE n < 30000) "
-      "SELECT n, n + 1 FROM i");
+      "INSERT INTO link WITH RECURSIVE i(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM i WHERE n < " +
+      links + ") SELECT n, n + 1 FROM i");
   // A table for each link, or a run of the whole rule for each, would not fit.
   Client client({.sources = {{"db", database->address()}}, .coupling = Coupling::Naive, .max_memory = size_t{1} << 30},
                 R"(
@@ -116,8 +120,9 @@ TEST_CASE("a long chain is walked once, from either end and however the rule is 
     helped(Y) :- step(to(Y)).
     step(to(Y)) :- helped(X), link(X, Y).
   )");
-  for (const std::string goal : {"left(1, _)", "left(_, 30001)", "right(1, _)", "helped(_)"})
-    CHECK(client.answers("aggregate_all(count, " + goal + ", N)") == "N = 30000");
+  const std::string goals[] = {"left(1, _)", "left(_, " + last + ")", "right(1, _)", "helped(_)"};
+  for (const std::string& goal : goals)
+    CHECK(client.answers("aggregate_all(count, " + goal + ", N)") == "N = " + links);
 }
 
 TEST_CASE("strata that nest too deeply are an error") {

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "support/client.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -19,6 +20,8 @@ constexpr const char* kRules = R"(
   last(X, Y) :- link(X, Y), \+ link(Y, _).
   last(X, Z) :- link(X, Y), last(Y, Z).
 )";
+
+constexpr size_t kLinks = scaled(30'000);
 
 std::unique_ptr<Database> chain(DatabaseKind kind, size_t links) {
   return make_database(kind,
@@ -38,7 +41,7 @@ std::string count_of(const std::string& goal) { return "aggregate_all(count, " +
 
 TEST_CASE("either end of any linear or doubling closure is a plain search") {
   for (const DatabaseKind kind : kDatabaseKinds) {
-    const auto database = chain(kind, 30'000);
+    const auto database = chain(kind, kLinks);
     for (const Place place : {Place::Auto, Place::Local}) {
       for (const std::string name : {"left", "right", "double", "odd"}) {
         Client client(options_for(*database, place), kRules);
@@ -46,8 +49,8 @@ TEST_CASE("either end of any linear or doubling closure is a plain search") {
         INFO(name);
         CHECK(client.answers(count_of(name + "(_, 4)")) == (is_odd ? "N = 2" : "N = 4"));
         CHECK(client.stats.rows_fetched < 20);
-        for (const char* arguments : {"(0, _)", "(_, 30000)"}) {
-          CHECK(client.answers(count_of(name + arguments)) == (is_odd ? "N = 15000" : "N = 30000"));
+        for (const std::string& arguments : {std::string("(0, _)"), fmt::format("(_, {})", kLinks)}) {
+          CHECK(client.answers(count_of(name + arguments)) == fmt::format("N = {}", is_odd ? kLinks / 2 : kLinks));
           CHECK(client.stats.statements < 20);
         }
       }
@@ -56,7 +59,7 @@ TEST_CASE("either end of any linear or doubling closure is a plain search") {
 }
 
 TEST_CASE("a distance is added up on the way out, in whichever direction the rules are written") {
-  const auto database = chain(DatabaseKind::Sqlite, 30'000);
+  const auto database = chain(DatabaseKind::Sqlite, kLinks);
   const std::string rules = R"(
     :- table left(_, _, min), right(_, _, max), double(_, _, min).
     left(X, Y, 1) :- link(X, Y).     left(X, Z, N) :- left(X, Y, M), link(Y, Z), N is M + 1.
@@ -65,8 +68,9 @@ TEST_CASE("a distance is added up on the way out, in whichever direction the rul
     counted(X, Y, 1) :- link(X, Y).  counted(X, Z, N) :- link(X, Y), counted(Y, Z, M), N is M + 1.)";
   Client client(options_for(*database, Place::Auto), rules);
   for (const char* name : {"left", "right", "double", "counted"}) {
-    for (const char* ends : {"0, _", "_, 30000"})
-      CHECK(client.answers(fmt::format("aggregate_all(sum(N), {}({}, N), S)", name, ends)) == "S = 450015000");
+    for (const std::string& ends : {std::string("0, _"), fmt::format("_, {}", kLinks)})
+      CHECK(client.answers(fmt::format("aggregate_all(sum(N), {}({}, N), S)", name, ends)) ==
+            fmt::format("S = {}", kLinks * (kLinks + 1) / 2));
   }
 }
 
@@ -91,13 +95,13 @@ TEST_CASE("many pairs of ends share one search") {
 }
 
 TEST_CASE("a test for some answer does not find them all") {
-  const auto database = chain(DatabaseKind::Sqlite, 100'000);
+  const auto database = chain(DatabaseKind::Sqlite, scaled(100'000));
   Options options = options_for(*database, Place::Auto);
   options.timeout_seconds = 60;
   Client client(options, std::string(kRules) + "up(N, N).  up(N, M) :- link(0, _), succ(N, K), up(K, M).");
   for (const std::string name : {"left", "right", "odd"}) {
     CHECK(client.answers(count_of("(link(_, X), \\+ " + name + "(X, _))")) == "N = 1");
-    CHECK(client.answers(count_of("(link(X, Y), once(" + name + "(X, Y)))")) == "N = 100000");
+    CHECK(client.answers(count_of("(link(X, Y), once(" + name + "(X, Y)))")) == fmt::format("N = {}", scaled(100'000)));
     CHECK(client.answers("once(" + name + "(_, _))") == "true");
   }
   CHECK(client.answers("once(up(1, 3)), once(up(5, 9))") == "true");
@@ -129,10 +133,11 @@ TEST_CASE("check warns of a declaration that no clause matches") {
 }
 
 TEST_CASE("searches from many seeds that find little give way to shared work") {
-  const auto database = chain(DatabaseKind::Sqlite, 60'000);
+  const auto database = chain(DatabaseKind::Sqlite, 2 * kLinks);
   Options options = options_for(*database, Place::Auto);
   options.timeout_seconds = 60;
-  CHECK(Client(options, kRules).answers("aggregate_all(sum(Z), (link(X, _), last(X, Z)), S)") == "S = 3600000000");
+  CHECK(Client(options, kRules).answers("aggregate_all(sum(Z), (link(X, _), last(X, Z)), S)") ==
+        fmt::format("S = {}", 4 * kLinks * kLinks));
 }
 
 TEST_CASE("a recursive query that outgrows its estimate moves to memory") {

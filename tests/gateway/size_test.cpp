@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "support/client.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -9,9 +10,9 @@ constexpr const char* kRing =
     "CREATE TABLE hop (a INTEGER NOT NULL, b INTEGER NOT NULL); INSERT INTO hop VALUES (0, 1), (1, 2), (2, 0)";
 
 // `pattern` for each number from 1 to `count`, with # for the number and @ for the one before it.
-std::string repeated(const std::string& pattern, int count) {
+std::string repeated(const std::string& pattern, size_t count) {
   std::string text;
-  for (int i = 1; i <= count; ++i) {
+  for (size_t i = 1; i <= count; ++i) {
     for (const char c : pattern)
       text += c == '#' ? std::to_string(i) : c == '@' ? std::to_string(i - 1) : std::string(1, c);
   }
@@ -39,7 +40,7 @@ TEST_CASE("six hundred alternatives are one statement") {
 }
 
 TEST_CASE("six thousand clauses on one table are one statement") {
-  check_on_both(repeated("some(X) :- hop(X, #).\n", 6000), "some(X)", "X = 0; X = 1", 1);
+  check_on_both(repeated("some(X) :- hop(X, #).\n", scaled(6000)), "some(X)", "X = 0; X = 1", 1);
 }
 
 TEST_CASE("alternatives and negations that double at each level are shared") {
@@ -49,7 +50,7 @@ TEST_CASE("alternatives and negations that double at each level are shared") {
 }
 
 TEST_CASE("two thousand tests are one statement") {
-  check_on_both("rare(X) :- hop(X, _), " + repeated("X \\== #, ", 2000) + "true.", "rare(X)", "X = 0", 1);
+  check_on_both("rare(X) :- hop(X, _), " + repeated("X \\== #, ", scaled(2000)) + "true.", "rare(X)", "X = 0", 1);
 }
 
 TEST_CASE("negations nested deeper than SQLite parses are split") {
@@ -72,7 +73,8 @@ TEST_CASE("conditions nested in conditions do not double the SQL") {
 }
 
 TEST_CASE("a chain of three thousand rules is answered") {
-  check_on_both("r0(X) :- hop(0, X).\n" + repeated("r#(X) :- r@(X).\n", 3000), "r3000(X)", "X = 1", 1);
+  check_on_both("r0(X) :- hop(0, X).\n" + repeated("r#(X) :- r@(X).\n", scaled(3000)),
+                "r" + std::to_string(scaled(3000)) + "(X)", "X = 1", 1);
 }
 
 TEST_CASE("a limit names the predicate that was running") {
@@ -95,7 +97,7 @@ TEST_CASE("naive coupling sends a statement for each call, until one goal has ma
 }
 
 TEST_CASE("many facts are joined in the source") {
-  check_on_both(repeated("name(#, n#).\n", 20000), "hop(1, _B), name(_B, N)", "N = n2", 1);
+  check_on_both(repeated("name(#, n#).\n", scaled(20000)), "hop(1, _B), name(_B, N)", "N = n2", 1);
 }
 
 }  // namespace

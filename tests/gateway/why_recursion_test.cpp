@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "gateway/why.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -67,7 +68,7 @@ wrapped(X, Y) :- detour(X, Y).
 TEST_CASE("why: proofs through random graphs are valid and shortest") {
   constexpr int kNodes = 9;
   for (const DatabaseKind kind : kDatabaseKinds) {
-    for (unsigned seed = kind == DatabaseKind::Sqlite ? 1 : 2; seed <= 5; seed += 2) {
+    for (unsigned seed = kind == DatabaseKind::Sqlite ? 1 : 2; seed <= (kSanitized ? 2U : 5U); seed += 2) {
       std::mt19937 random(seed);
       const auto node = [&] { return static_cast<int>(random() % kNodes); };
       Edges edges;

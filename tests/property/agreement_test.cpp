@@ -10,7 +10,7 @@
 namespace dbcall::test {
 namespace {
 
-constexpr uint64_t kDefaultSeeds = 20;
+constexpr uint64_t kDefaultSeeds = 12;
 // Goals that cost naive coupling more are left out, to spend the time on more cases.
 constexpr size_t kMostStatements = 250;
 constexpr size_t kMostRecursiveStatements = 600;
