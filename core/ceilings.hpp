@@ -20,7 +20,7 @@ inline constexpr size_t kFormatCount = 100'000'000;
 
 // Past one of these a goal runs top-down, in smaller plans.
 inline constexpr size_t kPlanNesting = 150;
-inline constexpr size_t kPlanGoals = 100'000;
+inline constexpr size_t kPlanGoals = 1'000'000;
 inline constexpr size_t kPlanCopiedGoals = 5000;  // beyond one copy of the goal and of each rule
 inline constexpr size_t kPlanClauses = 20'000;    // of one predicate, unless they are ground facts
 inline constexpr size_t kPlanSteps = 2000;        // of one conjunction
