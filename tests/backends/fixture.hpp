@@ -47,6 +47,6 @@ using Names = std::vector<std::string>;
 
 #define CHECK_MENTIONS(message, part)                          \
   do {                                                         \
-    const std::string& text = (message);                       \
+    const std::string text = std::string(message);             \
     CHECK_MESSAGE(text.find(part) != std::string::npos, text); \
   } while (false)

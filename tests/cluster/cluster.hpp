@@ -57,6 +57,6 @@ std::string error_and_hint(Client& client, const std::string& goal);
 
 #define CHECK_HAS(text, part)                             \
   do {                                                    \
-    const std::string& whole = (text);                    \
+    const std::string whole = std::string(text);          \
     CHECK_MESSAGE(dbcall::test::has(whole, part), whole); \
   } while (false)

@@ -69,6 +69,6 @@ std::string fault_of(Client& client, const std::string& goal);
 
 #define CHECK_HAS(text, part)                             \
   do {                                                    \
-    const std::string& whole = (text);                    \
+    const std::string whole = std::string(text);          \
     CHECK_MESSAGE(dbcall::test::has(whole, part), whole); \
   } while (false)
