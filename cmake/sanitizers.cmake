@@ -9,7 +9,7 @@ else()
 endif()
 set(DBCALL_SANITIZED ON)
 list(JOIN checks " " checks)
-string(APPEND CMAKE_CXX_FLAGS " ${checks} -gline-tables-only -fno-omit-frame-pointer")
+string(APPEND CMAKE_CXX_FLAGS " ${checks} -fno-omit-frame-pointer")
 
 # Optimising doubles the time to compile, which only the inner loops earn back in one run of the tests.
 if(CMAKE_BUILD_TYPE STREQUAL Address)

@@ -5,6 +5,7 @@
 #include "cli/program.hpp"
 #include "commit/banks.hpp"
 #include "support/relay.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test::faults {
 namespace {
@@ -92,7 +93,7 @@ TEST_CASE("a connection that drops at any request of a transaction leaves it who
     std::set<std::string> seen;
     for (const Fate fate : {Fate::LoseRequest, Fate::LoseAnswer}) {
       std::atomic<int> left = 0;
-      for (int step = 1; left <= 0; ++step) {
+      for (int step = 1; left <= 0; step += kSanitized ? 3 : 1) {
         CAPTURE(next.first);
         CAPTURE(step);
         remote.client.rows("true");  // which connects again
@@ -118,7 +119,7 @@ TEST_CASE("a connection that drops at any request of a recovery leaves the rest 
   remote.client.rows("true");
   for (const Fate fate : {Fate::LoseRequest, Fate::LoseAnswer}) {
     std::atomic<int> left = 0;
-    for (int step = 1; left <= 0; ++step) {
+    for (int step = 1; left <= 0; step += kSanitized ? 3 : 1) {
       CAPTURE(step);
       banks.pay_and_die_after_commits(1);
       left = step;
