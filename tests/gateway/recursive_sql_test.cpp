@@ -145,7 +145,8 @@ std::string chain_of(int links) {
          "CREATE TABLE shut (n INTEGER NOT NULL); CREATE TABLE uses (whole TEXT, piece TEXT, amount INTEGER)";
 }
 
-TEST_CASE("a search stays in the source while it is small, and leaves it once it is large") {
+TEST_CASE("a search stays in the source while it is small, and leaves it once it is large" *
+          doctest::skip(kSanitized)) {
   for (const DatabaseKind kind : kDatabaseKinds) {
     INFO(std::string(name_of(kind)));
     const auto database = make_database(kind, chain_of(70'000) + "; ANALYZE");

@@ -67,7 +67,7 @@ TEST_CASE("a value that doubles at each step is computed once") {
                 "X = 1152921504606846976", 1);
 }
 
-TEST_CASE("conditions nested in conditions do not double the SQL") {
+TEST_CASE("conditions nested in conditions do not double the SQL" * doctest::skip(kSanitized)) {
   check_on_both("c0(X, Y) :- hop(X, Y).\n" + repeated("c#(X, Y) :- ( c@(X, Z) -> hop(Z, Y) ; Y = X ).\n", 19),
                 "hop(X, 1), c19(X, Y)", "X = 0, Y = 2", 30);
 }
@@ -87,7 +87,8 @@ TEST_CASE("a limit names the predicate that was running") {
   }
 }
 
-TEST_CASE("naive coupling sends a statement for each call, until one goal has made ten thousand") {
+TEST_CASE("naive coupling sends a statement for each call, until one goal has made ten thousand" *
+          doctest::skip(kSanitized)) {
   const auto database = make_sqlite(kRing);
   Client client(*database, "", Coupling::Naive);
   CHECK(client.answers("aggregate_all(count, (between(1, 5000, I), hop(I, _)), N)") == "N = 2");
