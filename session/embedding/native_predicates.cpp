@@ -6,6 +6,7 @@
 #include <array>
 #include <exception>
 
+#include "core/scoped.hpp"
 #include "engine/prolog/foreign_error.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/syntax/characters.hpp"
@@ -116,11 +117,7 @@ Reply NativePredicates::call(const NativePredicate& predicate, const std::string
       throw;
     }
   };
-  struct Running {
-    explicit Running(bool& own) : flag(own) { flag = true; }
-    ~Running() { flag = false; }
-    bool& flag;
-  } const running(is_running_);
+  const Scoped running(is_running_, true);
   try {
     predicate.solve(inputs, yield);
   } catch (const std::exception& error) {
