@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -61,6 +62,8 @@ struct SourceAddress {
   std::vector<SourceSetting> settings = {};  // for CSV files; a database that stands in for them needs none
   bool is_part = false;  // the address is a snapshot of several sources, and this is the one of this name
   bool may_write = false;
+  // Told of what the source reads although it may not be what was meant.
+  std::function<void(const Problem&)> warn = [](const Problem& /*warning*/) {};
 };
 
 // Connects.

@@ -21,7 +21,7 @@ constexpr PredicateKey kRefresh{"refresh"_atom, 0};
 Workspace::Workspace(Options session_options, Limits& session_limits)
     : options(std::move(session_options)),
       limits(session_limits),
-      sources(options.sources, options.access, symbols, limits),
+      sources(options.sources, options.access, symbols, limits, [this](const Problem& warning) { warn(warning); }),
       answers(limits, [this](PredicateKey key) { return version_of(machine, key); }) {
   for (const std::string& name : options.disabled_passes) {
     if (std::ranges::count(all_passes(), name, &PassInfo::name) == 0)

@@ -77,6 +77,7 @@ bool ColumnSurvey::narrow_numbers(std::string_view cell) {
     numbers.is_possible = numeral && (numeral->currency == currency_ || stated_.kind);
     if (!numbers.is_possible) continue;
     numbers.has_fractions |= !numeral->is_integer();
+    has_full_width_ |= numeral->is_full_width;
     numbers.has_long |= numeral->may_be_long();
     numbers.are_all_codes &= numeral->may_be_code;
     if (!numeral->separator.empty()) numbers.separator = numeral->separator;
@@ -128,7 +129,8 @@ unsigned ColumnSurvey::likely_orders() const {
 }
 
 void ColumnSurvey::testify(Evidence& evidence) const {
-  if (!stated_.decimal) {
+  // Full-width digits are only ever read with a point, which says nothing about the other columns.
+  if (!stated_.decimal && !has_full_width_) {
     evidence.decimal_point |= is_number(numbers_[0]) && !numbers_[1].is_possible;
     evidence.decimal_comma |= is_number(numbers_[1]) && !numbers_[0].is_possible;
   }
@@ -157,6 +159,7 @@ std::optional<char> ColumnSurvey::likely_decimal(const Evidence& evidence) const
 void ColumnSurvey::decide_number(const Evidence& evidence, Reading& reading) const {
   reading.kind = Kind::Number;
   reading.type = ColumnType::Decimal;
+  reading.has_full_width = has_full_width_;
   reading.decimal = numbers_[0].is_possible ? '.' : ',';
   const std::string_view marked = with_point_.empty() ? with_comma_ : with_point_;
   if (numbers_[0].is_possible && numbers_[1].is_possible && !marked.empty()) {

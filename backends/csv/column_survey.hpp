@@ -28,6 +28,7 @@ struct Reading {
   DateOrder order = DateOrder::DayFirst;
   bool is_lenient = false;
   bool has_nulls = false;
+  bool has_full_width = false;  // digits
   std::string remark = {};
   std::string_view spoiler = {};  // the cell that made text of what began as numbers or dates
   std::optional<Doubt> doubt = {};
@@ -95,6 +96,7 @@ class ColumnSurvey {
   bool may_be_boolean_ = false;
   bool is_text_ = false;
   bool has_nulls_ = false;
+  bool has_full_width_ = false;
   bool has_blanks_ = false;  // spaces in quotes: text among text, and otherwise null
   std::string_view first_;
   std::string_view spoiler_;

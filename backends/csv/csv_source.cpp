@@ -157,8 +157,10 @@ class CsvSource final : public Source {
 
   const std::shared_ptr<Sheet>& sheet(const std::string& table) {
     auto known = loaded_.find(table);
-    if (known == loaded_.end()) known = loaded_.emplace(table, load(table)).first;
+    const bool is_new = known == loaded_.end();
+    if (is_new) known = loaded_.emplace(table, load(table)).first;
     if (known->second.problem) throw UnreadableTable(*known->second.problem);
+    if (is_new) std::ranges::for_each(known->second.sheet->warnings(), address_.warn);
     return known->second.sheet;
   }
 

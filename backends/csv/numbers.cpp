@@ -123,6 +123,7 @@ std::optional<Numeral> read_full_width(std::string_view text, char decimal, bool
   std::optional<Numeral> numeral = read_numeral(narrow, decimal, is_lenient);
   if (!numeral) return std::nullopt;
   numeral->figures = text;
+  numeral->is_full_width = true;
   if (!numeral->separator.empty()) numeral->separator = ",";
   return numeral;
 }

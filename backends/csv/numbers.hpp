@@ -22,6 +22,7 @@ struct Numeral {
   std::string_view figures = {};    // its digits and the marks between them
   std::string_view separator = {};  // between thousands
   std::string_view currency = {};
+  bool is_full_width = false;
   bool may_be_code = false;  // it could as well be a telephone number, an address or a footnote
 
   bool is_integer() const { return places == 0 && exponent == 0 && digits <= kMostDigitsInUnits; }

@@ -79,8 +79,8 @@ Sheet::Sheet(File& file, Options options, Table named, Limits& limits)
   if (columns_.size() > kMostColumns) {
     file.fail(0, fmt::format("has {} columns, but a table can have only {}", columns_.size(), kMostColumns));
   }
-  refuse_units_row();
-  refuse_total_row();
+  check_units_row();
+  check_total_row();
   selectivities_.resize(columns_.size());
   named.indexes_on_demand = true;
   named.row_id = "_rowid_";

@@ -25,6 +25,8 @@ class Sheet {
 
   const TableRef& table() const { return table_; }
   size_t rows() const { return rows_; }
+  // Of rows that were read as data, and may be none.
+  const std::vector<Problem>& warnings() const { return warnings_; }
   // About what share of the rows hold any one value of the column.
   double selectivity(size_t column) const;
 
@@ -47,8 +49,9 @@ class Sheet {
 
   std::vector<ColumnSurvey> survey(const std::vector<std::string>& names);
   void check_row(const RecordReader& reader) const;
-  void refuse_units_row() const;
-  void refuse_total_row() const;
+  void check_units_row();
+  void check_total_row();
+  void warn(Problem problem);
   RecordReader record_at(const char* start) const;
   void sample_row(const char* start);
   Field field_at(const RecordReader& reader, size_t field) const;
@@ -70,6 +73,7 @@ class Sheet {
   std::vector<Stored> columns_;
   std::map<std::vector<size_t>, sqlite::HashIndex> indexes_;
   TableRef table_;
+  std::vector<Problem> warnings_;
 };
 
 inline Field Sheet::field_at(const RecordReader& reader, size_t field) const {

@@ -8,6 +8,7 @@
 #include "backends/csv/sample.hpp"
 #include "backends/csv/sheet.hpp"
 #include "backends/sqlite/sql_text.hpp"
+#include "core/unreadable_table.hpp"
 
 namespace dbcall::csv {
 namespace {
@@ -34,7 +35,12 @@ bool names_a_total(std::string_view cell) {
 
 }  // namespace
 
-void Sheet::refuse_units_row() const {
+void Sheet::warn(Problem problem) {
+  problem.severity = Problem::Severity::Warning;
+  warnings_.push_back(std::move(problem));
+}
+
+void Sheet::check_units_row() {
   if (rows_ < 3 || options_.units || layout_.header_line == Options::kNoHeader) return;
   const RecordReader first = record_at(layout_.rows.data());
   std::vector<size_t> spoilt;
@@ -56,11 +62,11 @@ void Sheet::refuse_units_row() const {
     }
   }
   if (!has_numbers) return;
-  file_.fail(line_of(first.start()), "this row looks like the units of the numbers under it",
-             file_.advice("Keep it with the option units(0), or leave it out with units(1)", "units(1)"));
+  warn(file_.problem(line_of(first.start()), "this row looks like units, and makes text of the numbers under it",
+                     file_.advice("Keep it with the option units(0), or leave it out with units(1)", "units(1)")));
 }
 
-void Sheet::refuse_total_row() const {
+void Sheet::check_total_row() {
   if (rows_ < 3 || options_.footer) return;
   const RecordReader last = record_at(last_row_);
   if (std::ranges::none_of(last.fields(), [](const Field& field) { return names_a_total(field.text); })) return;
@@ -76,8 +82,12 @@ void Sheet::refuse_total_row() const {
     for (RecordReader row(layout_.rows, layout_.syntax); row.next() && row.start() != last_row_;) sum += amount(row);
     limits_.check(file_.path());
     if (std::abs(sum - total) > std::abs(total) * 1e-9) continue;
-    file_.fail(line_of(last_row_), "this row looks like the total of those above it",
-               file_.advice("Keep it with the option footer(0), or leave it out with footer(1)", "footer(1)"));
+    Problem problem =
+        file_.problem(line_of(last_row_), "this row looks like the total of those above it",
+                      file_.advice("Keep it with the option footer(0), or leave it out with footer(1)", "footer(1)"));
+    // Earlier versions read such a file, since they took full-width digits for text.
+    if (!column.reading.has_full_width) throw UnreadableTable(std::move(problem));
+    warn(std::move(problem));
   }
 }
 

@@ -7,8 +7,9 @@
 
 namespace dbcall {
 
-Sources::Sources(const std::vector<SourceOption>& options, Access access, Symbols& symbols, Limits& limits)
-    : access_(access), symbols_(symbols), limits_(limits) {
+Sources::Sources(const std::vector<SourceOption>& options, Access access, Symbols& symbols, Limits& limits,
+                 std::function<void(const Problem&)> warn)
+    : access_(access), symbols_(symbols), limits_(limits), warn_(std::move(warn)) {
   for (const SourceOption& option : options) {
     std::string name = !option.name.empty() ? option.name
                        : entries_.empty()   ? "db"
@@ -64,9 +65,9 @@ std::vector<std::string> Sources::connect(Entry& entry) {
     }
     entry.address = value;
   }
-  auto source = open_source(
-      {declared.name, entry.address, declared.schema, declared.settings, entry.is_part, access_ != Access::ReadOnly},
-      symbols_, limits_);
+  auto source = open_source({declared.name, entry.address, declared.schema, declared.settings, entry.is_part,
+                             access_ != Access::ReadOnly, warn_},
+                            symbols_, limits_);
   std::vector<std::string> parts = source->parts();
   const std::scoped_lock lock(mutex_);
   entry.live = std::move(source);

@@ -21,7 +21,8 @@ class Recovery;
 // A session's sources.
 class Sources {
  public:
-  Sources(const std::vector<SourceOption>& options, Access access, Symbols& symbols, Limits& limits);
+  Sources(const std::vector<SourceOption>& options, Access access, Symbols& symbols, Limits& limits,
+          std::function<void(const Problem&)> warn);
   ~Sources();
   Sources(const Sources&) = delete;
   Sources& operator=(const Sources&) = delete;
@@ -81,6 +82,7 @@ class Sources {
   bool has_new_source_ = false;  // whose journal has not been looked at
   Symbols& symbols_;
   Limits& limits_;
+  std::function<void(const Problem&)> warn_;
   std::vector<Entry> entries_;
   std::mutex mutex_;  // the watchdog reads the entries from its own thread
 };

@@ -9,15 +9,21 @@ using namespace std::string_literals;
 namespace fs = std::filesystem;
 using Settings = std::vector<SourceSetting>;
 
-// The header, then the rows, of a file t.csv; or what is wrong with it.
+// The header, the rows and the warnings of a file t.csv; or what is wrong with it.
 std::string read(const std::string& bytes, const Settings& settings = {}, const std::string& file = "t.csv") {
   const TemporaryFolder folder;
   try {
-    Reader db(SourceAddress{"db", folder.write(file, bytes), "", settings});
+    std::string warnings;
+    SourceAddress address{"db", folder.write(file, bytes), "", settings};
+    address.warn = [&](const Problem& warning) {
+      warnings += " ! " + warning.message.substr(warning.message.find(file));
+    };
+    Reader db(address);
     std::string text;
     const TableRef table = db.source->describe("t");
     for (const Column& column : table->columns) text += column.name + '|';
-    return text + ' ' + db.rows("SELECT * FROM t", table->columns.size());
+    text += ' ' + db.rows("SELECT * FROM t", table->columns.size());
+    return text + warnings;
   } catch (const Failure& failure) {
     return failure.what() + "\n"s + failure.problem().hint;
   }
@@ -174,10 +180,12 @@ TEST_CASE("csv: the rest of a file settles what one column leaves open") {
   });
 }
 
-TEST_CASE("csv: a row of units is neither data nor dropped unasked") {
+TEST_CASE("csv: a row of units is data with a warning, until an option says what it is") {
   const std::string weights = "item,weight,time\n,kg,s\na,1.5,3\nb,2,4\n";
-  check_refusals({{weights, "t.csv:2: this row looks like the units"}, {"w\n[g]\n1\n2\n", "units(1)"}});
-  check_reads({{weights, "item|weight|time| 'a' 1.5 3; 'b' 2 4", {{"units", {"1"}}}},
+  const std::string warning = " ! t.csv:2: this row looks like units, and makes text of the numbers under it";
+  check_reads({{weights, "item|weight|time| null 'kg' 's'; 'a' '1.5' '3'; 'b' '2' '4'" + warning},
+               {"w\n[g]\n1\n2\n", "w| '[g]'; '1'; '2'" + warning},
+               {weights, "item|weight|time| 'a' 1.5 3; 'b' 2 4", {{"units", {"1"}}}},
                {"w\nkg\n1\n2\n", "w| 'kg'; '1'; '2'", {{"units", {"0"}}}},
                {"code\n(none)\n1\n2\n", "code| '(none)'; '1'; '2'"},
                {"unit\nkg\nlb\n2\n", "unit| 'kg'; 'lb'; '2'"},
@@ -187,6 +195,10 @@ TEST_CASE("csv: a row of units is neither data nor dropped unasked") {
 TEST_CASE("csv: full-width digits, and times at the ends of the calendar") {
   check_reads({{"a,b\n１，２３４．５０,００７\n－３,１\n4,２\n", "a|b| 1234.5 '００７'; -3 '１'; 4 '２'"},
                {"a\n１２３４５６７８９０１２３４５６７８９０\n", "a| 12345678901234567890"},
+               {"a;b;c\n１．５;2,5;1.234\n", "a|b|c| 1.5 2.5 1234"},
+               {"a;b\n１．５;1,234\n", "a|b| 1.5 1.234"},
+               {"a,b\nx,１\ny,２\nTotal,３\n",
+                "a|b| 'x' 1; 'y' 2; 'Total' 3 ! t.csv:4: this row looks like the total of those above it"},
                {"a\n9999-12-31 23:30-01:00\n", "a| '9999-12-31 23:30-01:00'"},
                {"a\n9999-12-31 23:30+01:00\n", "a| '9999-12-31 22:30:00'"}});
 }
