@@ -12,7 +12,7 @@ namespace {
 
 class SqliteCursor final : public Cursor {
  public:
-  SqliteCursor(Connection& connection, const DatabaseFile* file, const Statement& statement, Symbols& symbols)
+  SqliteCursor(Connection& connection, DatabaseFile* file, const Statement& statement, Symbols& symbols)
       : query_(std::in_place, connection, statement.text),
         file_(file),
         symbols_(symbols),
@@ -53,7 +53,7 @@ class SqliteCursor final : public Cursor {
   }
 
   std::optional<Query> query_;
-  const DatabaseFile* file_;
+  DatabaseFile* file_;
   Symbols& symbols_;
   int width_;
   size_t rows_read_ = 0;
@@ -62,7 +62,7 @@ class SqliteCursor final : public Cursor {
 }  // namespace
 
 std::unique_ptr<Cursor> open_cursor(Connection& connection, const Statement& statement, Symbols& symbols,
-                                    const DatabaseFile* file) {
+                                    DatabaseFile* file) {
   return std::make_unique<SqliteCursor>(connection, file, statement, symbols);
 }
 

@@ -11,6 +11,6 @@ class DatabaseFile;
 
 // The connection must outlive the cursor. No rows are given once `file` has been disturbed.
 std::unique_ptr<Cursor> open_cursor(Connection& connection, const Statement& statement, Symbols& symbols,
-                                    const DatabaseFile* file = nullptr);
+                                    DatabaseFile* file = nullptr);
 
 }  // namespace dbcall::sqlite

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <filesystem>
+#include <utility>
 
 #include "backends/sqlite/snapshot/parts.hpp"
 
@@ -28,10 +29,29 @@ std::string immutable_uri(const std::string& path) {
 
 int64_t nanoseconds(const timespec& time) { return time.tv_sec % 1'000'000'000 * 1'000'000'000 + time.tv_nsec; }
 
+// A checksum of blocks from the header, which counts the commits, to the end. It reads through SQLite's descriptor,
+// since to close another would drop the locks.
+std::optional<uint64_t> sample_of(const Connection& connection, int64_t size) {
+  constexpr int64_t kBlocks = 16;
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(connection.handle(), "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
+  if (file == nullptr || file->pMethods == nullptr) return std::nullopt;
+  std::array<char, 4096> block{};
+  const int64_t length = std::min<int64_t>(size, block.size());
+  uint64_t sum = 0;
+  for (int64_t i = 0; i < kBlocks && length > 0; ++i) {
+    const int64_t start = (size - length) * i / (kBlocks - 1);
+    if (file->pMethods->xRead(file, block.data(), static_cast<int>(length), start) != SQLITE_OK) return std::nullopt;
+    sum = mix_hash(sum, std::hash<std::string_view>()({block.data(), block.size()}));
+  }
+  return sum;
+}
+
 }  // namespace
 
-DatabaseFile::DatabaseFile(Connection::Names names, Limits& limits, bool may_write)
-    : names_(std::move(names)), limits_(limits), may_write_(may_write) {
+DatabaseFile::DatabaseFile(Connection::Names names, Limits& limits, bool may_write,
+                           std::function<void(const Problem&)> warn)
+    : names_(std::move(names)), limits_(limits), may_write_(may_write), warn_(std::move(warn)) {
   std::error_code ignored;
   path_ = std::filesystem::absolute(names_.file, ignored).string();
 }
@@ -116,7 +136,7 @@ void DatabaseFile::guard(Connection& connection) {
   const std::optional<Stamp> stamp = find_stamp();
   if (!stamp || stamp->identity != stamp_.identity) return;
   // A reader's lock keeps every other writer from the file itself, unless the reader uses a log.
-  Guarded guarded{*stamp, size_beside("-wal") > 0};
+  Guarded guarded{*stamp, &connection, size_beside("-wal") > 0};
   if (guarded.takes_checkpoints || stamp->size != whole_size_) {
     const int64_t size = connection.integer("PRAGMA page_count") * connection.integer("PRAGMA main.page_size");
     if (guarded.takes_checkpoints) {
@@ -127,20 +147,26 @@ void DatabaseFile::guard(Connection& connection) {
       whole_size_ = stamp->size;
     }
   }
+  if (!guarded.takes_checkpoints && std::exchange(sampled_, *stamp) != *stamp)
+    sample_ = sample_of(connection, stamp->size);
   guarded_ = guarded;
 }
 
-void DatabaseFile::check_undisturbed() const {
+void DatabaseFile::check_undisturbed() {
   if (unlocked_ && has_changed()) fail("changed while it was being read from a folder where it cannot be locked");
   if (!guarded_) return;
-  const Stamp& before = guarded_->stamp;
+  Stamp& before = guarded_->stamp;
   const std::optional<Stamp> now = find_stamp();
   // A file that has lost its name is still open, and whole.
   if (!now || now->identity != before.identity) return;
-  const bool is_untouched = now->size == before.size && now->modified == before.modified;
-  if (guarded_->takes_checkpoints ? now->size < before.size : !is_untouched) {
-    fail("was cut short or overwritten while it was being read");
-  }
+  constexpr const char* kDisturbed = "was cut short or overwritten while it was being read";
+  if (guarded_->takes_checkpoints ? now->size < before.size : now->size != before.size) fail(kDisturbed);
+  if (guarded_->takes_checkpoints || now->modified == before.modified) return;
+  // Only a copy of every page that was read could tell `touch` from each overwriting.
+  if (!sample_ || sample_of(*guarded_->connection, now->size) != sample_) fail(kDisturbed);
+  before.modified = now->modified;
+  warn_({names_.subject + ": '" + names_.file + "' got a new time stamp while it was being read", kNowhere,
+         "It seems unchanged. If it was overwritten, run the goal again.", Problem::Severity::Warning});
 }
 
 }  // namespace dbcall::sqlite

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -14,7 +15,7 @@ namespace dbcall::sqlite {
 // been cut off; this notices.
 class DatabaseFile {
  public:
-  DatabaseFile(Connection::Names names, Limits& limits, bool may_write = false);
+  DatabaseFile(Connection::Names names, Limits& limits, bool may_write, std::function<void(const Problem&)> warn);
 
   // Read-only, unless both it and the file allow writing.
   std::unique_ptr<Connection> connect();
@@ -26,8 +27,9 @@ class DatabaseFile {
 
   // Once a transaction has read from the connection. Throws if the file is cut short.
   void guard(Connection& connection);
-  // Throws if what has been read since guard() may be a mixture of two states.
-  void check_undisturbed() const;
+  // Throws if the file has been cut short or overwritten since guard(), and warns if only its time stamp is seen to
+  // differ.
+  void check_undisturbed();
   // At the end of the transaction, or before it writes to the file itself.
   void stop_guarding() noexcept { guarded_.reset(); }
 
@@ -43,6 +45,7 @@ class DatabaseFile {
   // What the file must stay while a transaction lasts.
   struct Guarded {
     Stamp stamp;
+    const Connection* connection = nullptr;
     bool takes_checkpoints = false;  // they may change it, but never shorten it below the stamp's size
   };
 
@@ -55,10 +58,13 @@ class DatabaseFile {
   Connection::Names names_;
   Limits& limits_;
   bool may_write_;
+  std::function<void(const Problem&)> warn_;
   std::string path_;       // absolute, so that SQLite takes it neither as a URI nor as ":memory:"
   std::string real_path_;  // as of the last connect()
   Stamp stamp_;
   std::optional<Guarded> guarded_;
+  Stamp sampled_;  // the file as of `sample_`
+  std::optional<uint64_t> sample_;
   int64_t whole_size_ = 0;  // at which it was last found whole
   bool unlocked_ = false;
 };

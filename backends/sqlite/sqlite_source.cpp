@@ -176,7 +176,7 @@ class SqliteSource final : public WritableSource {
 std::unique_ptr<Source> open_file(const SourceAddress& address, Symbols& symbols, Limits& limits) {
   const bool may_write = address.may_write && !address.is_part;
   auto file = std::make_unique<DatabaseFile>(Connection::Names{source_subject(address.name), address.address}, limits,
-                                             may_write);
+                                             may_write, address.warn);
   auto connection = file->connect();
   auto source =
       std::make_unique<SqliteSource>(address.name, std::move(file), std::move(connection), symbols, address.is_part);

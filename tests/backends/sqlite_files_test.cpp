@@ -98,6 +98,26 @@ TEST_CASE("a file that is cut short or overwritten during a read is an error") {
   }
 }
 
+TEST_CASE("a file that is touched during a read is read to the end, with a warning") {
+  const auto database = many_pages("DELETE");
+  const std::string path = database->address();
+  std::string warnings;
+  Reader db(
+      SourceAddress{.name = "db", .address = path, .warn = [&](const Problem& next) { warnings += next.message; }});
+  const auto touch = [&] { fs::last_write_time(path, fs::last_write_time(path) + std::chrono::seconds(5)); };
+  const auto cursor = db.source->open({"SELECT b FROM t", {}, 1});
+  Relation rows(1);
+  REQUIRE(cursor->fetch(rows, 10));
+  touch();
+  CHECK(cursor->fetch(rows, 10));
+  CHECK_FALSE(cursor->fetch(rows, SIZE_MAX));
+  CHECK(rows.size() == 3000);
+  CHECK(warnings == "source 'db': '" + path + "' got a new time stamp while it was being read");
+  std::fstream(path).seekp(-8, std::ios::end) << "changed!";
+  touch();
+  CHECK_MENTIONS(failure_of([&] { db.rows("SELECT count(*) FROM t"); }), "overwritten");
+}
+
 TEST_CASE("checkpoints do not disturb a read, but a file that is cut short under its log does") {
   Reader db(many_pages("WAL"));
   db.database->execute("DELETE FROM t WHERE a = 1");
