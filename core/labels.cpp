@@ -6,7 +6,8 @@
 namespace dbcall {
 namespace {
 
-constexpr std::string_view kMark = "\xEF\xB7\x90";  // U+FDD0, which Unicode keeps for a program's own use
+// U+FDD0 U+10FFFE. Unicode keeps both for a program's own use, so other programs' text may hold one or the other.
+constexpr std::string_view kMark = "\xEF\xB7\x90\xF4\x8F\xBF\xBE";
 
 constexpr std::string_view kLibraryModules[] = {
     "user",  "system", "lists",  "apply",  "yall",    "pairs", "ordsets", "aggregate", "solution_sequences",
@@ -17,6 +18,8 @@ constexpr std::string_view kLibraryModules[] = {
 Value labelled_name(Value label, Value name, Symbols& symbols) {
   return symbols.atom(std::string(kMark).append(symbols.text(label)).append(kMark).append(symbols.text(name)));
 }
+
+Value hidden_name(Value name, Symbols& symbols) { return labelled_name(symbols.atom(kHiddenLabel), name, symbols); }
 
 std::optional<LabelledName> split_label(std::string_view text) {
   if (!text.starts_with(kMark)) return std::nullopt;

@@ -10,6 +10,10 @@ namespace dbcall {
 // A labelled rule is an ordinary predicate, under a name that holds its label and that no rule file would spell.
 Value labelled_name(Value label, Value name, Symbols& symbols);
 
+// A second predicate under a name. No rule can define or call it, and it is written as that name.
+Value hidden_name(Value name, Symbols& symbols);
+inline constexpr std::string_view kHiddenLabel = "user";
+
 struct LabelledName {
   std::string_view label;
   std::string_view name;

@@ -37,21 +37,6 @@ class AnswerCallback final : public AnswerSink {
   std::vector<std::string> names_;
 };
 
-// Rows come in large batches, and a slow reader must not have to sit one out.
-class CancellableSink final : public AnswerSink {
- public:
-  CancellableSink(AnswerSink& sink, const Calls& calls) : sink_(sink), calls_(calls) {}
-  void columns(const std::vector<std::string>& names) override { sink_.columns(names); }
-  void row(std::span<const Cell> cells) override {
-    if (calls_.is_cancelled()) throw Stopped("cancelled");
-    sink_.row(cells);
-  }
-
- private:
-  AnswerSink& sink_;
-  const Calls& calls_;
-};
-
 // The goals that a method reads last until it ends.
 class GoalsInUse {
  public:
@@ -89,7 +74,7 @@ std::exception_ptr as_error(const Workspace& workspace) {
 }  // namespace
 
 struct Session::State {
-  explicit State(Options options) : limits(options.timeout_seconds, options.max_memory) {
+  explicit State(Options options) : limits(options.timeout_seconds, options.max_memory), coupling(options.coupling) {
     adopt(std::make_unique<Workspace>(std::move(options), limits));
   }
 
@@ -129,12 +114,22 @@ struct Session::State {
     workspace->sources.heed_limits();
   }
 
+  // A running goal keeps its caches and its snapshot.
+  void settle_coupling() {
+    if (workspace->running != nullptr || std::exchange(workspace->options.coupling, coupling) == coupling) return;
+    workspace->fetcher.clear();
+    workspace->answers.clear();
+    workspace->conclusions.clear();
+    loose.emplace(*workspace);
+  }
+
   template <typename Work>
   auto guarded(Work work) {
     const Calls::Call call(calls);
     const GoalsInUse goals(workspace);
     try {
       if (workspace->natives.is_running()) throw Failure("a predicate in C++ cannot use its session");
+      settle_coupling();
       return work();
     } catch (...) {
       std::rethrow_exception(as_error(*workspace));
@@ -198,6 +193,7 @@ struct Session::State {
 
   Limits limits;  // outlives each workspace, since other threads reach it
   Calls calls{limits};
+  Coupling coupling;  // the one last asked for
   std::unique_ptr<Workspace> workspace;
   std::optional<LooseCoupling> loose;
   Stats last_stats;
@@ -249,6 +245,7 @@ std::vector<Goal> Session::file_goals() const {
 void Session::expect(const std::vector<Goal>& goals) {
   const Calls::Visit visit(state_->calls);
   state_->workspace->is_in_use = true;
+  state_->settle_coupling();
   state_->loose->expect(goals);
 }
 
@@ -259,8 +256,7 @@ Stats Session::run(const Goal& goal, AnswerSink& sink) {
     // What has committed gives all its answers.
     if (updating_of(workspace, context, linked) != Updating::Never)
       return answer_in_transaction(workspace, context, query, sink);
-    CancellableSink cancellable(sink, state_->calls);
-    return answer(workspace, context, linked, cancellable);
+    return answer(workspace, context, linked, sink, state_->calls.is_cancelled());
   });
 }
 
@@ -325,10 +321,7 @@ std::vector<Diagnostic> Session::check(const std::vector<Goal>& goals) {
 }
 
 std::vector<Diagnostic> Session::violations() {
-  const Calls::Visit visit(state_->calls);
-  Workspace& workspace = *state_->workspace;
-  if (!has_constraints(workspace)) return {};
-  return state_->describing([&](GoalContext& context) { return find_violations(workspace, context); },
+  return state_->describing([&](GoalContext& context) { return find_violations(*state_->workspace, context); },
                             GoalContext::Purpose::Answer);
 }
 
@@ -337,8 +330,12 @@ Stats Session::sync() {
 }
 
 void Session::watch(const std::vector<Goal>& goals, const WatchOptions& options, ChangeSink& sink) {
-  state_->alone("watch", [&] {
-    watching::watch_sources(*state_->workspace, goals, options, sink, state_->calls.is_cancelled(), state_->last_stats);
+  state_->guarded([&] {
+    Workspace& workspace = *state_->workspace;
+    // It would see only the state that the goal reads, and never a change.
+    if (workspace.running != nullptr) throw Failure("watch cannot be called while a goal is running");
+    watching::watch_sources(workspace, goals, options, sink, state_->calls.is_cancelled(), state_->last_stats);
+    state_->calls.forget_cancellation();  // a watch whose sink has called this one goes on
   });
 }
 
@@ -358,14 +355,9 @@ void Session::snapshot(const std::string& path, const std::vector<Goal>& goals) 
 }
 
 void Session::set_coupling(Coupling coupling) {
-  state_->alone("set_coupling", [&] {
-    Workspace& workspace = *state_->workspace;
-    if (std::exchange(workspace.options.coupling, coupling) == coupling) return;
-    workspace.fetcher.clear();
-    workspace.answers.clear();
-    workspace.conclusions.clear();
-    state_->loose.emplace(workspace);
-  });
+  const Calls::Visit visit(state_->calls);
+  state_->coupling = coupling;
+  state_->settle_coupling();
 }
 
 void Session::forget_answers() {

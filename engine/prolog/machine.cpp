@@ -145,6 +145,8 @@ void Machine::declare_dynamic(PredicateKey key) {
   state_->database.changed(procedure);
 }
 
+void Machine::protect(PredicateKey key) { state_->database.user(key).is_protected = true; }
+
 void Machine::declare_columns(PredicateKey key) { state_->database.declare_columns(state_->definable(key)); }
 
 void Machine::redirect(PredicateKey key, std::optional<PredicateKey> stand_in) {

@@ -75,6 +75,8 @@ class Machine : public Library {
   // The engine copies what it needs. A user's predicate replaces the library's, but not inside the library.
   void add_clause(const Clause& clause);
   void declare_dynamic(PredicateKey key);
+  // No goal can then make the predicate dynamic.
+  void protect(PredicateKey key);
   // A call whose arguments may be names of its columns goes to Host::stand_in first.
   void declare_columns(PredicateKey key);
   // Calls of `key` run `stand_in` instead, while clause/2 still shows the rules of `key`. Nothing undoes it.

@@ -261,7 +261,8 @@ class Lexer {
       if (accept(x3::lit(quote) >> quote)) {
         text += quote;
       } else if (accept(x3::lit(quote))) {
-        if (split_label(text)) return mistake(start_, "text cannot start with U+FDD0 and hold it twice");
+        if (split_label(text))
+          return mistake(start_, "text cannot start with U+FDD0 U+10FFFE and hold that pair twice");
         value = symbols_.atom(text);
         return kind;
       } else if (!accept('\\' >> grammar::continuation)) {

@@ -55,7 +55,9 @@ std::string spell(Value constant, const Symbols& symbols, bool quoted) {
   if (constant.is_text()) {
     const std::string_view text = symbols.text(constant);
     const std::optional<LabelledName> parts = split_label(text);
-    return parts ? spell_text(parts->label, quoted) + ":" + spell_text(parts->name, quoted) : spell_text(text, quoted);
+    if (!parts) return spell_text(text, quoted);
+    return (parts->label == kHiddenLabel ? "" : spell_text(parts->label, quoted) + ":") +
+           spell_text(parts->name, quoted);
   }
   if (constant.is_null()) return "null";
   if (constant.is_empty_list()) return "[]";

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/limits.hpp"
 #include "frontend/goal_shapes.hpp"
 
 namespace dbcall {
@@ -40,7 +41,9 @@ void AnswerStream::add_new(Row solution) {
     bound_ = expected_;
     start();
   }
-  send(solution);
+  // SQLite tells a blob from the text that it reads as.
+  const auto may_be_blob = [&](Value cell) { return cell.is_text() && context_.symbols.text(cell).starts_with("\\x"); };
+  std::ranges::any_of(solution, may_be_blob) ? add(solution) : send(solution);
 }
 
 void AnswerStream::start() {
@@ -56,6 +59,7 @@ void AnswerStream::start() {
 }
 
 void AnswerStream::send(Row solution) {
+  if (is_cancelled_ != nullptr && *is_cancelled_) throw Stopped("cancelled");
   cells_.clear();
   for (const size_t column : columns_) {
     if (solution[column].is_compound()) check_term_size(solution[column], context_.symbols);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <string>
 #include <vector>
@@ -21,13 +22,16 @@ class AnswerStream {
 
   // Also passes on each answer as it is, with a cell for each variable.
   void observe(std::function<void(Row)> observer) { observer_ = std::move(observer); }
+  // Throws Stopped in place of the next answer: rows come in large batches, which a slow reader must not have to sit
+  // out.
+  void heed(const std::atomic<bool>& is_cancelled) { is_cancelled_ = &is_cancelled; }
 
   const std::vector<uint32_t>& variables() const { return variables_; }
   // Says ahead of the rows which variables they bind.
   void expect(std::vector<bool> bound) { expected_ = std::move(bound); }
   // A cell for each variable; Value::variable where it is unbound.
   void add(Row solution);
-  // The same for a solution that is known to be new. It is not remembered.
+  // The same for a solution that its source takes for new. As a rule it is not remembered.
   void add_new(Row solution);
   // Returns the number of answers.
   size_t finish();
@@ -40,6 +44,7 @@ class AnswerStream {
   const detail::CellContext& context_;
   AnswerSink& sink_;
   std::function<void(Row)> observer_;
+  const std::atomic<bool>* is_cancelled_ = nullptr;
   std::vector<uint32_t> variables_;
   std::vector<bool> bound_;
   std::vector<bool> expected_;

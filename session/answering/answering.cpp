@@ -133,8 +133,10 @@ Request request_for(const Query& query) {
   return request;
 }
 
-size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink) {
+size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink,
+              const std::atomic<bool>& is_cancelled) {
   AnswerStream answers(query, workspace.cells, sink);
+  answers.heed(is_cancelled);
   return stream_answers(workspace, context, query, answers);
 }
 

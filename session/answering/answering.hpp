@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "session/goal_context.hpp"
 
 namespace dbcall {
@@ -13,7 +15,8 @@ bool may_run_asserted_rules(const Machine& machine, const Traits& traits);
 Request request_for(const Query& query);
 
 // Answers a query: from earlier answers, from a plan, or else top-down. Returns the number of answers.
-size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink);
+size_t answer(Workspace& workspace, GoalContext& context, const Query& query, AnswerSink& sink,
+              const std::atomic<bool>& is_cancelled);
 
 // The same, with a value for each of answer_variables().
 void each_answer(Workspace& workspace, GoalContext& context, const Query& query, std::function<void(Row)> use);

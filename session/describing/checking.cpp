@@ -10,6 +10,7 @@
 #include "frontend/checks/lint.hpp"
 #include "frontend/linking/linker.hpp"
 #include "frontend/syntax/writer.hpp"
+#include "session/loading/standing.hpp"
 #include "session/watch/materializing/sync.hpp"
 
 namespace dbcall {
@@ -116,6 +117,7 @@ std::vector<Diagnostic> find_faults(Workspace& workspace, GoalContext& context, 
 }
 
 std::vector<Diagnostic> find_violations(Workspace& workspace, GoalContext& context) {
+  if (!has_constraints(workspace)) return {};
   std::vector<Diagnostic> found;
   for (const Problem& problem : violations(context)) found.push_back(workspace.diagnostic(problem));
   return found;

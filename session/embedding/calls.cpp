@@ -24,9 +24,12 @@ Calls::Call::Call(Calls& calls) : visit_(calls), calls_(calls) {
 
 // A cancellation that came too late for this call must not stop the next.
 Calls::Call::~Call() {
-  if (--calls_.depth_ > 0) return;
-  calls_.limits_.finish();
-  calls_.is_cancelled_ = false;
+  if (--calls_.depth_ == 0) calls_.forget_cancellation();
+}
+
+void Calls::forget_cancellation() {
+  limits_.finish();
+  is_cancelled_ = false;
 }
 
 void Calls::cancel() noexcept {

@@ -43,6 +43,7 @@ class Calls {
   bool is_nested() const { return depth_ > 1; }
   // Safe in a signal handler, and from any thread.
   void cancel() noexcept;
+  void forget_cancellation();
   // For a watch, since the limits forget it with each batch.
   const std::atomic<bool>& is_cancelled() const { return is_cancelled_; }
 

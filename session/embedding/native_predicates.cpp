@@ -6,7 +6,9 @@
 #include <array>
 #include <exception>
 
+#include "core/labels.hpp"
 #include "core/scoped.hpp"
+#include "engine/coupling/tabling/variants.hpp"
 #include "engine/prolog/foreign_error.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/syntax/characters.hpp"
@@ -27,12 +29,6 @@ void add_if_it_matches(Row wanted, Row found, Relation& solutions) {
     if ((is_variable ? bindings[wanted[i].index()] : wanted[i]) != found[i]) return;
   }
   solutions.add(bindings);
-}
-
-size_t count_of_variables(Row arguments) {
-  size_t count = 0;
-  for (const Value argument : arguments) count += argument == Value::variable(count) ? 1 : 0;
-  return count;
 }
 
 // name(I, O) :- foreign(I, R), O = R. The engine unifies the results, so an output may be any term.
@@ -63,6 +59,12 @@ PredicateKey NativePredicates::free_key(const NativePredicate& predicate) const 
   const Predicate* rule = program_.find(key);
   if ((rule != nullptr && !is_only_named(*rule)) || machine_.definition(key))
     throw Failure(name + " is already defined", rule != nullptr ? position_of(*rule) : kNowhere);
+  // As the loader refuses such a rule once this is defined.
+  for (const Predicate* labelled : program_.labelled(symbols_)) {
+    const LabelledName parts = split_label(symbols_.text(labelled->key.name)).value_or(LabelledName{});
+    if (parts.name == predicate.name && labelled->key.arity == key.arity && !is_only_named(*labelled))
+      throw Failure(name + " is already defined, as " + write_key(labelled->key, symbols_), position_of(*labelled));
+  }
   if (is_control(key) || machine_.find(key).value_or(LibraryPredicate()).is_protected)
     throw Failure("cannot redefine the built-in predicate " + name);
   return key;
@@ -70,12 +72,13 @@ PredicateKey NativePredicates::free_key(const NativePredicate& predicate) const 
 
 void NativePredicates::define(std::shared_ptr<const NativePredicate> predicate) {
   const PredicateKey key = free_key(*predicate);
-  const PredicateKey foreign{symbols_.atom("$native_" + predicate->name), key.arity};
+  const PredicateKey foreign{hidden_name(key.name, symbols_), key.arity};
   machine_.define_foreign(foreign, [this, predicate, name = write_key(key, symbols_)](Row arguments) {
     return call(*predicate, name, arguments);
   });
   machine_.forget(key);
   machine_.add_clause(program_.add(clause_over(key, foreign.name, predicate->inputs, program_.arena()), symbols_));
+  machine_.protect(key);
   traits_[key] = {.meta_arguments = {}, .is_protected = true};
   traits_[foreign] = {.meta_arguments = {}, .has_effects = !predicate->is_pure, .is_protected = true};
   all_.push_back(std::move(predicate));
@@ -96,7 +99,7 @@ Reply NativePredicates::call(const NativePredicate& predicate, const std::string
     inputs.emplace_back(input.bits(), cells_);
   }
   const Row wanted = arguments.subspan(predicate.inputs);
-  const auto solutions = std::make_shared<Relation>(count_of_variables(wanted));
+  const auto solutions = std::make_shared<Relation>(tabling::variable_count(wanted, symbols_));
   const std::string subject = "a result of " + name;
   std::vector<Value> found;
   const auto add = [&](const std::vector<Datum>& outputs) {

@@ -22,6 +22,17 @@ struct Enough : std::runtime_error {
   Enough() : std::runtime_error("enough") {}
 };
 
+struct Changes : ChangeSink {
+  void columns(const std::vector<std::vector<std::string>>& /*names*/) override {}
+  void row(size_t /*goal*/, Change change, std::span<const Cell> cells) override {
+    rows += (change == Change::Added ? "+" : "-") + cells[0].text();
+  }
+  void synced(const Stats& /*stats*/) override { on_sync(++syncs); }
+  std::string rows;
+  size_t syncs = 0;
+  std::function<void(size_t)> on_sync;
+};
+
 TEST_CASE("a callback may run goals while rows are on their way") {
   for (const DatabaseKind kind : kDatabaseKinds) {
     const auto database = make_database(kind, kCounted);
@@ -88,7 +99,8 @@ TEST_CASE("a callback cannot take the session apart") {
   Session& session = client.session;
   const Stats stats = session.run({"item(id: I)"}, [&](const Answer& /*answer*/) {
     CHECK(error_of([&] { session.reload(); }) == "reload cannot be called from a callback");
-    CHECK(has(error_of([&] { session.set_coupling(Coupling::Loose); }), "from a callback"));
+    Changes changes;
+    CHECK(has(error_of([&] { session.watch({{"item(id: I)"}}, {}, changes); }), "while a goal is running"));
     CHECK(has(error_of([&] { session.define({.name = "late"}); }), "from a callback"));
     CHECK(has(client.error("+item(id: 9)"), "cannot write while another is running"));
   });
@@ -97,30 +109,52 @@ TEST_CASE("a callback cannot take the session apart") {
 }
 
 TEST_CASE("a watch follows its parameters, and misses nothing when its sink runs goals") {
-  struct Sink : ChangeSink {
-    Sink(Client& own, Database& source) : client(own), database(source) {}
-    void columns(const std::vector<std::vector<std::string>>& /*names*/) override {}
-    void row(size_t /*goal*/, Change change, std::span<const Cell> cells) override {
-      rows += (change == Change::Added ? "+" : "-") + cells[0].text();
-    }
-    void synced(const Stats& /*stats*/) override {
-      if (rows.ends_with("-3")) client.session.cancel();
-      if (std::exchange(is_first, false)) database.execute("DELETE FROM item WHERE id = 3");
-      client.error("item(id: 3)");
-    }
-    Client& client;
-    Database& database;
-    std::string rows;
-    bool is_first = true;
-  };
   for (const DatabaseKind kind : kDatabaseKinds) {
     const auto database = make_database(kind, kItems);
     Client client(*database, "");
-    Sink sink(client, *database);
+    Changes sink;
+    sink.on_sync = [&](size_t syncs) {
+      if (sink.rows.ends_with("-3")) client.session.cancel();
+      if (syncs == 1) database->execute("DELETE FROM item WHERE id = 3");
+      client.error("item(id: 3)");
+    };
     client.session.watch({{.text = "item(id: I, price: P), I < 4", .parameters = {{"P", 7}}}},
                          {.interval_seconds = 0.01}, sink);
     CHECK(sink.rows == "+3-3");
   }
+}
+
+TEST_CASE("a coupling that a callback sets holds once its goal has ended") {
+  const auto database = make_sqlite(kItems);
+  Client client(*database, "", Coupling::Loose);
+  const auto count = [&] { return client.answers("aggregate_all(count, item(id: _), N)"); };
+  const Stats stats = client.session.run({"item(id: I)"}, [&](const Answer& /*answer*/) {
+    client.session.set_coupling(Coupling::Tight);
+    CHECK(count() == "N = 4");
+  });
+  CHECK(stats.answers == 4);
+  database->execute("DELETE FROM item WHERE id = 3");
+  CHECK(count() == "N = 3");
+}
+
+TEST_CASE("a watch's sink may set the coupling and run another watch") {
+  const auto database = make_sqlite(kItems);
+  Client client(*database, "");
+  Session& session = client.session;
+  const WatchOptions often{.interval_seconds = 0.01};
+  Changes inner;
+  inner.on_sync = [&](size_t syncs) {
+    syncs == 1 ? database->execute("DELETE FROM item WHERE id = 3") : session.cancel();
+  };
+  Changes outer;
+  outer.on_sync = [&](size_t syncs) {
+    if (syncs > 1) return session.cancel();
+    session.set_coupling(Coupling::Naive);
+    session.watch({{"item(id: I), I = 3"}}, often, inner);
+  };
+  session.watch({{"item(id: I, price: 7), I < 4"}}, often, outer);
+  CHECK(inner.rows == "+3-3");
+  CHECK(outer.rows == "+3-3");
 }
 
 TEST_CASE("a callback's goal may need a new snapshot while the old one is read") {

@@ -81,11 +81,13 @@ TEST_CASE("a predicate in C++ serves constraints, proofs and reloaded rules") {
     session.why({goal}, Notation::Text, [&](std::string_view lines) { text += lines; });
   CHECK(has(text, "divisor(8, 4)"));
   CHECK(has(text, "divisor(8, 5)"));
-  CHECK_MESSAGE(!has(text, "$native"), text);
+  const std::string plan = session.explain({"item(id: I), I > 3, divisor(I, 4)"});
+  CHECK_MESSAGE(!has(text + plan, "$native"), text, plan);
+  CHECK_MESSAGE(!has(text + plan, ":divisor"), text, plan);
 }
 
 TEST_CASE("a predicate in C++ keeps its name to itself") {
-  Client client(Options{}, "taken(1, 2).");
+  Client client(Options{}, "taken(1, 2). m:labelled(1, 2).");
   Session& session = client.session;
   const auto define = [&](const std::string& name, size_t inputs = 1) {
     return error_of([&] {
@@ -94,6 +96,7 @@ TEST_CASE("a predicate in C++ keeps its name to itself") {
     });
   };
   CHECK(define("taken") == "taken/2 is already defined");
+  CHECK(define("labelled") == "labelled/2 is already defined, as m:labelled/2");
   CHECK(has(define("is"), "cannot redefine"));
   CHECK(has(define(","), "cannot redefine"));
   CHECK(has(define("$goal"), "start with $"));
@@ -102,7 +105,9 @@ TEST_CASE("a predicate in C++ keeps its name to itself") {
   CHECK(define("last").empty());
   CHECK(define("last") == "last/2 is already defined");
   CHECK(has(error_of([&] { session.consult_text("more.pl", "last(a, b)."); }), "cannot redefine"));
-  CHECK(!client.error("assertz(last(a, b))").empty());
+  CHECK(has(error_of([&] { session.consult_text("label.pl", "m:last(a, b)."); }), "cannot redefine"));
+  for (const std::string change : {"assertz(last(a, b))", "dynamic(last/2)"})
+    CHECK(client.answers("catch(" + change + ", error(permission_error(To, _, _), _), true)") == "To = modify");
   CHECK(client.answers("last([a], X)") == "X = mine");
 }
 

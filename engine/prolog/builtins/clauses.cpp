@@ -58,7 +58,8 @@ Procedure& indicated(Context& c, Cell indicator) {
   const size_t arity = c.natural_of(indicator[1]) + (is_grammar ? 2 : 0);
   if (arity > ceiling::kDeclaredArity) c.representation_error("max_arity");
   Procedure& procedure = engine.database().user({name.value(), static_cast<uint32_t>(arity)});
-  if (procedure.foreign || (procedure.listing != nullptr && procedure.listing->traits.is_protected)) {
+  if (procedure.foreign || procedure.is_protected ||
+      (procedure.listing != nullptr && procedure.listing->traits.is_protected)) {
     c.permission_error("modify", "static_procedure", indicator);
   }
   return procedure;

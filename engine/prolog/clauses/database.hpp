@@ -23,6 +23,7 @@ struct Procedure {
   bool is_dynamic = false;
   bool was_ever_dynamic = false;
   bool has_columns = false;
+  bool is_protected = false;       // by the host
   bool taken_for_library = false;  // some code was compiled on the assumption that no rule replaces it
   const Catalogue::Entry* listing = nullptr;
 
