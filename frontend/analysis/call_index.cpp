@@ -16,6 +16,7 @@ const CallIndex::Entry& CallIndex::of(PredicateKey key) {
 
 GoalCalls CallIndex::of_goal(Term goal, std::span<const std::string_view> variable_names) {
   GoalCalls result;
+  result.goal = goal;
   collect_changed(goal, resolver_.symbols(), result.changed);
   if (!result.changed.empty()) result.changed.insert(changed().begin(), changed().end());
   CallScanner(resolver_, result.changed.empty() ? changed() : result.changed, parameters(), arena_, result.direct)

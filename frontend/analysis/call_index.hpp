@@ -12,6 +12,7 @@ namespace dbcall {
 struct GoalCalls {
   DirectCalls direct;
   KeySet changed;
+  Term goal = {};
 };
 
 // The edges of the call graph. Each predicate is linked and scanned once, when it is first asked for.

@@ -4,6 +4,7 @@
 #include <deque>
 #include <unordered_set>
 
+#include "frontend/checks/mentions.hpp"
 #include "frontend/checks/range_restriction.hpp"
 #include "frontend/checks/update_faults.hpp"
 #include "frontend/syntax/writer.hpp"
@@ -23,13 +24,13 @@ class ReachFinder {
     }
     report_declared();
     report_all_updates();
-    const bool is_open = std::ranges::any_of(parts_, &DirectCalls::adds_unknown_clauses, &Part::direct);
+    is_open_ = std::ranges::any_of(parts_, &DirectCalls::adds_unknown_clauses, &Part::direct);
     for (const auto& [direct, is_guarded] : parts_) {
       reach_.calls_unknown |= direct->calls_unknown;
       reach_.reads_dictionary |= direct->reads_dictionary;
       reach_.table_goals.insert(reach_.table_goals.end(), direct->table_goals.begin(), direct->table_goals.end());
       for (const Term head : direct->changed_heads) report_changed_table(head);
-      for (const DirectCalls::Fault& fault : direct->faults) report(fault, is_open || is_guarded);
+      for (const DirectCalls::Fault& fault : direct->faults) report(fault, is_open_ || is_guarded);
     }
     sort_errors();
     return std::move(reach_);
@@ -70,11 +71,22 @@ class ReachFinder {
 
   void report(const DirectCalls::Fault& fault, bool may_be_undefined) {
     if (goal_.changed.contains(fault.goal.key())) return;
+    if ((!fault.problem && (may_be_undefined || fault.is_guarded)) || may_be_asserted(fault.goal)) return;
     if (fault.problem) {
       reach_.errors.push_back(*fault.problem);
-    } else if (!may_be_undefined && !fault.is_guarded && undefined_.insert(fault.goal.key()).second) {
+    } else if (undefined_.insert(fault.goal.key()).second) {
       reach_.errors.push_back(undefined(fault.goal, undefined_.size()));
     }
+  }
+
+  bool may_be_asserted(Term goal) {
+    if (!mentions_) {
+      std::vector<const DirectCalls*> calls;
+      calls.reserve(parts_.size());
+      for (const Part& part : parts_) calls.push_back(part.direct);
+      mentions_.emplace(goal_.goal, reach_.predicates, calls, resolver_.symbols());
+    }
+    return (is_open_ || mentions_->has_assert()) && mentions_->has_predicate_of(goal);
   }
 
   void report_declared() {
@@ -118,6 +130,8 @@ class ReachFinder {
   Components& components_;
   const Resolver& resolver_;
   std::vector<Part> parts_;
+  bool is_open_ = false;  // it may add clauses that are not written out
+  std::optional<Mentions> mentions_;
   KeySet undefined_;
   Reach reach_;
 };
