@@ -176,6 +176,26 @@ void Database::load_section(std::string_view text) {
   }
 }
 
+// What rules call in place of a library predicate that would never get to the end of a cyclic list. The library's own
+// calls, and so its loops, go without the check.
+Procedure& Database::with_lists_checked(PredicateKey key, std::string_view walked_lists) {
+  const Temporaries permanent(symbols(), false);
+  Procedure& checked = library({symbols().atom("$checked " + std::string(symbols().text(key.name))), key.arity});
+  if (checked.clauses) return checked;
+  TermArena arena;
+  const std::vector<Term> arguments = first_variable_terms(key.arity);
+  std::vector<Term> goals;
+  for (size_t at = 0; at < walked_lists.size(); ++at) {
+    std::vector<Term> lists;
+    for (; at < walked_lists.size() && walked_lists[at] != ','; ++at)
+      lists.push_back(arguments[walked_lists[at] - '1']);
+    goals.push_back(arena.make(symbols().atom("$may_end"), {arena.list(lists)}));
+  }
+  goals.push_back(arena.make(key.name, arguments));
+  add_clause(checked, {arena.make(checked.key.name, arguments), arena.conjunction(goals)});
+  return checked;
+}
+
 void Database::link(Procedure& procedure) {
   const Catalogue::Entry* listed = procedure.listing;
   if (procedure.in_library && listed != nullptr && !procedure.clauses) load_section(listed->section);
@@ -197,7 +217,8 @@ void Database::link(Procedure& procedure) {
   if (listed->builtin != nullptr) return run(Op::WholeBuiltin);
   if (listed->instruction) return run(*listed->instruction);
   if (procedure.in_library) return run(Op::Undefined);
-  Procedure& original = library(procedure.key);
+  Procedure& original =
+      listed->walked_lists.empty() ? library(procedure.key) : with_lists_checked(procedure.key, listed->walked_lists);
   if (original.entry == original.stub) link(original);
   procedure.entry = original.entry;
 }

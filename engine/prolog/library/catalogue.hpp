@@ -12,9 +12,9 @@ namespace dbcall::prolog {
 
 // Every predicate that exists before a rule is read, by name. Making it parses no Prolog and interns no text.
 //
-// In the library's .pl files, a line `%! name/arity [meta=...] [effects] [protected]` announces a predicate. A run of
-// such lines opens a section, which is read when one of them is first called. What else a section defines is hidden
-// from rules.
+// In the library's .pl files, a line `%! name/arity [meta=...] [walks=...] [effects] [protected]` announces a
+// predicate. A run of such lines opens a section, which is read when one of them is first called. What else a section
+// defines is hidden from rules.
 class Catalogue {
  public:
   struct Entry {
@@ -25,6 +25,8 @@ class Catalogue {
     const Builtin* builtin = nullptr;
     std::optional<Op> instruction = {};
     std::string_view section = {};
+    // The numbers of the arguments that it walks in step until one ends, a digit each. A comma starts another group.
+    std::string_view walked_lists = {};
   };
 
   Catalogue();

@@ -1,12 +1,16 @@
 % Lists. A helper takes the list first, so that indexing leaves no choice point at its end.
 
 %! member/2
-member(X, [Head|Tail]) :- member_from(Tail, Head, X).
+member(X, List) :- ( var(X) -> List = [Head|Tail], member_from(Tail, Head, X) ; matching_member(X, List) ).
+
+matching_member(X, List) :-
+    '$from_match'(X, List, [Head|Tail]),
+    (   Tail == [] -> X = Head ; ( X = Head ; matching_member(X, Tail) ) ).
 
 member_from(_, X, X).
 member_from([Head|Tail], _, X) :- member_from(Tail, Head, X).
 
-%! append/3
+%! append/3 walks=1
 append([], Back, Back).
 append([X|Front], Back, [X|Whole]) :- append(Front, Back, Whole).
 
@@ -16,11 +20,11 @@ append(Lists, Whole) :- must_be(list, Lists), append_each(Lists, Whole).
 append_each([], []).
 append_each([List|Lists], Whole) :- append(List, Rest, Whole), append_each(Lists, Rest).
 
-%! prefix/2
+%! prefix/2 walks=1
 prefix(Front, Whole) :- append(Front, _, Whole).
 
 %! select/3
-select(X, [Head|Tail], Rest) :- select_from(Tail, Head, X, Rest).
+select(X, [Head|Tail], Rest) :- '$from_match'(X, [Head|Tail], _), select_from(Tail, Head, X, Rest).
 
 select_from(Tail, X, X, Tail).
 select_from([Next|Tail], Head, X, [Head|Rest]) :- select_from(Tail, Next, X, Rest).
@@ -29,7 +33,7 @@ select_from([Next|Tail], Head, X, [Head|Rest]) :- select_from(Tail, Next, X, Res
 selectchk(X, List, Rest) :- select(X, List, Found), !, Rest = Found.
 
 %! select/4
-select(Old, Olds, New, News) :- replace_one(Olds, Old, New, News).
+select(Old, Olds, New, News) :- '$from_match'(Old, Olds, _), replace_one(Olds, Old, New, News).
 
 replace_one([Old|Tail], Old, New, [New|Tail]).
 replace_one([X|Olds], Old, New, [X|News]) :- replace_one(Olds, Old, New, News).
@@ -38,10 +42,9 @@ replace_one([X|Olds], Old, New, [X|News]) :- replace_one(Olds, Old, New, News).
 selectchk(Old, Olds, New, News) :- select(Old, Olds, New, News), !.
 
 %! nextto/3
-nextto(X, Y, [X, Y|_]).
-nextto(X, Y, [_|Tail]) :- nextto(X, Y, Tail).
+nextto(X, Y, List) :- '$from_match'(X, List, [Head|Tail]), ( X = Head, Tail = [Y|_] ; nextto(X, Y, Tail) ).
 
-%! delete/3
+%! delete/3 walks=1
 delete([], _, []).
 delete([X|Xs], Unwanted, Kept) :-
     (   X \= Unwanted -> Kept = [X|Rest] ; Kept = Rest ),
@@ -58,7 +61,7 @@ nth1(Index, List, X, Rest) :- item_counted_from(1, Index, List, X, Rest).
 
 item_counted_from(First, Index, List, X) :-
     (   integer(Index) -> Skip is Index - First, Skip >= 0, item_after(Skip, List, X)
-    ;   var(Index) -> List = [Head|Tail], each_item(Tail, Head, First, Index, X)
+    ;   var(Index) -> '$from_match'(X, List, _), List = [Head|Tail], each_item(Tail, Head, First, Index, X)
     ;   type_error(integer, Index)
     ).
 
@@ -70,7 +73,7 @@ each_item([Head|Tail], _, Here, Index, X) :- Next is Here + 1, each_item(Tail, H
 
 item_counted_from(First, Index, List, X, Rest) :-
     (   integer(Index) -> Skip is Index - First, Skip >= 0, take_after(Skip, List, X, Rest)
-    ;   var(Index) -> List = [Head|Tail], take_each(Tail, Head, First, Index, X, Rest)
+    ;   var(Index) -> '$from_match'(X, List, _), List = [Head|Tail], take_each(Tail, Head, First, Index, X, Rest)
     ;   type_error(integer, Index)
     ).
 
@@ -84,20 +87,20 @@ take_each([Second|Tail], Head, Here, Index, X, [Head|Rest]) :-
     Next is Here + 1,
     take_each(Tail, Second, Next, Index, X, Rest).
 
-%! last/2
+%! last/2 walks=1
 last([Head|Tail], Last) :- last_from(Tail, Head, Last).
 
 last_from([], Last, Last).
 last_from([Head|Tail], _, Last) :- last_from(Tail, Head, Last).
 
-%! same_length/2
+%! same_length/2 walks=12
 same_length([], []).
 same_length([_|Xs], [_|Ys]) :- same_length(Xs, Ys).
 
 %! proper_length/2
 proper_length(List, Length) :- '$skip_list'(Count, List, Tail), Tail == [], Length = Count.
 
-%! reverse/2
+%! reverse/2 walks=12
 % The last argument is walked in step, so that it ends when only the result is known.
 reverse(List, Reversed) :- reverse_onto(List, [], Reversed, Reversed).
 
@@ -114,7 +117,7 @@ permutation(Xs, Ys) :-
 permute([], []).
 permute([X|Xs], [Y|Ys]) :- select(Y, [X|Xs], Rest), permute(Rest, Ys).
 
-%! flatten/2
+%! flatten/2 walks=1
 flatten(Nested, Flat) :- flatten_onto(Nested, Leaves, []), Flat = Leaves.
 
 flatten_onto(Nested, Leaves, Rest) :-
@@ -123,7 +126,7 @@ flatten_onto(Nested, Leaves, Rest) :-
     ;   Leaves = [Nested|Rest]
     ).
 
-%! clumped/2
+%! clumped/2 walks=1
 clumped([], []).
 clumped([X|Xs], [X-Count|Counts]) :- count_run(Xs, X, 1, Count, Rest), clumped(Rest, Counts).
 
@@ -132,15 +135,15 @@ count_run(List, X, Seen, Count, Rest) :-
     ;   Count = Seen, Rest = List
     ).
 
-%! subseq/3
+%! subseq/3 walks=1
 subseq([], [], []).
 subseq([X|Xs], Taken, [X|Left]) :- subseq(Xs, Taken, Left).
 subseq([X|Xs], [X|Taken], Left) :- subseq(Xs, Taken, Left).
 
-%! max_member/2
-%! min_member/2
-%! max_member/3 meta=2??
-%! min_member/3 meta=2??
+%! max_member/2 walks=2
+%! min_member/2 walks=2
+%! max_member/3 meta=2?? walks=3
+%! min_member/3 meta=2?? walks=3
 max_member(Max, [X|Xs]) :- extreme_member(Xs, >, X, Max).
 min_member(Min, [X|Xs]) :- extreme_member(Xs, <, X, Min).
 max_member(AtMost, Max, [X|Xs]) :- greatest_by(Xs, AtMost, X, Max).
@@ -201,25 +204,25 @@ list_to_set(List, Set) :-
 with_places([], _, []).
 with_places([X|Xs], Place, [X-Place|Placed]) :- Next is Place + 1, with_places(Xs, Next, Placed).
 
-%! intersection/3
+%! intersection/3 walks=1
 intersection([], _, []).
 intersection([X|Xs], Ys, Common) :-
     (   memberchk(X, Ys) -> Common = [X|Rest] ; Common = Rest ),
     intersection(Xs, Ys, Rest).
 
-%! union/3
+%! union/3 walks=1
 union([], Ys, Ys).
 union([X|Xs], Ys, Union) :-
     (   memberchk(X, Ys) -> Union = Rest ; Union = [X|Rest] ),
     union(Xs, Ys, Rest).
 
-%! subtract/3
+%! subtract/3 walks=1
 subtract([], _, []).
 subtract([X|Xs], Ys, Left) :-
     (   memberchk(X, Ys) -> Left = Rest ; Left = [X|Rest] ),
     subtract(Xs, Ys, Rest).
 
-%! subset/2
+%! subset/2 walks=1
 subset([], _).
 subset([X|Xs], Ys) :- memberchk(X, Ys), subset(Xs, Ys).
 

@@ -1,5 +1,7 @@
 // Small predicates on terms, and helpers of the libraries in Prolog.
 
+#include <bit>
+
 #include "core/comparison.hpp"
 #include "core/numbers/arithmetic.hpp"
 #include "engine/prolog/library/registry.hpp"
@@ -8,15 +10,36 @@
 namespace dbcall::prolog {
 namespace {
 
-bool memberchk(Context& c, Arguments a) {
-  const Cell wanted = a[0];
-  Cell list = a[1];
-  for (; list.is_pair(); list = list[1]) {
+// The list from its first item that may be the wanted one, or else its tail.
+Cell from_match(Context& c, Cell wanted, Cell list) {
+  Cell landmark = list;  // Brent's cycle detection
+  for (size_t passed = 0; list.is_pair();) {
     c.poll();
     const Cell item = list[0];
-    if (item == wanted) return true;
-    if ((item.has_address() || wanted.has_address()) && c.can_unify(item, wanted)) return c.unify(item, wanted);
+    if (item == wanted || ((item.has_address() || wanted.has_address()) && c.can_unify(item, wanted))) break;
+    list = list[1];
+    if (list == landmark) throw CyclicTerm();
+    if (std::has_single_bit(++passed)) landmark = list;
   }
+  return list;
+}
+
+// Of lists that are walked in step, one must end if any is cyclic.
+bool may_end(Context& /*c*/, Arguments a) {
+  bool has_cycle = false;
+  for (Cell lists = a[0]; lists.is_pair(); lists = lists[1]) {
+    const Cell tail = Heap::skip_list(lists[0]).tail;
+    if (!tail.is_pair() && !tail.is_variable()) return true;
+    has_cycle |= tail.is_pair();
+  }
+  if (has_cycle) throw CyclicTerm();
+  return true;
+}
+
+bool memberchk(Context& c, Arguments a) {
+  const Cell wanted = a[0];
+  const Cell list = from_match(c, wanted, a[1]);
+  if (list.is_pair()) return c.unify(list[0], wanted);
   if (list.is_variable()) return c.unify(list, c.make(kListCell, {wanted, c.variable()}));
   if (!list.is_empty_list()) c.type_error("list", list);
   return false;
@@ -108,6 +131,8 @@ bool grammar_goal(Context& c, Arguments a) {
 
 constexpr Builtin kBuiltins[] = {
     {"memberchk", 2, memberchk},
+    {"$from_match", 3, [](Context& c, Arguments a) { return c.unify(a[2], from_match(c, a[0], a[1])); }},
+    {"$may_end", 1, may_end},
     {"like", 2, like},
     {"numbervars", 1, numbervars_from_zero},
     {"numbervars", 3, numbervars},
