@@ -127,7 +127,8 @@ struct Prolog {
   Term goal;
   std::vector<Var> inputs;
   std::vector<Var> outputs;
-  std::vector<Var> ordinals;  // each is bound to the number of the solution
+  std::vector<Var> ordinals;      // each is bound to the number of the solution
+  bool multiplies_calls = false;  // see Traits
 };
 
 // Its child runs as one statement. One that lies within another is read whole first, and its rows are sent along.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/ceilings.hpp"
 #include "core/sequences.hpp"
 #include "frontend/goal_shapes.hpp"
 #include "frontend/syntax/writer.hpp"
@@ -15,9 +16,11 @@ TopDown::TopDown(Planner& planner, bool effects_possible)
                [this](Term goal, std::span<const uint32_t> variables, const Clause& clause, const std::string& owner) {
                  return with_sites(goal, variables, clause.variable_count, clause.variable_names, owner);
                }),
-      tables_(planner, lookahead_, inquiry_, [this](PredicateKey key, const Clause& clause, bool all_shared) {
-        return segmenter(key, clause, all_shared);
-      }) {}
+      tables_(planner, lookahead_, inquiry_,
+              [this](PredicateKey key, const Clause& clause, bool all_shared) {
+                return segmenter(key, clause, all_shared);
+              }),
+      remembered_(planner.runtime()) {}
 
 void TopDown::uncouple() {
   coupled_.clear();
@@ -67,24 +70,44 @@ bool TopDown::guards_effects(const Stratum& stratum) {
 }
 
 void TopDown::couple(const std::vector<const Predicate*>& predicates) {
+  const bool calls_multiply = std::ranges::any_of(predicates, [&](const Predicate* predicate) {
+    return planner_.rules().graph.unfolded_calls(predicate->key) > ceiling::kUnfoldedCalls;
+  });
   for (const Predicate* predicate : predicates) {
     planner_.rules().resolver.check_limits(predicate->key);
-    if (!coupled_.insert(predicate->key).second) continue;
-    const bool has_tables = tabling::has_tables(predicate->key, planner_.rules().graph);
-    const std::optional<PredicateKey> coupled = has_tables ? with_tables(*predicate) : with_sites(*predicate);
-    if (!coupled) continue;
-    planner_.runtime().machine.redirect(predicate->key, coupled);
-    redirected_[predicate->key] = *coupled;
+    if (coupled_.insert(predicate->key).second)
+      couple(*predicate, calls_multiply && is_worth_remembering(predicate->key));
   }
 }
 
 void TopDown::recouple(const Predicate& predicate) {
-  coupled_.erase(predicate.key);
-  couple({&predicate});
+  coupled_.insert(predicate.key);
+  couple(predicate, false);
 }
 
-// Nothing if it can run as it is.
-std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
+void TopDown::couple(const Predicate& predicate, bool is_remembered) {
+  const bool has_tables = tabling::has_tables(predicate.key, planner_.rules().graph);
+  std::optional<PredicateKey> coupled = has_tables ? with_tables(predicate) : with_sites(predicate, is_remembered);
+  if (!coupled) return;
+  if (is_remembered) coupled = remembered_.define(predicate.key, *coupled);
+  planner_.runtime().machine.redirect(predicate.key, coupled);
+  redirected_[predicate.key] = *coupled;
+}
+
+// Whether a call costs more than a look at the earlier ones, and has the same solutions all through the goal.
+bool TopDown::is_worth_remembering(PredicateKey key) {
+  constexpr double kFewestCalls = 64;
+  CallGraph& graph = planner_.rules().graph;
+  if (graph.unfolded_calls(key) < kFewestCalls || graph.is_dynamic(key) || tabling::has_tables(key, graph))
+    return false;
+  const Traits traits = graph.traits(tabling::open_call(key, arena_));
+  const bool may_change = traits.reaches_fixpoint || !traits.dynamic_predicates.empty();
+  return !traits.has_effects && !traits.updates && !traits.calls_unknown && !(may_change && effects_possible_) &&
+         !planner_.runtime().machine.any_has_asserted_rules(traits.dynamic_predicates);
+}
+
+// Nothing if it can run as it is, unless `must_copy`.
+std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate, bool must_copy) {
   CallGraph& graph = planner_.rules().graph;
   ScratchPredicates& scratch = planner_.runtime().scratch;
   const auto needs_sites = [&](const Clause& clause) {
@@ -93,7 +116,7 @@ std::optional<PredicateKey> TopDown::with_sites(const Predicate& predicate) {
     return traits.reads_tables || traits.reaches_fixpoint;
   };
   if (graph.is_dynamic(predicate.key)) return with_frames(predicate.key);
-  if (!predicate.is_linked && std::ranges::none_of(predicate.clauses, needs_sites)) return std::nullopt;
+  if (!must_copy && !predicate.is_linked && std::ranges::none_of(predicate.clauses, needs_sites)) return std::nullopt;
   const PredicateKey coupled = scratch.reserve(predicate.key.arity);
   const bool asks = graph.traits(tabling::open_call(predicate.key, arena_)).asks;
   const asking::Use use{asking::Role::Rule, asking::Novelty::Proof,

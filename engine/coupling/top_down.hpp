@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "engine/coupling/remembered_calls.hpp"
 #include "engine/coupling/sites/segmenter.hpp"
 #include "engine/coupling/sites/site.hpp"
 #include "engine/coupling/tabling/tables.hpp"
@@ -28,7 +29,7 @@ class TopDown {
   void suspend();
   void resume();
   // Whether it may hold answers, which a change of rows or facts would outdate.
-  bool remembers() const { return has_tables_ || !sites_.empty(); }
+  bool remembers() const { return has_tables_ || !sites_.empty() || !remembered_.empty(); }
   // The next goal that is defined is no replay.
   void begin_goal() { has_goal_ = false; }
   // A predicate for the goal, whose arguments are `variables`. Those after the first go over it again, as `why` does,
@@ -46,7 +47,9 @@ class TopDown {
  private:
   PredicateKey with_sites(Term goal, std::span<const uint32_t> variables, uint32_t variable_count,
                           std::span<const std::string_view> names, const std::string& owner);
-  std::optional<PredicateKey> with_sites(const Predicate& predicate);
+  void couple(const Predicate& predicate, bool is_remembered);
+  bool is_worth_remembering(PredicateKey key);
+  std::optional<PredicateKey> with_sites(const Predicate& predicate, bool must_copy);
   void give_ask_to_table();
   PredicateKey with_tables(const Predicate& predicate);
   Segmenter segmenter(PredicateKey key, const Clause& clause, bool all_shared);
@@ -69,6 +72,7 @@ class TopDown {
   std::deque<Site> sites_;
   asking::Inquiry inquiry_;
   tabling::Tables tables_;
+  RememberedCalls remembered_;
   std::optional<tabling::EffectGuards> guards_;
   std::unordered_map<const Stratum*, bool> guarded_strata_;
   bool plans_fixpoints_ = true;

@@ -23,6 +23,8 @@ Traits CallGraph::traits(Term goal) { return graph_->components.traits(graph_->i
 
 bool CallGraph::is_recursive(PredicateKey key) { return graph_->components.of(key).is_recursive; }
 
+double CallGraph::unfolded_calls(PredicateKey key) { return graph_->components.of(key).ways_down; }
+
 Evaluation CallGraph::evaluation(PredicateKey key) { return graph_->components.evaluation(key); }
 
 const Stratum& CallGraph::stratum(PredicateKey key) { return graph_->components.of(key).stratum; }

@@ -69,6 +69,8 @@ class CallGraph {
   Traits traits(Term goal);
   // Whether it calls itself, directly or not.
   bool is_recursive(PredicateKey key);
+  // How many calls it would unfold into, up to those of a recursion, which count as one.
+  double unfolded_calls(PredicateKey key);
   Evaluation evaluation(PredicateKey key);
   // The same object for all its predicates.
   const Stratum& stratum(PredicateKey key);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "core/ceilings.hpp"
 #include "frontend/checks/stratification.hpp"
 
 namespace dbcall {
@@ -102,7 +103,6 @@ void Components::find_components(Vertex& start, std::vector<Vertex*>& open) {
 
 void Components::close_component(std::span<Vertex* const> members) {
   constexpr size_t kLongestList = 16;
-  constexpr double kMostWaysDown = 1e7;
   index_.resolver().check_limits(members[0]->entry.key);
   Component& made = components_.emplace_back();
   for (Vertex* member : members) member->component = &made;
@@ -119,7 +119,7 @@ void Components::close_component(std::span<Vertex* const> members) {
       if (!callee->is_listed || !callee->traits.dynamic_predicates.empty()) made.callees.push_back(callee);
     }
   }
-  made.traits.multiplies_calls |= !made.is_recursive && made.ways_down > kMostWaysDown;
+  made.traits.multiplies_calls |= !made.is_recursive && made.ways_down > ceiling::kUnfoldedCalls;
   if (made.is_recursive) made.ways_down = 1;
   settle_evaluation(members, made);
   const bool has_only_lists = std::ranges::all_of(made.callees, &Component::is_listed);

@@ -39,6 +39,7 @@ void fuse(op::Prolog& first, const op::Prolog& second, TermArena& arena) {
   first.inputs = (VarSet(first.inputs) | (VarSet(second.inputs) - VarSet(first.outputs))).list();
   std::ranges::copy(second.outputs, std::back_inserter(first.outputs));
   std::ranges::copy(second.ordinals, std::back_inserter(first.ordinals));
+  first.multiplies_calls |= second.multiplies_calls;
 }
 
 void tidy_conjunction(Node& node, TermArena& arena) {

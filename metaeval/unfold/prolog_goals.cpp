@@ -44,7 +44,8 @@ std::optional<bool> Unfolder::answered_now(Term goal, std::span<const Term> vari
 
 bool Unfolder::prolog(Term goal) {
   const Term whole = bindings_.resolve(goal);
-  for (const PredicateKey key : rules_.graph.traits(whole).dynamic_predicates) {
+  const Traits traits = rules_.graph.traits(whole);
+  for (const PredicateKey key : traits.dynamic_predicates) {
     if (request_.follows_dynamic)
       throw Obstacle{write_key(key, symbols_) + " is read by a goal that only Prolog can run"};
     read_dynamic(key);
@@ -56,6 +57,7 @@ bool Unfolder::prolog(Term goal) {
   if (const std::optional<bool> done = answered_now(whole, variables)) return *done;
 
   op::Prolog leaf;
+  leaf.multiplies_calls = traits.multiplies_calls;
   std::unordered_map<Value, Term> renamed;
   const std::vector<uint32_t> bindable = bindable_variables(whole);
   for (const Term variable : variables) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <exception>
 
+#include "core/ceilings.hpp"
 #include "core/labels.hpp"
 #include "core/scoped.hpp"
 #include "engine/coupling/tabling/variants.hpp"
@@ -17,8 +18,6 @@
 
 namespace dbcall {
 namespace {
-
-constexpr size_t kMostNativeArguments = 1024;
 
 // Adds a solution's values for the variables of the call, unless it differs from what the call gave.
 void add_if_it_matches(Row wanted, Row found, Relation& solutions) {
@@ -51,8 +50,8 @@ Clause clause_over(PredicateKey key, Value foreign, size_t inputs, TermArena& ar
 PredicateKey NativePredicates::free_key(const NativePredicate& predicate) const {
   if (predicate.name.empty() || predicate.name.starts_with('$') || !is_valid_utf8(predicate.name))
     throw Failure("the name of a predicate in C++ must be UTF-8, and neither be empty nor start with $");
-  if (predicate.inputs > kMostNativeArguments || predicate.outputs > kMostNativeArguments - predicate.inputs)
-    throw Failure(fmt::format("a predicate in C++ has at most {} arguments", kMostNativeArguments));
+  if (predicate.inputs > ceiling::kNativeArguments || predicate.outputs > ceiling::kNativeArguments - predicate.inputs)
+    throw Failure(fmt::format("a predicate in C++ has at most {} arguments", ceiling::kNativeArguments));
   const PredicateKey key{symbols_.atom(predicate.name), static_cast<uint32_t>(predicate.inputs + predicate.outputs)};
   const std::string name = write_key(key, symbols_);
   if (!predicate.solve) throw Failure("the predicate " + name + " has no function to solve it");

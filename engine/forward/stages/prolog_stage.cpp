@@ -12,7 +12,7 @@ class PrologCall : public KeyedStage {
         predicate_(runtime_.scratch.define(prolog.inputs + outputs, prolog.goal)),
         free_(free_arguments(outputs.size())),
         width_(outputs.size() + prolog.ordinals.size()),
-        lazy_(setting.mode.lazy) {}
+        lazy_(setting.mode.lazy || prolog.multiplies_calls) {}
 
  private:
   bool evaluate(const Relation& keys, const Yield& yield) override {
@@ -33,7 +33,7 @@ class PrologCall : public KeyedStage {
   PredicateKey predicate_;
   std::vector<Value> free_;
   size_t width_;
-  bool lazy_;
+  bool lazy_;  // it soon gives way to top-down Prolog, which also remembers the calls of rules that double
 };
 
 }  // namespace

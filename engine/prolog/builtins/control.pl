@@ -97,6 +97,27 @@ setup_call_cleanup(Setup, Goal, Cleanup) :-
     '$leave_cleanup'(Mark, Finished),
     ( Finished == true -> ignore(Cleanup) ; true ).
 
+%! $remembered/7
+% Goal's first Known solutions are kept, and call(Replay, Skipped) gives all that are. If more are wanted, Goal runs
+% again, and tells Note of each Nth solution and Complete of its end.
+'$remembered'(Goal, Known, IsComplete, Replay, Nth, Note, Complete) :-
+    (   call(IsComplete) -> call(Replay, 0)
+    ;   call(Replay, 0)
+    ;   call(IsComplete) -> call(Replay, Known)
+    ;   noted_solution(Goal, count(0), Nth, Note, Complete), Nth > Known
+    ).
+
+noted_solution(Goal, Count, Nth, Note, Complete) :-
+    '$mark_choice'(Before),
+    call(Goal),
+    '$mark_choice'(After),
+    arg(1, Count, Last),
+    Nth is Last + 1,
+    nb_setarg(1, Count, Nth),
+    call(Note),
+    ( Before == After -> !, ignore(Complete) ; true ).
+noted_solution(_, _, _, _, Complete) :- call(Complete), fail.
+
 %! findall/3 meta=?0? protected
 %! findall/4 meta=?0??
 findall(Template, Goal, List) :- findall(Template, Goal, List, []).
