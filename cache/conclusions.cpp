@@ -7,14 +7,17 @@
 namespace dbcall {
 
 Conclusions::Firing::Firing(Conclusions& conclusions) : conclusions_(conclusions) {
-  std::erase_if(conclusions.entries_, [&](const auto& item) { return conclusions.is_outdated(item.second); });
+  // What has outdated a note by now must not pass for the work of these rules.
+  std::erase_if(conclusions.with_notes_, [&](PredicateKey key) { return conclusions.current(key) == nullptr; });
   ++conclusions.firing_;
 }
 
 Conclusions::Firing::~Firing() {
   if (--conclusions_.firing_ > 0) return;
-  for (auto& item : conclusions_.entries_) {
-    for (Read& read : item.second.reads)
+  for (const PredicateKey key : conclusions_.with_notes_) {
+    const auto found = conclusions_.entries_.find(key);
+    if (found == conclusions_.entries_.end()) continue;
+    for (Read& read : found->second.reads)
       read.version = read.is_note ? conclusions_.version_of_(read.key) : read.version;
   }
 }
@@ -31,21 +34,26 @@ void Conclusions::keep(PredicateKey key, Facts facts, std::vector<TableRef> tabl
   for (const PredicateKey read : dynamic_reads)
     entry.reads.push_back({read, version_of_(read), std::ranges::count(notes, read) > 0});
   entries_[key] = std::move(entry);
+  if (!notes.empty()) with_notes_.insert(key);
+}
+
+// Null if there is none. One that is outdated is dropped.
+Conclusions::Entry* Conclusions::current(PredicateKey key) {
+  const auto found = entries_.find(key);
+  if (found == entries_.end()) return nullptr;
+  if (!is_outdated(found->second)) return &found->second;
+  entries_.erase(found);
+  return nullptr;
 }
 
 RelationRef Conclusions::find(PredicateKey key) {
-  const auto found = entries_.find(key);
-  if (found == entries_.end()) return nullptr;
-  Entry& entry = found->second;
-  if (is_outdated(entry)) {
-    entries_.erase(found);
-    return nullptr;
+  Entry* entry = current(key);
+  if (entry == nullptr) return nullptr;
+  if (!entry->rows) {
+    entry->rows = entry->facts();
+    entry->facts = nullptr;
   }
-  if (!entry.rows) {
-    entry.rows = entry.facts();
-    entry.facts = nullptr;
-  }
-  return entry.rows;
+  return entry->rows;
 }
 
 void Conclusions::source_changed(const Catalog& source) {

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "core/relation.hpp"
 #include "core/schema.hpp"
@@ -58,10 +59,12 @@ class Conclusions {
   };
 
   bool is_outdated(const Entry& entry) const;
+  Entry* current(PredicateKey key);
 
   VersionOf version_of_;
   size_t firing_ = 0;
   std::unordered_map<PredicateKey, Entry> entries_;
+  std::unordered_set<PredicateKey> with_notes_;  // and some whose entries have gone since
 };
 
 }  // namespace dbcall

@@ -49,16 +49,9 @@ void Fixpoint::keep_tables() {
 
 void Fixpoint::work() {
   ProgressCounts& progress = setting_.runtime.limits.progress();
-  size_t counted_facts = 0;
-  const auto count_round = [&] {
-    size_t facts = 0;
-    for (const Calls& calls : calls_) facts += calls.facts ? calls.facts->size() : 0;
-    tally(progress.facts_derived, facts - std::exchange(counted_facts, facts));
-    tally(progress.round, 1);
-  };
   do {
     for (wake_readers(); !agenda_.empty(); wake_readers()) {
-      count_round();
+      tally(progress.round, 1);
       for (const Agenda::Batch& batch : agenda_.take(symbols_)) {
         for (size_t row = 0; row < batch.tasks.size(); ++row) {
           setting_.lookahead.note(&setting_.stack, {batch.arguments, row, batch.tasks.size()});
@@ -68,7 +61,7 @@ void Fixpoint::work() {
       add_stored_facts();
     }
   } while (end_round() || wake_watchers());
-  count_round();
+  tally(progress.round, 1);
   run_ = {};
 }
 

@@ -100,6 +100,9 @@ class Fixpoint {
   std::deque<Subgoal> subgoals_;
   Agenda agenda_;
   std::vector<Subgoal*> grown_;
+  // A round looks only at these members, since a stratum may have as many of them as it has rounds.
+  std::vector<const Member*> with_stored_facts_;
+  std::vector<const Member*> with_new_facts_;
   std::vector<TaskRef> watchers_;  // of dynamic predicates
   bool has_news_ = true;           // since they were last looked at
   Run run_;

@@ -1,6 +1,7 @@
 // The part of a Fixpoint that serves forward predicates. Each has one set of facts, of which its calls are views.
 #include <fmt/core.h>
 
+#include "core/progress.hpp"
 #include "engine/coupling/planner.hpp"
 #include "engine/coupling/tabling/fixpoint.hpp"
 #include "frontend/syntax/writer.hpp"
@@ -45,6 +46,7 @@ void each_stored_fact(const Member& member, Runtime& runtime, const std::functio
 FactSets Fixpoint::derive() {
   derives_ = true;
   for (const Member& member : tables_.code.members) {
+    if (member.stored_facts) with_stored_facts_.push_back(&member);
     if (member.kind != Member::Kind::Forward) continue;
     Calls& calls = calls_[member.index];
     calls.facts = std::make_shared<RowSet>(member.key.arity);
@@ -86,13 +88,16 @@ void Fixpoint::conclude(const Member& member, const Exit& exit, Row arguments) {
   if (!is_ground(fact, symbols_)) throw unbound_head(member, *exit.clause, fact, symbols_);
   if (!derives_) return on_instance_(member, exit, arguments);
   Calls& calls = calls_[member.index];
-  if (calls.facts->find(fact) == RowSet::kAbsent) calls.new_facts.add(fact);
+  if (calls.facts->find(fact) != RowSet::kAbsent) return;
+  if (calls.new_facts.empty()) with_new_facts_.push_back(&member);
+  calls.new_facts.add(fact);
 }
 
 void Fixpoint::add_fact(const Member& member, Row fact) {
   Calls& calls = calls_[member.index];
   if (!calls.facts->insert(fact).second) return;
   ++tables_.growth[member.index];
+  tally(setting_.runtime.limits.progress().facts_derived, 1);
   has_news_ = true;
   Tuple bindings;
   for (ColumnIndex& views : calls.views) {
@@ -104,19 +109,18 @@ void Fixpoint::add_fact(const Member& member, Row fact) {
 
 // An asserted fact is seen at once, and a derived one in the next round.
 void Fixpoint::add_stored_facts() {
-  if (!derives_) return;
-  for (const Member& member : tables_.code.members) {
-    if (!member.stored_facts) continue;
-    const uint64_t version = version_of(setting_.runtime.machine, member.key);
-    if (std::exchange(calls_[member.index].stored_version, version) == version) continue;
-    each_stored_fact(member, setting_.runtime, [&](Row fact) { add_fact(member, fact); });
+  for (const Member* member : with_stored_facts_) {
+    const uint64_t version = version_of(setting_.runtime.machine, member->key);
+    if (std::exchange(calls_[member->index].stored_version, version) == version) continue;
+    each_stored_fact(*member, setting_.runtime, [&](Row fact) { add_fact(*member, fact); });
   }
 }
 
 bool Fixpoint::end_round() {
-  for (const Member& member : tables_.code.members) {
-    Relation& facts = calls_[member.index].new_facts;
-    for (size_t row = 0; row < facts.size(); ++row) add_fact(member, facts[row]);
+  std::ranges::sort(with_new_facts_, {}, &Member::index);
+  for (const Member* member : std::exchange(with_new_facts_, {})) {
+    Relation& facts = calls_[member->index].new_facts;
+    for (size_t row = 0; row < facts.size(); ++row) add_fact(*member, facts[row]);
     facts.clear();
   }
   return !grown_.empty();
