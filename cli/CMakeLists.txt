@@ -17,7 +17,11 @@ dbcall_add_sources(dbcall FILES ${sources})
 dbcall_add_sources(dbcall SMALL FILES ${small})
 target_include_directories(dbcall SYSTEM PRIVATE ${LIBEDIT_INCLUDE_DIR})
 target_link_libraries(dbcall PRIVATE dbcall_library CLI11::CLI11 static_runtime Threads::Threads ${CMAKE_DL_LIBS})
-target_link_options(dbcall PRIVATE LINKER:--gc-sections $<$<AND:$<BOOL:${HAVE_MOLD}>,$<CONFIG:Release>>:LINKER:--icf=safe>)
+target_link_options(dbcall PRIVATE LINKER:--gc-sections)
+if(HAVE_MOLD)
+  # Code that seldom runs stands together, and so stays out of memory.
+  target_link_options(dbcall PRIVATE LINKER:-z,keep-text-section-prefix $<$<CONFIG:Release>:LINKER:--icf=safe>)
+endif()
 set_target_properties(dbcall PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 add_subdirectory(manual)

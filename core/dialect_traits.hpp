@@ -13,6 +13,7 @@ struct DialectTraits {
   bool counts_small_tables = false;    // Catalog::estimated_rows is exact for them
   bool indexes_for_recursion = false;  // it builds a missing index once for all rounds
   bool looks_up_sent_rows = false;     // rows that go as a parameter can be the inner side of a join
+  bool copies_common_tables = false;   // it plans a table of WITH anew for each use
 };
 
 constexpr DialectTraits traits_of(DialectKind dialect) {
@@ -22,7 +23,8 @@ constexpr DialectTraits traits_of(DialectKind dialect) {
               .stores_any_spelling = true,
               .counts_small_tables = true,
               .indexes_for_recursion = true,
-              .looks_up_sent_rows = true};
+              .looks_up_sent_rows = true,
+              .copies_common_tables = true};
     case DialectKind::Postgres: return {.has_wider_numbers = true, .has_round_trips = true};
   }
   return {};

@@ -76,13 +76,18 @@ struct Obstacle {
   bool is_beyond_prolog = false;  // it lies in a goal that is no pure Prolog, so the goals around that are none either
 };
 
+// The rules that one unfolding has failed on, so that top-down Prolog does not try each again at every level.
+struct Hopeless {
+  std::unordered_set<PredicateKey> too_deep;
+  std::unordered_set<PredicateKey> too_large;  // where order matters, so that nothing in them can be shared
+};
+
 // All that unfolding may look at.
 struct Rules {
   const Resolver& resolver;
   CallGraph& graph;
   FactStore& facts;
-  // Found to lead into a chain of rules that is too long to unfold, so that its links are not each tried in turn.
-  std::unordered_set<PredicateKey>& too_deep;
+  Hopeless& hopeless;
 };
 
 // Unfolds a goal through the rules, without touching a source's rows.

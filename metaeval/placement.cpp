@@ -118,9 +118,11 @@ Catalog& source_of(const Node& statement) {
 
 Node split_statement(const Node& statement) {
   Node node = statement.children[0];
-  if (node.is<op::And>()) {
+  constexpr size_t kMostBranchesSentAlone = 16;
+  if (node.is<op::And>() || (node.is<op::Or>() && node.children.size() > kMostBranchesSentAlone)) {
+    const auto of = node.is<op::And>() ? all_of : any_of;
     const auto middle = node.children.begin() + static_cast<ptrdiff_t>(node.children.size() / 2);
-    node = all_of({all_of({node.children.begin(), middle}), all_of({middle, node.children.end()})});
+    node = of({of({node.children.begin(), middle}), of({middle, node.children.end()})});
   }
   for (Node& child : node.children) place(child);
   return node;

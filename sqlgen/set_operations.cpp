@@ -8,6 +8,9 @@
 namespace dbcall {
 namespace {
 
+// To merge a UNION ALL into the query around it, SQLite copies the whole statement for each term.
+constexpr size_t kMostFlattenedTerms = 200;
+
 // SQLite allows 500 terms in a compound.
 std::string compound(std::span<const std::string> selects, std::string_view op) {
   constexpr size_t kMostTerms = 400;
@@ -52,6 +55,7 @@ void Translator::add_union(Block& block, const Node& node, const Scope& scope) {
             if (scope.counts) all.tables = std::max(all.tables, branch.tables);
           }
           all.text = compound(selects, scope.counts ? "\nUNION ALL\n" : "\nUNION\n");
+          if (scope.counts && selects.size() > kMostFlattenedTerms) all.text += "\n" + std::string(dialect_->fence());
           return all;
         }));
 }

@@ -12,6 +12,8 @@ namespace {
 // Past this an expression is computed once, in a subquery, and not copied to each place that uses it.
 constexpr size_t kLongestCopied = 1000;
 constexpr size_t kWidestLookedUp = 32;
+// Numbered branches cost each row the square of their number.
+constexpr size_t kMostNumberedBranches = 256;
 
 // Always true, but the source must compute the value to see that.
 std::string evaluated(const SqlValue& value) { return "coalesce(abs(" + value.text + "), 0) >= 0"; }
@@ -61,7 +63,8 @@ void Translator::add_step(Block& block, const Node& node, const Scope& scope) {
   if (node.is<op::If>()) return add_choice(block, node, scope);
   if (node.is<op::Or>() && !node.is_false() &&
       (scope.counts || may_raise(node) || !((binds(node) - block.bound()) & scope.live).empty())) {
-    const bool only_expressions = std::ranges::all_of(node.children, is_deterministic) && !may_raise(node);
+    const bool only_expressions = node.children.size() <= kMostNumberedBranches &&
+                                  std::ranges::all_of(node.children, is_deterministic) && !may_raise(node);
     return only_expressions ? add_numbered_branches(block, node, scope) : add_union(block, node, scope);
   }
 

@@ -4,7 +4,9 @@
 
 #include <cmath>
 
+#include "core/ceilings.hpp"
 #include "core/dialect_traits.hpp"
+#include "sqlgen/expansion.hpp"
 #include "sqlgen/translator.hpp"
 
 namespace dbcall {
@@ -25,9 +27,22 @@ bool has_few_rows(const Node& node) {
   return std::ranges::all_of(steps_of(node), [&](const Node& step) { return (rows *= most_rows(step)) <= kFew; });
 }
 
+// A chain of common tables that each use the last one twice doubles at each link.
+bool is_swollen(std::span<const std::string> common_tables, std::string_view query) {
+  constexpr double kHarmlessLength = 500'000;
+  constexpr double kUsualCopies = 16;
+  size_t written = query.size();
+  for (const std::string& table : common_tables) written += table.size();
+  return expanded_length(common_tables, query) > kHarmlessLength + kUsualCopies * static_cast<double>(written);
+}
+
 }  // namespace
 
 std::optional<Translation> translate(const SqlRequest& request, Symbols& symbols) {
+  const auto is_too_wide = [](const Node& node) {
+    return node.is<op::Or>() && node.children.size() > ceiling::kStatementBranches;
+  };
+  if (request.style == SqlStyle::Executed && contains(request.node, is_too_wide)) return std::nullopt;
   try {
     return Translator(request, symbols).run();
   } catch (const Untranslatable&) {
@@ -59,6 +74,9 @@ Translation Translator::run() {
   add(block, request_.node, scope);
 
   const std::string query = final_select(block);
+  if (request_.style == SqlStyle::Executed && traits_of(request_.source).copies_common_tables &&
+      is_swollen(common_tables_, query))
+    throw Untranslatable{};
   const char* with = is_recursive_ ? "WITH RECURSIVE " : "WITH ";
   Statement statement =
       dialect_->finish(common_tables_.empty() ? query : with + joined(common_tables_, ",\n") + "\n" + query);

@@ -21,7 +21,7 @@ class Planner : private FactStore {
   };
 
   Planner(const Resolver& resolver, CallGraph& graph, Runtime& runtime, Settings settings)
-      : rules_{resolver, graph, *this, too_deep_}, runtime_(runtime), settings_(std::move(settings)) {}
+      : rules_{resolver, graph, *this, hopeless_}, runtime_(runtime), settings_(std::move(settings)) {}
 
   std::variant<Unfolded, Obstacle> unfold(const Request& request);
   void optimize(Plan& plan, const PassObserver& observer = {}) const;
@@ -37,7 +37,7 @@ class Planner : private FactStore {
   bool has_rules(PredicateKey key) override;
   RelationRef solutions(Term goal) override;
 
-  std::unordered_set<PredicateKey> too_deep_;
+  Hopeless hopeless_;
   Rules rules_;
   Runtime& runtime_;
   Settings settings_;

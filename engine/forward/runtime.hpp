@@ -23,8 +23,8 @@ struct Runtime {
   Fetcher& fetcher;
   Conclusions& conclusions;
   Workers workers;
-  // For as long as the sources keep their state.
-  std::map<std::shared_ptr<const Derivation>, std::shared_ptr<DerivedAnswers>> derived = {};
+  // For as long as the sources keep their state. Those of one Derivation::origin stand together.
+  std::map<std::pair<const void*, std::shared_ptr<const Derivation>>, std::shared_ptr<DerivedAnswers>> derived = {};
 };
 
 // The plan met what only top-down Prolog can judge: an error, which Prolog's order might never reach; a value that is

@@ -18,6 +18,7 @@ constexpr Pass kRewrites[] = {
     {{"merge-self-joins", "read a row once when two dbcalls agree on its key"}, passes::merge_self_joins},
     {{"drop-repeats", "drop a goal that an earlier one proves"}, passes::drop_repeats},
     {{"drop-implied-joins", "drop a lookup that an enforced foreign key implies"}, passes::drop_implied_joins},
+    {{"tabulate-unions", "turn many alternatives that differ only in constants into a join"}, passes::tabulate_unions},
     {{"factor-unions", "read a table once for alternatives that all filter it"}, passes::factor_unions},
     {{"semi-joins", "stop at the first proof of a goal that binds nothing"}, passes::use_semi_joins},
 };

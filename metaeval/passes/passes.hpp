@@ -19,6 +19,7 @@ bool merge_self_joins(Node& node, const Scope& scope, Context& context);
 bool drop_unused(Node& node, const Scope& scope, Context& context);
 bool drop_repeats(Node& node, const Scope& scope, Context& context);
 bool drop_implied_joins(Node& node, const Scope& scope, Context& context);
+bool tabulate_unions(Node& node, const Scope& scope, Context& context);
 bool factor_unions(Node& node, const Scope& scope, Context& context);
 bool use_semi_joins(Node& node, const Scope& scope, Context& context);
 

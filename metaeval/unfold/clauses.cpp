@@ -20,25 +20,40 @@ size_t size_of(Term term) {
 
 }  // namespace
 
+// Prolog's indexes find one among so many clauses sooner than a plan does, unless each would send a statement.
+void Unfolder::check_clause_count(const Predicate& predicate) {
+  if (predicate.clauses.size() <= ceiling::kPlanClauses) return;
+  size_t plain = 0;
+  for (const Clause& clause : predicate.clauses) {
+    if ((clause.is_fact() || !rules_.graph.traits(clause.body).reads_tables) && ++plain > ceiling::kPlanClauses)
+      throw Obstacle{write_key(predicate.key, symbols_) + " has too many clauses"};
+  }
+}
+
+// One copy of each rule is free.
+void Unfolder::allow_for(const Predicate& predicate) {
+  for (const Clause& clause : predicate.clauses)
+    written_goals_ += std::min(conjuncts_of(clause.body).size(), kLongestFreeBody);
+}
+
 bool Unfolder::definition(const Predicate& predicate, Term goal) {
-  const std::string name = write_key(goal.key(), symbols_);
-  if (RelationRef rows = rules_.facts.ground_facts(goal.key())) return facts(goal.arguments(), std::move(rows), name);
-  if (predicate.clauses.size() > ceiling::kPlanClauses) throw Obstacle{name + " has too many clauses"};
+  if (RelationRef rows = rules_.facts.ground_facts(goal.key()))
+    return facts(goal.arguments(), std::move(rows), write_key(goal.key(), symbols_));
+  check_clause_count(predicate);
+  allow_for(predicate);
   return clauses(predicate.clauses, goal);
 }
 
 bool Unfolder::predicate(const Predicate& predicate, Term goal) {
-  const std::string name = write_key(goal.key(), symbols_);
-  if (rules_.facts.ground_facts(goal.key()) || predicate.clauses.size() > ceiling::kPlanClauses)
-    return definition(predicate, goal);
+  if (rules_.facts.ground_facts(goal.key())) return definition(predicate, goal);
+  check_clause_count(predicate);
   if (!rules_.graph.is_recursive(goal.key())) {
     const size_t copies = ++copies_[goal.key()];
     if (!derivations_.shares && copies > kMostCopies) throw ShouldShare{};
-    for (size_t i = 0; copies == 1 && i < predicate.clauses.size(); ++i)
-      written_goals_ += std::min(conjuncts_of(predicate.clauses[i].body).size(), kLongestFreeBody);
-    if (rules_.too_deep.contains(goal.key())) throw Obstacle{name + " leads into too long a chain of rules"};
+    if (copies == 1) allow_for(predicate);
+    check_hope(goal.key());
     if (const auto may_succeed = shared_rule(predicate, goal)) return *may_succeed;
-    const Link link{goal.key(), chain_};
+    const Link link{goal.key(), chain_, sequence_.ordered ? goals_ : SIZE_MAX};
     const Scoped<const Link*> longer(chain_, &link);
     return clauses(predicate.clauses, goal);
   }
@@ -47,7 +62,7 @@ bool Unfolder::predicate(const Predicate& predicate, Term goal) {
   const size_t size = size_of(bindings_.resolve(goal));
   const bool shrinks = std::ranges::all_of(
       open_recursion_, [&](const auto& open) { return open.first != goal.key() || size < open.second; });
-  if (!shrinks || is_pure_prolog(goal)) throw Obstacle{name + " is recursive"};
+  if (!shrinks || is_pure_prolog(goal)) throw Obstacle{write_key(goal.key(), symbols_) + " is recursive"};
   auto open = open_recursion_;
   open.emplace_back(goal.key(), size);
   const Scoped recursion(open_recursion_, std::move(open));

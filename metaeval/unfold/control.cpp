@@ -10,6 +10,10 @@
 namespace dbcall {
 namespace {
 
+constexpr size_t kMostOwnKeys = 64;
+
+Obstacle too_many_keys() { return {"it has too many branches to keep in order"}; }
+
 void append(Node& conjunction, Node step) {
   if (!conjunction.is<op::And>()) conjunction = around(op::And{}, std::move(conjunction));
   conjunction.children.push_back(std::move(step));
@@ -98,7 +102,8 @@ bool Unfolder::alternatives(size_t count, const std::function<bool(size_t)>& ste
     Branch next = branch([&] { return step(index); });
     // Each branch gives a value to the keys of all the others.
     keys += next.part.may_succeed ? next.part.keys.size() : 0;
-    if (keys > ceiling::kPlanSortKeys) throw Obstacle{"it has too many branches to keep in order"};
+    if (!derivations_.shares_keys && keys > kMostOwnKeys && !request_.admits_unknown_order) throw ShouldShareKeys{};
+    if (!derivations_.shares_keys && keys > ceiling::kPlanSortKeys) throw too_many_keys();
     if (next.part.may_succeed || may_raise(next.part.node)) branches.push_back(std::move(next));
   }
   if (branches.empty()) return false;
@@ -126,13 +131,45 @@ void Unfolder::join(std::vector<Branch>& branches) {
     if (!next.part.may_succeed) continue;
     ++succeeding;
     for (const auto& [variable, value] : next.bindings) values[variable].push_back(value);
-    sequence_.keys.insert(sequence_.keys.end(), next.part.keys.begin(), next.part.keys.end());
+    if (!derivations_.shares_keys) std::ranges::copy(next.part.keys, std::back_inserter(sequence_.keys));
   }
+  if (derivations_.shares_keys) std::ranges::copy(shared_keys(branches), std::back_inserter(sequence_.keys));
   for (const auto& [number, terms] : values) {
     const Term variable = Term::variable(number);
     bindings_.bind(variable,
                    terms.size() == succeeding ? merged(terms, branches, bindings_.name(variable)) : Bindings::lost());
   }
+}
+
+// Rows of different branches never get as far as comparing these keys, so one variable can stand for a key of each.
+std::vector<SortKey> Unfolder::shared_keys(std::vector<Branch>& branches) {
+  // A typed source cannot hold numbers and text in one column.
+  const auto are_alike = [&](const SortKey& a, const SortKey& b) {
+    return a.descending == b.descending && textual_.has(a.variable) == textual_.has(b.variable);
+  };
+  std::vector<SortKey> shared;
+  std::vector<std::vector<Value>> values(branches.size());
+  for (size_t i = 0; i < branches.size(); ++i) {
+    if (!branches[i].part.may_succeed) continue;
+    for (const SortKey& key : branches[i].part.keys) {
+      size_t at = values[i].size();
+      while (at < shared.size() && !are_alike(shared[at], key)) ++at;
+      if (at == ceiling::kPlanSortKeys) throw too_many_keys();
+      if (at == shared.size())
+        shared.push_back({Bindings::known_var(new_known("Key", false)), key.descending, true, true});
+      if (textual_.has(key.variable)) textual_.add(shared[at].variable);
+      shared[at].incidental &= key.incidental;
+      shared[at].breaks_ties &= key.breaks_ties;
+      values[i].resize(at, Value::null());
+      values[i].push_back(Value::variable(key.variable));
+    }
+  }
+  for (size_t i = 0; i < branches.size(); ++i) {
+    values[i].resize(shared.size(), Value::null());
+    for (size_t at = 0; branches[i].part.may_succeed && at < shared.size(); ++at)
+      append(branches[i].part.node, {op::Compute{shared[at].variable, Expr::of(values[i][at])}});
+  }
+  return shared;
 }
 
 // `terms` has one term for each branch that may succeed.

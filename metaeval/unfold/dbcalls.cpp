@@ -92,6 +92,11 @@ bool Unfolder::scan(const Access& access) {
       sequence_.keys.push_back({*call.identity, false, true, true});
     }
   }
+  for (const op::Scan::Cell& cell : call.cells) {
+    if (cell.operand.is_variable() && !is_numeric(access.table->columns[cell.column].type))
+      textual_.add(cell.operand.index());
+  }
+  if (call.identity) textual_.add(*call.identity);
   emit(Node{std::move(call), {}, access.position});
   return true;
 }

@@ -37,13 +37,24 @@ bool Unfolder::conjunction(std::span<const Term> goals, size_t* progress) {
 
 void Unfolder::check_size() {
   const bool is_too_deep = depth_ > ceiling::kPlanNesting;
+  const bool is_too_large = ++goals_ > std::min(ceiling::kPlanCopiedGoals + written_goals_, ceiling::kPlanGoals);
+  if (!is_too_deep && !is_too_large && sequence_.nodes.size() <= ceiling::kPlanSteps) return;
   size_t links = 0;
-  for (const Link* link = chain_; is_too_deep && link != nullptr; link = link->caller) {
-    if (++links > ceiling::kPlanNesting / 2) rules_.too_deep.insert(link->rule);
+  for (const Link* link = chain_; link != nullptr; link = link->caller) {
+    if (is_too_deep && ++links > ceiling::kPlanNesting / 2) rules_.hopeless.too_deep.insert(link->rule);
+    // One that has only just begun, or that is small as written, may well fit by itself.
+    if (!is_too_deep && link->earlier_goals < goals_ / 2 &&
+        rules_.graph.unfolded_calls(link->rule) > ceiling::kPlanSteps)
+      rules_.hopeless.too_large.insert(link->rule);
   }
-  if (is_too_deep || ++goals_ > std::min(ceiling::kPlanCopiedGoals + written_goals_, ceiling::kPlanGoals) ||
-      sequence_.nodes.size() > ceiling::kPlanSteps)
-    throw Obstacle{"it unfolds into too large a plan", position_};
+  throw Obstacle{"it unfolds into too large a plan", position_};
+}
+
+void Unfolder::check_hope(PredicateKey key) const {
+  if (rules_.hopeless.too_deep.contains(key))
+    throw Obstacle{write_key(key, symbols_) + " leads into too long a chain of rules"};
+  if (sequence_.ordered && rules_.hopeless.too_large.contains(key))
+    throw Obstacle{write_key(key, symbols_) + " unfolds into too large a plan"};
 }
 
 // A goal that reads no table is unfolded if that helps SQL, and is otherwise left whole to Prolog.

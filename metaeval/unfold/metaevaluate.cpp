@@ -13,8 +13,7 @@ size_t goals_written_in(Term goal) {
   return count;
 }
 
-Unfolded unfold(const Request& request, const Rules& rules, bool shares) {
-  Unfolder::Derivations derivations{.shares = shares};
+Unfolded unfold(const Request& request, const Rules& rules, Unfolder::Derivations derivations) {
   Unfolder unfolder(request, rules, !request.distinct, derivations);
   Unfolded result = unfolder.run();
   if (request.distinct && unfolder.asks_for_order()) return Unfolder(request, rules, true, derivations).run();
@@ -24,14 +23,16 @@ Unfolded unfold(const Request& request, const Rules& rules, bool shares) {
 }  // namespace
 
 std::variant<Unfolded, Obstacle> metaevaluate(const Request& request, const Rules& rules) {
-  try {
+  for (Unfolder::Derivations start;;) {
     try {
-      return unfold(request, rules, false);
+      return unfold(request, rules, start);
     } catch (const Unfolder::ShouldShare&) {
-      return unfold(request, rules, true);
+      start.shares = true;
+    } catch (const Unfolder::ShouldShareKeys&) {
+      start.shares_keys = true;
+    } catch (Obstacle& obstacle) {
+      return std::move(obstacle);
     }
-  } catch (Obstacle& obstacle) {
-    return std::move(obstacle);
   }
 }
 

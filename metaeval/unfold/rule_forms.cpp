@@ -1,5 +1,6 @@
 #include "metaeval/unfold/rule_forms.hpp"
 
+#include "core/labels.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/metaevaluate.hpp"
 
@@ -53,6 +54,12 @@ std::vector<Steps> ways_through(const Node& node) {
 }
 
 }  // namespace
+
+std::string relation_name(PredicateKey key, const Symbols& symbols) {
+  const std::string_view text = symbols.text(key.name);
+  const std::optional<LabelledName> parts = split_label(text);
+  return parts ? std::string(parts->label) + "_" + std::string(parts->name) : std::string(text);
+}
 
 std::vector<Rule> rules_of(Plan plan, size_t relation, const std::vector<Value>& head) {
   const Node root = std::exchange(plan.root, true_node());

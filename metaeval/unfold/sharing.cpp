@@ -55,8 +55,7 @@ std::shared_ptr<const Derivation> Unfolder::shared_derivation(const Predicate& p
         (alone.goals_ < kFewestGoals && !is_large(result.plan.root)))
       return nullptr;
     RuleSet set;
-    set.add(
-        {std::string(symbols_.text(key.name)), write_key(key, symbols_), key.arity, DerivedRelation::Keeps::Proofs});
+    set.add({relation_name(key, symbols_), write_key(key, symbols_), key.arity, DerivedRelation::Keeps::Proofs});
     std::vector<Value> head;
     for (const Var v : result.plan.outputs) head.push_back(Value::variable(v));
     set.rules = rules_of(std::move(result.plan), 0, head);

@@ -106,6 +106,7 @@ bool Unfolder::order_by(Term specs, Term goal) {
       // A variable of its own, since a key of one branch must be null in the others.
       const Var key = Bindings::known_var(new_known(plan_.names[v], scalar_[v]));
       emit(op::Compute{key, Expr::variable(v)});
+      if (textual_.has(v)) textual_.add(key);
       keys.push_back({key, item.head == "desc"_atom});
     }
   }

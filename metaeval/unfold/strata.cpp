@@ -14,7 +14,7 @@ using Keeps = DerivedRelation::Keeps;
 using Mode = Tabling::Mode::Kind;
 
 DerivedRelation relation_for(const Predicate& predicate, Evaluation evaluation, const Symbols& symbols) {
-  DerivedRelation relation{std::string(symbols.text(predicate.key.name)), write_key(predicate.key, symbols),
+  DerivedRelation relation{relation_name(predicate.key, symbols), write_key(predicate.key, symbols),
                            predicate.key.arity, evaluation == Evaluation::Counted ? Keeps::Proofs : Keeps::Distinct};
   if (!predicate.tabling) return relation;
   if (predicate.tabling->merge) throw Obstacle{relation.predicate + " has its facts merged by Prolog"};
@@ -98,7 +98,7 @@ std::shared_ptr<const Derivation> Unfolder::unfold_stratum(PredicateKey key, con
   std::vector<PredicateKey> dynamic_reads;
   for (size_t relation = 0; relation < open.keys.size(); ++relation) add_rules(open, relation, dynamic_reads);
   auto made = std::make_shared<Derivation>(derivation_of(std::move(open.set), std::move(dynamic_reads)));
-  made->origin = derivations_.origin;
+  made->origin = derivations_.origins.try_emplace(open.stratum, std::make_shared<char>()).first->second;
   const Evaluation evaluation = rules_.graph.evaluation(key);
   if (evaluation == Evaluation::Forward) made->forward = key;
   made->prolog_can_run = evaluation == Evaluation::Counted && !open.stratum->is_left_recursive;
@@ -145,7 +145,7 @@ bool Unfolder::fixpoint_call(Term goal) {
   if (is_atom) {
     call.relation = open_->relation(key, ground, rules_);
   } else {
-    if (rules_.too_deep.contains(key)) throw Obstacle{name + " leads into too long a chain of rules"};
+    check_hope(key);
     call.derivation = stratum_derivation(key, ground);
   }
   const DerivedRelation& callee = is_atom ? open_->set.relations[*call.relation] : call.derivation->answer();

@@ -21,13 +21,16 @@ class Unfolder {
   struct Derivations {
     using Attempt = std::variant<std::shared_ptr<const Derivation>, Obstacle>;
     bool shares = false;
-    std::shared_ptr<const void> origin = std::make_shared<char>();
+    bool shares_keys = false;
+    std::unordered_map<const Stratum*, std::shared_ptr<const void>> origins = {};
     std::unordered_map<PredicateKey, std::shared_ptr<const Derivation>> shared = {};
     // By whether any argument may be bound, and else by those that are.
     std::unordered_map<PredicateKey, std::map<std::pair<bool, std::vector<size_t>>, Attempt>> strata = {};
   };
   // Thrown, unless rules are shared, when one rule has been copied very often.
   struct ShouldShare {};
+  // Thrown, unless they share them, when the branches of a disjunction have very many sort keys between them.
+  struct ShouldShareKeys {};
 
   Unfolder(const Request& request, const Rules& rules, bool ordered, Derivations& derivations);
   Unfolded run();
@@ -52,6 +55,7 @@ class Unfolder {
   struct Link {
     PredicateKey rule;
     const Link* caller = nullptr;
+    size_t earlier_goals = SIZE_MAX;  // how many had been unfolded before it, if its order matters
   };
   struct Branch {
     Part part;
@@ -65,12 +69,15 @@ class Unfolder {
   bool body(Term goal);
   bool conjunction(std::span<const Term> goals, size_t* progress = nullptr);
   void check_size();
+  void check_hope(PredicateKey key) const;
   bool goal(Term term);
   std::optional<Term> linked(Term goal);
   bool dispatch(Term goal);
 
   // clauses.cpp
   bool predicate(const Predicate& predicate, Term goal);
+  void check_clause_count(const Predicate& predicate);
+  void allow_for(const Predicate& predicate);
   bool definition(const Predicate& predicate, Term goal);
   bool clauses(std::span<const Clause> remaining, Term goal);
 
@@ -104,6 +111,7 @@ class Unfolder {
   bool adopt(Branch branch);
   bool alternatives(size_t count, const std::function<bool(size_t)>& step);
   void join(std::vector<Branch>& branches);
+  std::vector<SortKey> shared_keys(std::vector<Branch>& branches);
   Term merged(const std::vector<Term>& terms, std::vector<Branch>& branches, std::string_view name);
   bool if_then_else(const Step& condition, const Step& then, const Step& otherwise);
   bool negation(const Step& step);
@@ -171,6 +179,7 @@ class Unfolder {
   TermArena& arena_;
   Bindings bindings_;
   std::vector<bool> scalar_;  // for each variable of the plan: it never holds a compound term
+  VarSet textual_;            // the variables known to come from columns that hold no numbers
   Sequence sequence_;
   const Link* chain_ = nullptr;  // the rules being unfolded, innermost first
   std::vector<std::pair<PredicateKey, size_t>> open_recursion_;

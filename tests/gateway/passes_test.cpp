@@ -23,11 +23,13 @@ std::string sql(const Database& database, const std::string& goal, std::vector<s
 TEST_CASE("each pass changes the SQL, and can be switched off") {
   struct Effect {
     const char* pass;
-    const char* goal;
+    std::string goal;
     const char* part;
     size_t with;
     size_t without;
   };
+  std::string days = "duty(E, 0), D = d0";
+  for (int day = 1; day < 100; ++day) days += " ; duty(E, " + std::to_string(day) + "), D = d" + std::to_string(day);
   const Effect effects[] = {
       {"drop-unused", "emp(id: I, pay: _P), _ is _P + 1, aggregate_all(count, duty(I, _), _)", "duty", 0, 1},
       {"push-constants", "aggregate(count, duty(emp: E), N), E = 7, emp(id: E)", "= 7", 2, 1},
@@ -36,6 +38,7 @@ TEST_CASE("each pass changes the SQL, and can be switched off") {
       {"merge-self-joins", "emp(id: I, pay: P), emp(id: I, dept: D)", "emp", 1, 2},
       {"drop-repeats", "duty(E, D), duty(E, _)", "\"duty\"", 1, 2},
       {"drop-implied-joins", "emp(id: I, dept: _D), dept(_D, _)", "\"dept\" AS", 0, 1},
+      {"tabulate-unions", days, "CASE", 0, 1},
       {"factor-unions", "aggregate_all(count, (duty(_, 1) ; duty(_, 2)), N)", "duty", 1, 2},
       {"semi-joins", "emp(id: E), duty(E, _)", "EXISTS", 1, 0},
       {"merge-dbcalls", "emp(id: E), duty(E, D)", ";", 1, 2},

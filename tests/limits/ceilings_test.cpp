@@ -32,15 +32,21 @@ TEST_CASE("the page of limits states each as it is") {
       {"Choices of tables and columns that one goal stands for", with_commas(ceiling::kTableChoices)},
       {"Alternatives among the events of a propagation rule", with_commas(ceiling::kEventAlternatives)},
       {"Count in a directive of `format/2`", with_commas(ceiling::kFormatCount)},
+      {"Arguments of a predicate in C++", with_commas(ceiling::kNativeArguments)},
+      {"Repeated proofs of [rules that double](#cyclic-terms-and-what-doubles), in one goal",
+       with_commas(ceiling::kRepeatedProofs)},
       {"Depth of rules and goals", with_commas(ceiling::kPlanNesting)},
       {"Goals", with_commas(ceiling::kPlanGoals)},
       {"Goals beyond one copy of each rule", with_commas(ceiling::kPlanCopiedGoals)},
-      {"Clauses of one predicate, unless they are ground facts", with_commas(ceiling::kPlanClauses)},
+      {"Clauses of one predicate that read no table, unless all are ground facts", with_commas(ceiling::kPlanClauses)},
       {"Steps of one conjunction", with_commas(ceiling::kPlanSteps)},
-      {"Sort keys of one disjunction, where Prolog's order matters", with_commas(ceiling::kPlanSortKeys)},
+      {"Sort keys of one branch of a disjunction, where Prolog's order matters", with_commas(ceiling::kPlanSortKeys)},
       {"Predicates of one recursion", with_commas(ceiling::kPlanRelations)},
       {"Nesting within one goal", with_commas(ceiling::kSiteNesting)},
       {"Reads in one conjunction of a constraint", with_commas(ceiling::kSimplifiedReads)},
+      {"Branches of one disjunction in one statement, unless they differ only in constants",
+       with_commas(ceiling::kStatementBranches)},
+      {"Calls that a rule unfolds into before they are remembered", with_commas(ceiling::kUnfoldedCalls)},
       {"Free stack", std::to_string(ceiling::kStackBytes >> 20) + " MB"}};
   for (const auto& row : rows) {
     const std::string expected = std::string("| ") + row.first + " | " + row.second + " |";

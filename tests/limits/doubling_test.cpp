@@ -2,6 +2,7 @@
 #include <doctest/doctest.h>
 
 #include "limits/large_rules.hpp"
+#include "support/sanitizers.hpp"
 
 namespace dbcall::test {
 namespace {
@@ -24,6 +25,30 @@ TEST_CASE("a cyclic term is an error wherever it would have to be finite") {
   }
   CHECK(has(client.error("_X = f(_X), _Y = f(_Y), _X == _Y"), "cyclic"));
   CHECK(has(client.error("_X = 1 + _X, _ is _X"), "cyclic"));
+}
+
+TEST_CASE("a library predicate that would never get to the end of a cyclic list is an error") {
+  Client client(Options{.timeout_seconds = 120}, "any(_). any(_, _). any(_, _, _).");
+  for (const std::string cycle : {"_L = [a-1 | _L], ", "_L = [a-1, a-1 | _C], _C = [a-1, a-1, a-1 | _C], "}) {
+    for (const char* use :
+         {"last(_L, _)",        "append(_L, [], _)",      "reverse(_L, _)",          "member(z, _L)",
+          "memberchk(z, _L)",   "nth1(_, _L, z)",         "select(z, _L, _)",        "nextto(z, _, _L)",
+          "delete(_L, a-1, _)", "subtract(_L, [a-1], _)", "max_member(_, _L)",       "flatten(_L, _)",
+          "maplist(any, _L)",   "maplist(any, _, _L)",    "foldl(any, _L, 0, _)",    "include(any, _L, _)",
+          "pairs_keys(_L, _)",  "ord_memberchk(z-1, _L)", "ord_union([z-1], _L, _)", "call(last, _L, _)"}) {
+      CHECK_MESSAGE(has(client.error(cycle + use), "cyclic"), (cycle + use));
+    }
+  }
+}
+
+TEST_CASE("a cyclic list still serves as one that repeats") {
+  Client client(Options{.timeout_seconds = 120}, "pair(A, B, A-B).");
+  const std::string cycle = "_L = [a, b | _L], ";
+  CHECK(client.answers(cycle + "nth0(7, _L, X), memberchk(b, _L)") == "X = b");
+  CHECK(client.answers(cycle + "findall(_X, limit(3, member(_X, _L)), Xs)") == "Xs = [a,b,a]");
+  CHECK(client.answers(cycle + "findall(_N, limit(2, nth1(_N, _L, b)), Ns)") == "Ns = [2,4]");
+  CHECK(client.answers(cycle + "\\+ maplist(pair, _L, [1, 2, 3], _)") == "true");
+  CHECK(client.answers(cycle + "append([_, _, X], _, _L)") == "X = a");
 }
 
 TEST_CASE("a term that doubles by sharing can be compared and tabled, but not written out") {
@@ -57,6 +82,53 @@ TEST_CASE("rules that double at each level are computed once each") {
       CHECK(client.session.check({}).empty());
     }
   }
+}
+
+TEST_CASE("rules that double give their proofs in Prolog's order, top-down too") {
+  const auto database = small_database();
+  for (const std::string base : {"p0(X) :- one(1), member(X, [2, 1, 3]).", "p0(2). p0(1). p0(3)."}) {
+    for (const Coupling coupling : {Coupling::Tight, Coupling::Naive}) {
+      INFO(base);
+      const auto client = [&](const std::string& body) {
+        Options options = patient(*database);
+        options.coupling = coupling;
+        return std::make_unique<Client>(options, base + numbered(36, " p#(X) :- " + body + "."));
+      };
+      const auto both = client("p~(X), p~(X)");
+      CHECK(both->answers("findall(_X, p36(_X), L)") == "L = [2,1,3]");
+      CHECK(both->answers("p36(X), X > 2, !") == "X = 3");
+      CHECK(both->answers("once(p36(A)), findall(_X, p36(_X), L)") == "A = 2, L = [2,1,3]");
+      both->rows("forall(p36(_X), write(_X))");
+      CHECK(both->output == "213");
+      CHECK(client("p~(X), p~(X), !")->answers("p36(X)") == "X = 2");
+      CHECK(client("p~(X) ; p~(X)")->answers("findall(_X, limit(5, p36(_X)), L)") == "L = [2,1,3,2,1]");
+    }
+  }
+}
+
+TEST_CASE("a statement that SQLite would copy into an enormous one is sent in parts") {
+  const auto database = small_database();
+  const std::string step = "once((one(_), member(X#, [2, 1]), X# >= X~)), \\+ (one(A#), A# > X#), ";
+  Client client(*database, "p(X0, X) :- " + numbered(14, step) + "X = X14.");
+  CHECK(client.answers("one(A), p(A, X)") == "A = 1, X = 2");
+  CHECK(client.stats.statements > 1);
+  CHECK(client.stats.statements <= 4);
+}
+
+TEST_CASE("a remembered call raises an error only where Prolog would get to it, and sees what was asserted") {
+  const std::string doubling = numbered(36, " p#(X) :- p~(X), p~(X).");
+  Client late(Options(), "p0(1). p0(X) :- var(X), X is 1 / 0." + doubling);
+  CHECK(late.answers("once(p36(X)), once(p36(Y))") == "X = 1, Y = 1");
+  CHECK(has(late.error("once(p36(_)), findall(_X, p36(_X), _)"), "division by zero"));
+
+  Client changing(Options(), ":- dynamic p0/1. p0(1)." + numbered(36, " p#(X) :- p~(X) -> true ; p~(X)."));
+  CHECK(changing.answers("p36(X), retract(p0(1)), assertz(p0(2)), p36(Y)") == "X = 1, Y = 2");
+}
+
+TEST_CASE("proofs that double at each level are refused where each would have to be tried" *
+          doctest::skip(kSanitized)) {
+  Client client(Options{.timeout_seconds = 120}, "p0(1)." + numbered(36, " p#(X) :- p~(X) ; p~(X)."));
+  CHECK(has(client.error("findall(_X, p36(_X), L)"), "past the limit of 5000000 repeated proofs"));
 }
 
 TEST_CASE("a constraint over rules that double is checked") {

@@ -44,7 +44,7 @@ TEST_CASE("a goal follows rules that were loaded after earlier goals were analys
   CHECK(client.answers("note, noted(X), Db:item(Y)") == "X = 1, Db = shop, Y = 2");
 }
 
-TEST_CASE("a variable over hundreds of tables and columns is one statement, or a few where order matters") {
+TEST_CASE("a variable over hundreds of tables and columns is one statement, also where order matters") {
   const size_t tables = scaled(700);
   const auto database = make_sqlite(
       "BEGIN;" + numbered(tables, "CREATE TABLE t# (a INTEGER PRIMARY KEY, b INTEGER); INSERT INTO t# VALUES (0, #);") +
@@ -54,7 +54,7 @@ TEST_CASE("a variable over hundreds of tables and columns is one statement, or a
   CHECK(client.stats.statements == 1);
   CHECK(client.answers("findall(_T, row(_T, [b: _]), _Ts), msort(_Ts, _Ts), length(_Ts, N)") ==
         "N = " + std::to_string(tables));
-  CHECK(client.stats.statements <= tables / 20);
+  CHECK(client.stats.statements == 1);
 }
 
 }  // namespace

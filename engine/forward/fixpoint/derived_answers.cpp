@@ -92,8 +92,11 @@ bool DerivedAnswers::is_wasteful(const DerivedFacts& facts, size_t rounds) const
 std::optional<DerivedAnswers::Found> DerivedAnswers::finished_elsewhere() const {
   const DerivedRelation& wanted = derivation_->answer();
   if (!wanted.given.empty() || !derivation_->origin || derivation_->forward) return std::nullopt;
-  for (const auto& [other, answers] : runtime_.derived) {
-    if (other->origin != derivation_->origin || !other->unused.empty() || !answers->finished_) continue;
+  const void* origin = derivation_->origin.get();
+  for (auto next = runtime_.derived.lower_bound({origin, nullptr});
+       next != runtime_.derived.end() && next->first.first == origin; ++next) {
+    const DerivedAnswers* answers = next->second.get();
+    if (!answers->derivation_->unused.empty() || !answers->finished_) continue;
     const std::deque<DerivedRows>& relations = answers->finished_->facts->relations;
     for (size_t i = 0; i < relations.size(); ++i) {
       const DerivedRelation& held = relations[i].relation();

@@ -42,7 +42,7 @@ class DerivationCall : public Stage {
     const RowIndex keys(given, other_columns(given.width(), {}));
     const bool is_rare = (keys_so_far_ += keys.keys().size()) <= kMostRareKeys && call_.derivation->if_rare;
     const auto& derivation = is_rare ? call_.derivation->if_rare : call_.derivation;
-    std::shared_ptr<DerivedAnswers>& answers = runtime_.derived[derivation];
+    std::shared_ptr<DerivedAnswers>& answers = runtime_.derived[{derivation->origin.get(), derivation}];
     if (!answers) answers = std::make_shared<DerivedAnswers>(derivation, runtime_);
     const Relation seeds = seeds_among(keys.keys(), derivation->answer());
     Projection::Output output(projection_, sink);
