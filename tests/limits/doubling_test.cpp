@@ -25,6 +25,9 @@ TEST_CASE("a cyclic term is an error wherever it would have to be finite") {
   }
   CHECK(has(client.error("_X = f(_X), _Y = f(_Y), _X == _Y"), "cyclic"));
   CHECK(has(client.error("_X = 1 + _X, _ is _X"), "cyclic"));
+  for (const std::string use :
+       {"flatten(_X, _)", "sub_term(z, _X)", "aggregate_all(_X, true, _)", "listing(_X)", "call(_X)"})
+    CHECK_MESSAGE(has(client.error("_X = [_X], " + use), "cyclic"), use);
 }
 
 TEST_CASE("a library predicate that would never get to the end of a cyclic list is an error") {

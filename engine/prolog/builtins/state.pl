@@ -1,6 +1,6 @@
 % Declaring and listing what a session holds.
 
-%! dynamic/1 effects
+%! dynamic/1 finite=1 effects
 dynamic(Spec) :-
     (   var(Spec) -> throw(error(instantiation_error, context((dynamic)/1, _)))
     ;   Spec == [] -> true
@@ -37,8 +37,8 @@ predicate_property(Head, Property) :-
     '$predicate_properties'(Head, Properties),
     ( var(Property) -> member(Property, Properties) ; memberchk(Property, Properties) ).
 
-%! consult/1 effects
-%! ensure_loaded/1 effects
+%! consult/1 finite=1 effects
+%! ensure_loaded/1 finite=1 effects
 consult(Files) :-
     (   is_list(Files) -> forall(member(File, Files), consult(File))
     ;   nonvar(Files), Files = library(_) -> true
@@ -47,7 +47,7 @@ consult(Files) :-
 
 ensure_loaded(Files) :- consult(Files).
 
-%! [|]/2 effects
+%! [|]/2 finite=1 effects
 [File|Files] :- consult([File|Files]).
 
 %! current_op/3 effects protected

@@ -176,15 +176,18 @@ void Database::load_section(std::string_view text) {
   }
 }
 
-// What rules call in place of a library predicate that would never get to the end of a cyclic list. The library's own
+// What rules call in place of a library predicate that would never get to the end of a cyclic term. The library's own
 // calls, and so its loops, go without the check.
-Procedure& Database::with_lists_checked(PredicateKey key, std::string_view walked_lists) {
+Procedure& Database::with_cycles_refused(PredicateKey key, const Catalogue::Entry& listed) {
   const Temporaries permanent(symbols(), false);
   Procedure& checked = library({symbols().atom("$checked " + std::string(symbols().text(key.name))), key.arity});
   if (checked.clauses) return checked;
   TermArena arena;
   const std::vector<Term> arguments = first_variable_terms(key.arity);
+  const std::string_view walked_lists = listed.walked_lists;
   std::vector<Term> goals;
+  if (listed.walked_term != 0)
+    goals.push_back(arena.make(symbols().atom("$finite"), {arguments[listed.walked_term - 1]}));
   for (size_t at = 0; at < walked_lists.size(); ++at) {
     std::vector<Term> lists;
     for (; at < walked_lists.size() && walked_lists[at] != ','; ++at)
@@ -217,8 +220,7 @@ void Database::link(Procedure& procedure) {
   if (listed->builtin != nullptr) return run(Op::WholeBuiltin);
   if (listed->instruction) return run(*listed->instruction);
   if (procedure.in_library) return run(Op::Undefined);
-  Procedure& original =
-      listed->walked_lists.empty() ? library(procedure.key) : with_lists_checked(procedure.key, listed->walked_lists);
+  Procedure& original = listed->may_meet_cycle() ? with_cycles_refused(procedure.key, *listed) : library(procedure.key);
   if (original.entry == original.stub) link(original);
   procedure.entry = original.entry;
 }

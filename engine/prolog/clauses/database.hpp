@@ -123,7 +123,7 @@ class Database {
   void let_go_of_erased(size_t first);
 
   void load_section(std::string_view text);
-  Procedure& with_lists_checked(PredicateKey key, std::string_view walked_lists);
+  Procedure& with_cycles_refused(PredicateKey key, const Catalogue::Entry& listed);
   void compile(const Procedure& procedure, StoredClause& clause);
   void compact(Procedure& procedure);
   void recompile_rules();

@@ -33,10 +33,10 @@ share_key_variables([Key-_|Pairs], Shared) :-
     (   ground(Key) -> true ; term_variables(Key, Variables), append(Variables, _, Shared) ),
     share_key_variables(Pairs, Shared).
 
-%! aggregate_all/3 meta=?^?
-%! aggregate_all/4 meta=??^?
-%! aggregate/3 meta=?^?
-%! aggregate/4 meta=??^?
+%! aggregate_all/3 meta=?^? finite=1
+%! aggregate_all/4 meta=??^? finite=1
+%! aggregate/3 meta=?^? finite=1
+%! aggregate/4 meta=??^? finite=1
 aggregate_all(Spec, Goal, Result) :-
     aggregate_parts(Spec, Parts, [], Found),
     (   Parts = [Part] -> aggregate_part(Part, Goal)

@@ -29,6 +29,7 @@ Catalogue::Entry read_header(std::string_view line) {
     const std::string_view word = take_until(line, ' ');
     if (word.starts_with("meta=")) entry.traits.meta_arguments = word.substr(5);
     if (word.starts_with("walks=")) entry.walked_lists = word.substr(6);
+    if (word.starts_with("finite=")) entry.walked_term = word.back() - '0';
     if (word == "effects") entry.traits.has_effects = true;
     if (word == "protected") entry.traits.is_protected = true;
   }

@@ -12,8 +12,8 @@ namespace dbcall::prolog {
 
 // Every predicate that exists before a rule is read, by name. Making it parses no Prolog and interns no text.
 //
-// In the library's .pl files, a line `%! name/arity [meta=...] [walks=...] [effects] [protected]` announces a
-// predicate. A run of such lines opens a section, which is read when one of them is first called. What else a section
+// In the library's .pl files, a line `%! name/arity [meta=...] [walks=...] [finite=N] [effects] [protected]` announces
+// a predicate. A run of such lines opens a section, which is read when one of them is first called. What else a section
 // defines is hidden from rules.
 class Catalogue {
  public:
@@ -27,6 +27,9 @@ class Catalogue {
     std::string_view section = {};
     // The numbers of the arguments that it walks in step until one ends, a digit each. A comma starts another group.
     std::string_view walked_lists = {};
+    uint32_t walked_term = 0;  // the number of an argument that it walks to its leaves
+
+    bool may_meet_cycle() const { return !walked_lists.empty() || walked_term != 0; }
   };
 
   Catalogue();

@@ -117,7 +117,7 @@ permutation(Xs, Ys) :-
 permute([], []).
 permute([X|Xs], [Y|Ys]) :- select(Y, [X|Xs], Rest), permute(Rest, Ys).
 
-%! flatten/2 walks=1
+%! flatten/2 finite=1
 flatten(Nested, Flat) :- flatten_onto(Nested, Leaves, []), Flat = Leaves.
 
 flatten_onto(Nested, Leaves, Rest) :-

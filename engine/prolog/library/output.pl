@@ -33,7 +33,7 @@ debug(Topic, Format, Arguments) :-
 
 debug_topics(Topics) :- catch(nb_getval('$debug_topics', Topics), error(existence_error(_, _), _), Topics = []).
 
-%! listing/1 effects
+%! listing/1 finite=1 effects
 listing(Spec) :-
     (   var(Spec) -> instantiation_error(Spec)
     ;   is_list(Spec) -> forall(member(One, Spec), listing(One))

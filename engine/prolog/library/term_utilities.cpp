@@ -36,6 +36,11 @@ bool may_end(Context& /*c*/, Arguments a) {
   return true;
 }
 
+bool is_finite(Context& c, Arguments a) {
+  if (c.is_cyclic(a[0])) throw CyclicTerm();
+  return true;
+}
+
 bool memberchk(Context& c, Arguments a) {
   const Cell wanted = a[0];
   const Cell list = from_match(c, wanted, a[1]);
@@ -133,6 +138,7 @@ constexpr Builtin kBuiltins[] = {
     {"memberchk", 2, memberchk},
     {"$from_match", 3, [](Context& c, Arguments a) { return c.unify(a[2], from_match(c, a[0], a[1])); }},
     {"$may_end", 1, may_end},
+    {"$finite", 1, is_finite},
     {"like", 2, like},
     {"numbervars", 1, numbervars_from_zero},
     {"numbervars", 3, numbervars},

@@ -1,6 +1,6 @@
 % Small predicates on terms, numbers and option lists.
 
-%! sub_term/2
+%! sub_term/2 finite=2
 sub_term(Term, Term).
 sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
 
