@@ -184,16 +184,9 @@ Procedure& Database::with_cycles_refused(PredicateKey key, const Catalogue::Entr
   if (checked.clauses) return checked;
   TermArena arena;
   const std::vector<Term> arguments = first_variable_terms(key.arity);
-  const std::string_view walked_lists = listed.walked_lists;
+  const Value guard = symbols().atom("$" + std::string(listed.guard));
   std::vector<Term> goals;
-  if (listed.walked_term != 0)
-    goals.push_back(arena.make(symbols().atom("$finite"), {arguments[listed.walked_term - 1]}));
-  for (size_t at = 0; at < walked_lists.size(); ++at) {
-    std::vector<Term> lists;
-    for (; at < walked_lists.size() && walked_lists[at] != ','; ++at)
-      lists.push_back(arguments[walked_lists[at] - '1']);
-    goals.push_back(arena.make(symbols().atom("$may_end"), {arena.list(lists)}));
-  }
+  for (const char digit : listed.guarded_arguments) goals.push_back(arena.make(guard, {arguments[digit - '1']}));
   goals.push_back(arena.make(key.name, arguments));
   add_clause(checked, {arena.make(checked.key.name, arguments), arena.conjunction(goals)});
   return checked;
@@ -220,7 +213,7 @@ void Database::link(Procedure& procedure) {
   if (listed->builtin != nullptr) return run(Op::WholeBuiltin);
   if (listed->instruction) return run(*listed->instruction);
   if (procedure.in_library) return run(Op::Undefined);
-  Procedure& original = listed->may_meet_cycle() ? with_cycles_refused(procedure.key, *listed) : library(procedure.key);
+  Procedure& original = listed->guard.empty() ? library(procedure.key) : with_cycles_refused(procedure.key, *listed);
   if (original.entry == original.stub) link(original);
   procedure.entry = original.entry;
 }

@@ -90,9 +90,9 @@ scan_items([A|As], [B|Bs], [C|Cs], Goal, SoFar, [Next|Steps]) :-
     call(Goal, A, B, C, SoFar, Next),
     scan_items(As, Bs, Cs, Goal, Next, Steps).
 
-%! include/3 meta=1?? walks=2
-%! exclude/3 meta=1?? walks=2
-%! partition/4 meta=1??? walks=2
+%! include/3 meta=1?? whole=2
+%! exclude/3 meta=1?? whole=2
+%! partition/4 meta=1??? whole=2
 include(Goal, List, Included) :- split_items(List, Goal, Included, _).
 exclude(Goal, List, Excluded) :- split_items(List, Goal, _, Excluded).
 partition(Goal, List, Included, Excluded) :- split_items(List, Goal, Included, Excluded).
@@ -103,7 +103,7 @@ split_items([X|Xs], Goal, Included, Excluded) :-
     ;   Excluded = [X|Rest], split_items(Xs, Goal, Included, Rest)
     ).
 
-%! partition/5 meta=2???? walks=2
+%! partition/5 meta=2???? whole=2
 partition(Compare, List, Less, Equal, Greater) :- split_three_ways(List, Compare, Less, Equal, Greater).
 
 split_three_ways([], _, [], [], []).
@@ -115,7 +115,7 @@ split_three_ways([X|Xs], Compare, Less, Equal, Greater) :-
     ;   must_be(oneof([<, =, >]), Order)
     ).
 
-%! convlist/3 meta=2?? walks=2
+%! convlist/3 meta=2?? whole=2
 convlist(Goal, Xs, Ys) :- convert_items(Xs, Goal, Ys).
 
 convert_items([], _, []).

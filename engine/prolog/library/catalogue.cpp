@@ -28,8 +28,10 @@ Catalogue::Entry read_header(std::string_view line) {
   while (!line.empty()) {
     const std::string_view word = take_until(line, ' ');
     if (word.starts_with("meta=")) entry.traits.meta_arguments = word.substr(5);
-    if (word.starts_with("walks=")) entry.walked_lists = word.substr(6);
-    if (word.starts_with("finite=")) entry.walked_term = word.back() - '0';
+    if (word.starts_with("finite=") || word.starts_with("whole=") || word.starts_with("walks=")) {
+      entry.guarded_arguments = word;
+      entry.guard = take_until(entry.guarded_arguments, '=');
+    }
     if (word == "effects") entry.traits.has_effects = true;
     if (word == "protected") entry.traits.is_protected = true;
   }

@@ -12,9 +12,15 @@ namespace dbcall::prolog {
 
 // Every predicate that exists before a rule is read, by name. Making it parses no Prolog and interns no text.
 //
-// In the library's .pl files, a line `%! name/arity [meta=...] [walks=...] [finite=N] [effects] [protected]` announces
-// a predicate. A run of such lines opens a section, which is read when one of them is first called. What else a section
+// In the library's .pl files, a line `%! name/arity [meta=...] [GUARD=...] [effects] [protected]` announces a
+// predicate. A run of such lines opens a section, which is read when one of them is first called. What else a section
 // defines is hidden from rules.
+//
+// A guard names arguments, by a digit each, that are of no use if they are cyclic. It must cost no more than the call:
+//   finite=  terms that the predicate walks to their leaves
+//   whole=   lists that it walks to their end
+//   walks=   lists that it may stop in, so that only a short cycle is looked for
+// A search, which may well succeed on a cyclic list, uses '$from_match' instead.
 class Catalogue {
  public:
   struct Entry {
@@ -25,11 +31,8 @@ class Catalogue {
     const Builtin* builtin = nullptr;
     std::optional<Op> instruction = {};
     std::string_view section = {};
-    // The numbers of the arguments that it walks in step until one ends, a digit each. A comma starts another group.
-    std::string_view walked_lists = {};
-    uint32_t walked_term = 0;  // the number of an argument that it walks to its leaves
-
-    bool may_meet_cycle() const { return !walked_lists.empty() || walked_term != 0; }
+    std::string_view guard = {};
+    std::string_view guarded_arguments = {};
   };
 
   Catalogue();

@@ -18,7 +18,7 @@ append([X|Front], Back, [X|Whole]) :- append(Front, Back, Whole).
 append(Lists, Whole) :- must_be(list, Lists), append_each(Lists, Whole).
 
 append_each([], []).
-append_each([List|Lists], Whole) :- append(List, Rest, Whole), append_each(Lists, Rest).
+append_each([List|Lists], Whole) :- '$walks'(List), append(List, Rest, Whole), append_each(Lists, Rest).
 
 %! prefix/2 walks=1
 prefix(Front, Whole) :- append(Front, _, Whole).
@@ -44,7 +44,7 @@ selectchk(Old, Olds, New, News) :- select(Old, Olds, New, News), !.
 %! nextto/3
 nextto(X, Y, List) :- '$from_match'(X, List, [Head|Tail]), ( X = Head, Tail = [Y|_] ; nextto(X, Y, Tail) ).
 
-%! delete/3 walks=1
+%! delete/3 whole=1
 delete([], _, []).
 delete([X|Xs], Unwanted, Kept) :-
     (   X \= Unwanted -> Kept = [X|Rest] ; Kept = Rest ),
@@ -87,7 +87,7 @@ take_each([Second|Tail], Head, Here, Index, X, [Head|Rest]) :-
     Next is Here + 1,
     take_each(Tail, Second, Next, Index, X, Rest).
 
-%! last/2 walks=1
+%! last/2 whole=1
 last([Head|Tail], Last) :- last_from(Tail, Head, Last).
 
 last_from([], Last, Last).
@@ -100,7 +100,7 @@ same_length([_|Xs], [_|Ys]) :- same_length(Xs, Ys).
 %! proper_length/2
 proper_length(List, Length) :- '$skip_list'(Count, List, Tail), Tail == [], Length = Count.
 
-%! reverse/2 walks=12
+%! reverse/2 whole=12
 % The last argument is walked in step, so that it ends when only the result is known.
 reverse(List, Reversed) :- reverse_onto(List, [], Reversed, Reversed).
 
@@ -126,7 +126,7 @@ flatten_onto(Nested, Leaves, Rest) :-
     ;   Leaves = [Nested|Rest]
     ).
 
-%! clumped/2 walks=1
+%! clumped/2 whole=1
 clumped([], []).
 clumped([X|Xs], [X-Count|Counts]) :- count_run(Xs, X, 1, Count, Rest), clumped(Rest, Counts).
 
@@ -140,10 +140,10 @@ subseq([], [], []).
 subseq([X|Xs], Taken, [X|Left]) :- subseq(Xs, Taken, Left).
 subseq([X|Xs], [X|Taken], Left) :- subseq(Xs, Taken, Left).
 
-%! max_member/2 walks=2
-%! min_member/2 walks=2
-%! max_member/3 meta=2?? walks=3
-%! min_member/3 meta=2?? walks=3
+%! max_member/2 whole=2
+%! min_member/2 whole=2
+%! max_member/3 meta=2?? whole=3
+%! min_member/3 meta=2?? whole=3
 max_member(Max, [X|Xs]) :- extreme_member(Xs, >, X, Max).
 min_member(Min, [X|Xs]) :- extreme_member(Xs, <, X, Min).
 max_member(AtMost, Max, [X|Xs]) :- greatest_by(Xs, AtMost, X, Max).
@@ -204,19 +204,19 @@ list_to_set(List, Set) :-
 with_places([], _, []).
 with_places([X|Xs], Place, [X-Place|Placed]) :- Next is Place + 1, with_places(Xs, Next, Placed).
 
-%! intersection/3 walks=1
+%! intersection/3 whole=1
 intersection([], _, []).
 intersection([X|Xs], Ys, Common) :-
     (   memberchk(X, Ys) -> Common = [X|Rest] ; Common = Rest ),
     intersection(Xs, Ys, Rest).
 
-%! union/3 walks=1
+%! union/3 whole=1
 union([], Ys, Ys).
 union([X|Xs], Ys, Union) :-
     (   memberchk(X, Ys) -> Union = Rest ; Union = [X|Rest] ),
     union(Xs, Ys, Rest).
 
-%! subtract/3 walks=1
+%! subtract/3 whole=1
 subtract([], _, []).
 subtract([X|Xs], Ys, Left) :-
     (   memberchk(X, Ys) -> Left = Rest ; Left = [X|Rest] ),

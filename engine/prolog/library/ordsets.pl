@@ -26,7 +26,7 @@ ord_selectchk(X, Set, Rest) :-
     ;   ord_memberchk(X, Set), ord_subtract(Set, [X], Rest)
     ).
 
-%! ord_union/3 walks=1,2
+%! ord_union/3 walks=12
 ord_union([], Ys, Ys).
 ord_union([X|Xs], Ys, Union) :- union_with(Ys, X, Xs, Union).
 
@@ -38,11 +38,11 @@ union_step(=, X, Xs, _, Ys, [X|Union]) :- ord_union(Xs, Ys, Union).
 union_step(>, X, Xs, Y, Ys, [Y|Union]) :- union_with(Ys, X, Xs, Union).
 
 %! ord_union/2
-%! ord_union/4 walks=1,2
+%! ord_union/4 walks=12
 ord_union(Sets, Union) :- append(Sets, All), sort(All, Union).
 ord_union(Xs, Ys, Union, New) :- ord_union(Xs, Ys, Union), ord_subtract(Ys, Xs, New).
 
-%! ord_intersection/3 walks=1,2
+%! ord_intersection/3 walks=12
 ord_intersection([], _, []).
 ord_intersection([X|Xs], Ys, Common) :- common_with(Ys, X, Xs, Common).
 
@@ -53,11 +53,11 @@ common_step(<, _, Xs, Y, Ys, Common) :- common_with(Xs, Y, Ys, Common).
 common_step(=, X, Xs, _, Ys, [X|Common]) :- ord_intersection(Xs, Ys, Common).
 common_step(>, X, Xs, _, Ys, Common) :- common_with(Ys, X, Xs, Common).
 
-%! ord_intersection/2 walks=1
-%! ord_intersection/4 walks=1,2
-%! ord_intersect/2 walks=1,2
-%! ord_intersect/3 walks=1,2
-%! ord_disjoint/2 walks=1,2
+%! ord_intersection/2 finite=1
+%! ord_intersection/4 walks=12
+%! ord_intersect/2 walks=12
+%! ord_intersect/3 walks=12
+%! ord_disjoint/2 walks=12
 ord_intersection([], []).
 ord_intersection([Set|Sets], Common) :- common_to_all(Sets, Set, Common).
 ord_intersection(Xs, Ys, Common, New) :- ord_intersection(Xs, Ys, Common), ord_subtract(Ys, Xs, New).
@@ -68,7 +68,7 @@ ord_disjoint(Xs, Ys) :- ord_intersection(Xs, Ys, []).
 common_to_all([], Common, Common).
 common_to_all([Set|Sets], SoFar, Common) :- ord_intersection(SoFar, Set, Next), common_to_all(Sets, Next, Common).
 
-%! ord_subtract/3 walks=1,2
+%! ord_subtract/3 walks=12
 ord_subtract([], _, []).
 ord_subtract([X|Xs], Ys, Left) :- without(Ys, X, Xs, Left).
 
@@ -79,7 +79,7 @@ without_step(<, X, Xs, Y, Ys, [X|Left]) :- ord_subtract(Xs, [Y|Ys], Left).
 without_step(=, _, Xs, _, Ys, Left) :- ord_subtract(Xs, Ys, Left).
 without_step(>, X, Xs, _, Ys, Left) :- without(Ys, X, Xs, Left).
 
-%! ord_subset/2 walks=1,2
-%! ord_symdiff/3 walks=1,2
+%! ord_subset/2 walks=12
+%! ord_symdiff/3 walks=12
 ord_subset(Xs, Ys) :- ord_subtract(Xs, Ys, []).
 ord_symdiff(Xs, Ys, Either) :- ord_subtract(Xs, Ys, Left), ord_subtract(Ys, Xs, Right), ord_union(Left, Right, Either).

@@ -1,6 +1,6 @@
 % Lists of Key-Value.
 
-%! pairs_keys_values/3 walks=123
+%! pairs_keys_values/3 whole=123
 pairs_keys_values(Pairs, Keys, Values) :-
     (   nonvar(Pairs) -> unzip_pairs(Pairs, Keys, Values)
     ;   nonvar(Keys) -> zip_by_keys(Keys, Values, Pairs)
@@ -16,15 +16,15 @@ zip_by_keys([Key|Keys], [Value|Values], [Key-Value|Pairs]) :- zip_by_keys(Keys, 
 zip_by_values([], [], []).
 zip_by_values([Value|Values], [Key|Keys], [Key-Value|Pairs]) :- zip_by_values(Values, Keys, Pairs).
 
-%! pairs_keys/2 walks=12
+%! pairs_keys/2 whole=12
 pairs_keys([], []).
 pairs_keys([Key-_|Pairs], [Key|Keys]) :- pairs_keys(Pairs, Keys).
 
-%! pairs_values/2 walks=12
+%! pairs_values/2 whole=12
 pairs_values([], []).
 pairs_values([_-Value|Pairs], [Value|Values]) :- pairs_values(Pairs, Values).
 
-%! group_pairs_by_key/2 walks=1
+%! group_pairs_by_key/2 whole=1
 group_pairs_by_key([], []).
 group_pairs_by_key([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :-
     values_of_run(Pairs, Key, Values, Rest),
@@ -35,11 +35,11 @@ values_of_run(Pairs, Key, Values, Rest) :-
     ;   Values = [], Rest = Pairs
     ).
 
-%! transpose_pairs/2 walks=1
+%! transpose_pairs/2 whole=1
 transpose_pairs(Pairs, Transposed) :-
     pairs_keys_values(Pairs, Keys, Values),
     pairs_keys_values(Flipped, Values, Keys),
     keysort(Flipped, Transposed).
 
-%! map_list_to_pairs/3 meta=2?? walks=23
+%! map_list_to_pairs/3 meta=2?? whole=23
 map_list_to_pairs(KeyOf, Values, Pairs) :- maplist(KeyOf, Values, Keys), pairs_keys_values(Pairs, Keys, Values).

@@ -26,7 +26,7 @@ maybe(Chances, Of) :- must_be(nonneg, Chances), must_be(positive_integer, Of), r
 %! random_member/2 effects
 %! random_select/3 effects
 %! random_permutation/2 effects
-%! random_subseq/3 walks=1 effects
+%! random_subseq/3 whole=1 effects
 %! randseq/3 effects
 %! randset/3 effects
 random_member(X, List) :- must_be(list, List), random_select(X, List, _).

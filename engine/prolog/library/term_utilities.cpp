@@ -12,6 +12,7 @@ namespace {
 
 // The list from its first item that may be the wanted one, or else its tail.
 Cell from_match(Context& c, Cell wanted, Cell list) {
+  if (wanted.is_variable()) return list;
   Cell landmark = list;  // Brent's cycle detection
   for (size_t passed = 0; list.is_pair();) {
     c.poll();
@@ -24,21 +25,21 @@ Cell from_match(Context& c, Cell wanted, Cell list) {
   return list;
 }
 
-// Of lists that are walked in step, one must end if any is cyclic.
-bool may_end(Context& /*c*/, Arguments a) {
-  bool has_cycle = false;
-  for (Cell lists = a[0]; lists.is_pair(); lists = lists[1]) {
-    const Cell tail = Heap::skip_list(lists[0]).tail;
-    if (!tail.is_pair() && !tail.is_variable()) return true;
-    has_cycle |= tail.is_pair();
-  }
-  if (has_cycle) throw CyclicTerm();
+bool unless_cyclic(bool is_cyclic) {
+  if (is_cyclic) throw CyclicTerm();
   return true;
 }
 
-bool is_finite(Context& c, Arguments a) {
-  if (c.is_cyclic(a[0])) throw CyclicTerm();
-  return true;
+// If the list has a short cycle near its start, a cell that lies within it comes round again.
+bool has_short_cycle(Cell list) {
+  constexpr size_t kCells = 16;
+  for (size_t passed = 0; passed < kCells && list.is_pair(); ++passed) list = list[1];
+  const Cell landmark = list;
+  for (size_t passed = 0; passed < kCells && list.is_pair(); ++passed) {
+    list = list[1];
+    if (list == landmark) return true;
+  }
+  return false;
 }
 
 bool memberchk(Context& c, Arguments a) {
@@ -137,8 +138,9 @@ bool grammar_goal(Context& c, Arguments a) {
 constexpr Builtin kBuiltins[] = {
     {"memberchk", 2, memberchk},
     {"$from_match", 3, [](Context& c, Arguments a) { return c.unify(a[2], from_match(c, a[0], a[1])); }},
-    {"$may_end", 1, may_end},
-    {"$finite", 1, is_finite},
+    {"$finite", 1, [](Context& c, Arguments a) { return unless_cyclic(c.is_cyclic(a[0])); }},
+    {"$whole", 1, [](Context& /*c*/, Arguments a) { return unless_cyclic(Heap::skip_list(a[0]).tail.is_pair()); }},
+    {"$walks", 1, [](Context& /*c*/, Arguments a) { return unless_cyclic(has_short_cycle(a[0])); }},
     {"like", 2, like},
     {"numbervars", 1, numbervars_from_zero},
     {"numbervars", 3, numbervars},
