@@ -18,10 +18,17 @@ inline constexpr size_t kColumnVariables = 64;
 inline constexpr size_t kTableChoices = 1'000'000;
 inline constexpr size_t kEventAlternatives = 10'000;
 inline constexpr size_t kFormatCount = 100'000'000;
-inline constexpr size_t kRepeatedProofs = 5'000'000;  // in one goal, of the rules that are past kUnfoldedCalls
 
-// Rules that unfold into more calls than this remember their solutions when they run top-down.
+// Rules that unfold into more calls than the first remember their solutions when they run top-down. Past the second,
+// proofs that double are an error.
 inline constexpr size_t kUnfoldedCalls = 10'000'000;
+inline constexpr size_t kHopelessCalls = 1'000'000'000;
+inline constexpr size_t kRepeatedProofs = 1'000'000;  // of one call
+inline constexpr size_t kProofsPerAnswer = 64;
+
+constexpr bool are_proofs_doubling(size_t proofs, double answers) {
+  return proofs > kRepeatedProofs && static_cast<double>(proofs) > kProofsPerAnswer * answers;
+}
 
 // Past one of these a goal runs top-down, in smaller plans.
 inline constexpr size_t kPlanNesting = 150;

@@ -78,7 +78,8 @@ struct Derivation {
   bool computes = false;
   bool may_raise = false;
   bool is_shared_rule = false;
-  bool prolog_can_run = false;  // top-down, giving the same solutions one at a time
+  bool may_double_proofs = false;  // a shared rule that stands for thousands of calls
+  bool prolog_can_run = false;     // top-down, giving the same solutions one at a time
 
   // The optimiser restricts `rules` to what a call asks for, and fills in the rest.
   RuleSet in_memory = {};  // the same relations and some more, with rules fit for the forward engine

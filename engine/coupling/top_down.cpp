@@ -70,22 +70,24 @@ bool TopDown::guards_effects(const Stratum& stratum) {
 }
 
 void TopDown::couple(const std::vector<const Predicate*>& predicates) {
-  const bool calls_multiply = std::ranges::any_of(predicates, [&](const Predicate* predicate) {
-    return planner_.rules().graph.unfolded_calls(predicate->key) > ceiling::kUnfoldedCalls;
-  });
+  double most_calls = 0;
+  for (const Predicate* predicate : predicates)
+    most_calls = std::max(most_calls, planner_.rules().graph.unfolded_calls(predicate->key));
+  if (most_calls > ceiling::kHopelessCalls) remembered_.refuse_doubling_proofs();
   for (const Predicate* predicate : predicates) {
     planner_.rules().resolver.check_limits(predicate->key);
     if (coupled_.insert(predicate->key).second)
-      couple(*predicate, calls_multiply && is_worth_remembering(predicate->key));
+      redirect(*predicate, most_calls > ceiling::kUnfoldedCalls && is_worth_remembering(predicate->key));
   }
 }
 
+// The call graph does not know these clauses, which may have side effects, so their calls are not remembered.
 void TopDown::recouple(const Predicate& predicate) {
   coupled_.insert(predicate.key);
-  couple(predicate, false);
+  redirect(predicate, false);
 }
 
-void TopDown::couple(const Predicate& predicate, bool is_remembered) {
+void TopDown::redirect(const Predicate& predicate, bool is_remembered) {
   const bool has_tables = tabling::has_tables(predicate.key, planner_.rules().graph);
   std::optional<PredicateKey> coupled = has_tables ? with_tables(predicate) : with_sites(predicate, is_remembered);
   if (!coupled) return;

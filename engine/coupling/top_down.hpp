@@ -47,7 +47,7 @@ class TopDown {
  private:
   PredicateKey with_sites(Term goal, std::span<const uint32_t> variables, uint32_t variable_count,
                           std::span<const std::string_view> names, const std::string& owner);
-  void couple(const Predicate& predicate, bool is_remembered);
+  void redirect(const Predicate& predicate, bool is_remembered);
   bool is_worth_remembering(PredicateKey key);
   std::optional<PredicateKey> with_sites(const Predicate& predicate, bool must_copy);
   void give_ask_to_table();

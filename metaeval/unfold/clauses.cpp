@@ -30,10 +30,19 @@ void Unfolder::check_clause_count(const Predicate& predicate) {
   }
 }
 
+// A variable over tables may stand for thousands.
+size_t Unfolder::goals_written_in(Term goal) {
+  size_t count = 1;
+  for_each_part(goal, [&](Term part) { count += is_control(part.key()) ? part.arity : 0; });
+  return count;
+}
+
 // One copy of each rule is free.
 void Unfolder::allow_for(const Predicate& predicate) {
-  for (const Clause& clause : predicate.clauses)
-    written_goals_ += std::min(conjuncts_of(clause.body).size(), kLongestFreeBody);
+  for (const Clause& clause : predicate.clauses) {
+    const std::vector<Term> goals = conjuncts_of(clause.body);
+    for (size_t i = 0; i < std::min(goals.size(), kLongestFreeBody); ++i) written_goals_ += goals_written_in(goals[i]);
+  }
 }
 
 bool Unfolder::definition(const Predicate& predicate, Term goal) {
@@ -49,7 +58,7 @@ bool Unfolder::predicate(const Predicate& predicate, Term goal) {
   check_clause_count(predicate);
   if (!rules_.graph.is_recursive(goal.key())) {
     const size_t copies = ++copies_[goal.key()];
-    if (!derivations_.shares && copies > kMostCopies) throw ShouldShare{};
+    if (!derivations_.shares_rules && copies > kMostCopies) throw ShouldShareRules{};
     if (copies == 1) allow_for(predicate);
     check_hope(goal.key());
     if (const auto may_succeed = shared_rule(predicate, goal)) return *may_succeed;

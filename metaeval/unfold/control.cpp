@@ -58,7 +58,7 @@ std::optional<bool> Unfolder::control(Term goal) {
 
 // A goal of which only the first proof is taken. If it binds nothing, any proof will do, and its rules can be shared.
 bool Unfolder::condition(Term goal) {
-  if (!derivations_.shares || !is_ground(goal)) return body(goal);
+  if (!derivations_.shares_rules || !is_ground(goal)) return body(goal);
   return negation([&] { return negation([&] { return body(goal); }); });
 }
 
@@ -100,7 +100,8 @@ bool Unfolder::alternatives(size_t count, const std::function<bool(size_t)>& ste
   size_t keys = 0;
   for (size_t index = 0; index < count; ++index) {
     Branch next = branch([&] { return step(index); });
-    // Each branch gives a value to the keys of all the others.
+    // Unless they share them, each branch gives a value to the keys of all the others. A key that stands for an unknown
+    // order has no value to share.
     keys += next.part.may_succeed ? next.part.keys.size() : 0;
     if (!derivations_.shares_keys && keys > kMostOwnKeys && !request_.admits_unknown_order) throw ShouldShareKeys{};
     if (!derivations_.shares_keys && keys > ceiling::kPlanSortKeys) throw too_many_keys();
@@ -123,7 +124,8 @@ bool Unfolder::alternatives(size_t count, const std::function<bool(size_t)>& ste
   return std::ranges::any_of(branches, [](const Branch& next) { return next.part.may_succeed; });
 }
 
-// Gives each variable that the branches bind one value for what follows. A branch's sort keys are null in the others.
+// Gives each variable that the branches bind one value for what follows. A sort key is null in the branches that lack
+// it.
 void Unfolder::join(std::vector<Branch>& branches) {
   std::map<uint32_t, std::vector<Term>> values;
   size_t succeeding = 0;

@@ -6,13 +6,6 @@
 namespace dbcall {
 namespace {
 
-// A variable over tables may stand for thousands.
-size_t goals_written_in(Term goal) {
-  size_t count = 1;
-  for_each_part(goal, [&](Term part) { count += is_control(part.key()) ? part.arity : 0; });
-  return count;
-}
-
 Unfolded unfold(const Request& request, const Rules& rules, Unfolder::Derivations derivations) {
   Unfolder unfolder(request, rules, !request.distinct, derivations);
   Unfolded result = unfolder.run();
@@ -26,8 +19,8 @@ std::variant<Unfolded, Obstacle> metaevaluate(const Request& request, const Rule
   for (Unfolder::Derivations start;;) {
     try {
       return unfold(request, rules, start);
-    } catch (const Unfolder::ShouldShare&) {
-      start.shares = true;
+    } catch (const Unfolder::ShouldShareRules&) {
+      start.shares_rules = true;
     } catch (const Unfolder::ShouldShareKeys&) {
       start.shares_keys = true;
     } catch (Obstacle& obstacle) {

@@ -1,5 +1,6 @@
 // Rules that are computed once and shared, where copying them to each call would grow without bound.
 
+#include "core/ceilings.hpp"
 #include "frontend/syntax/writer.hpp"
 #include "metaeval/analysis.hpp"
 #include "metaeval/unfold/rule_forms.hpp"
@@ -61,6 +62,7 @@ std::shared_ptr<const Derivation> Unfolder::shared_derivation(const Predicate& p
     set.rules = rules_of(std::move(result.plan), 0, head);
     auto made = std::make_shared<Derivation>(derivation_of(std::move(set), std::move(result.dynamic_reads)));
     made->is_shared_rule = true;
+    made->may_double_proofs = rules_.graph.unfolded_calls(key) > ceiling::kPlanCopiedGoals;
     return derivations_.shared[key] = std::move(made);
   } catch (const Obstacle&) {
     return nullptr;
@@ -68,7 +70,7 @@ std::shared_ptr<const Derivation> Unfolder::shared_derivation(const Predicate& p
 }
 
 std::optional<bool> Unfolder::shared_rule(const Predicate& predicate, Term goal) {
-  const auto shared = derivations_.shares && !sequence_.ordered ? shared_derivation(predicate) : nullptr;
+  const auto shared = derivations_.shares_rules && !sequence_.ordered ? shared_derivation(predicate) : nullptr;
   if (!shared) return std::nullopt;
   return derived_call(goal, {.label = write_key(goal.key(), symbols_), .derivation = shared});
 }

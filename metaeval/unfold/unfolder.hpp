@@ -20,7 +20,7 @@ class Unfolder {
   // What is unfolded once for all the calls of one request.
   struct Derivations {
     using Attempt = std::variant<std::shared_ptr<const Derivation>, Obstacle>;
-    bool shares = false;
+    bool shares_rules = false;
     bool shares_keys = false;
     std::unordered_map<const Stratum*, std::shared_ptr<const void>> origins = {};
     std::unordered_map<PredicateKey, std::shared_ptr<const Derivation>> shared = {};
@@ -28,7 +28,7 @@ class Unfolder {
     std::unordered_map<PredicateKey, std::map<std::pair<bool, std::vector<size_t>>, Attempt>> strata = {};
   };
   // Thrown, unless rules are shared, when one rule has been copied very often.
-  struct ShouldShare {};
+  struct ShouldShareRules {};
   // Thrown, unless they share them, when the branches of a disjunction have very many sort keys between them.
   struct ShouldShareKeys {};
 
@@ -77,6 +77,7 @@ class Unfolder {
   // clauses.cpp
   bool predicate(const Predicate& predicate, Term goal);
   void check_clause_count(const Predicate& predicate);
+  static size_t goals_written_in(Term goal);
   void allow_for(const Predicate& predicate);
   bool definition(const Predicate& predicate, Term goal);
   bool clauses(std::span<const Clause> remaining, Term goal);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/ceilings.hpp"
 #include "metaeval/recursion/site.hpp"
 
 namespace dbcall {
@@ -116,6 +117,14 @@ DerivedAnswers::Found DerivedAnswers::derive(const Relation& seeds, bool lazy, c
   if (end == End::Wasteful) {
     course_ = course_->unfactored.get();
     end = run_fixpoint(seeds_->rows(), lazy, {});
+  }
+  // The next level would hold twice as many, where Prolog holds none, and has a limit on them.
+  const double most_answers =
+      std::pow(static_cast<double>(facts_->dictionary.size()), static_cast<double>(course_->answer().width));
+  if (course_->may_double_proofs && ceiling::are_proofs_doubling(rows_in(*facts_), most_answers)) {
+    fixpoint_.reset();
+    facts_.reset();
+    throw NeedsTopDown{};
   }
   // The work that is left may have no end, and later calls must not have to finish it.
   if (end == End::Sufficient && course_->makes_values) {

@@ -98,16 +98,17 @@ setup_call_cleanup(Setup, Goal, Cleanup) :-
     ( Finished == true -> ignore(Cleanup) ; true ).
 
 %! $remembered/7
-% Goal's first Known solutions are kept, and call(Replay, Skipped) gives all that are. If more are wanted, Goal runs
-% again, and tells Note of each Nth solution and Complete of its end.
-'$remembered'(Goal, Known, IsComplete, Replay, Nth, Note, Complete) :-
+% Goal's first Known solutions are kept, and call(Replay, Skipped) gives all that are by then. If more are wanted, Goal
+% runs again, with Note after each Nth solution and call(End, Count) after the last. A goal that leaves no choice point
+% leaves none here either.
+'$remembered'(Goal, Known, IsComplete, Replay, Nth, Note, End) :-
     (   call(IsComplete) -> call(Replay, 0)
     ;   call(Replay, 0)
     ;   call(IsComplete) -> call(Replay, Known)
-    ;   noted_solution(Goal, count(0), Nth, Note, Complete), Nth > Known
+    ;   noted_solution(Goal, count(0), Nth, Note, End), Nth > Known
     ).
 
-noted_solution(Goal, Count, Nth, Note, Complete) :-
+noted_solution(Goal, Count, Nth, Note, End) :-
     '$mark_choice'(Before),
     call(Goal),
     '$mark_choice'(After),
@@ -115,8 +116,8 @@ noted_solution(Goal, Count, Nth, Note, Complete) :-
     Nth is Last + 1,
     nb_setarg(1, Count, Nth),
     call(Note),
-    ( Before == After -> !, ignore(Complete) ; true ).
-noted_solution(_, _, _, _, Complete) :- call(Complete), fail.
+    ( Before == After -> !, call(End, Nth) ; true ).
+noted_solution(_, count(Count), _, _, End) :- call(End, Count), fail.
 
 %! findall/3 meta=?0? protected
 %! findall/4 meta=?0??
