@@ -85,6 +85,8 @@ class Dialect {
   // Whether the planner itself turns EXISTS into a join when no index helps.
   virtual bool plans_semi_joins() const = 0;
   virtual size_t most_joins() const = 0;
+  // Past this many tables in WITH, the planner takes longer than several statements would.
+  virtual size_t most_common_tables() const { return SIZE_MAX; }
 
   // Numbers the parameters that the text uses.
   Statement finish(std::string_view text) const;

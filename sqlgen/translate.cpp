@@ -74,9 +74,9 @@ Translation Translator::run() {
   add(block, request_.node, scope);
 
   const std::string query = final_select(block);
-  if (request_.style == SqlStyle::Executed && traits_of(request_.source).copies_common_tables &&
-      is_swollen(common_tables_, query))
-    throw Untranslatable{};
+  const bool is_slow_to_plan = common_tables_.size() > dialect_->most_common_tables() ||
+                               (traits_of(request_.source).copies_common_tables && is_swollen(common_tables_, query));
+  if (request_.style == SqlStyle::Executed && is_slow_to_plan) throw Untranslatable{};
   const char* with = is_recursive_ ? "WITH RECURSIVE " : "WITH ";
   Statement statement =
       dialect_->finish(common_tables_.empty() ? query : with + joined(common_tables_, ",\n") + "\n" + query);

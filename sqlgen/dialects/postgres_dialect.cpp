@@ -178,6 +178,7 @@ class PostgresDialect : public Dialect {
   }
   bool plans_semi_joins() const override { return true; }
   size_t most_joins() const override { return 11; }  // from 12 its planner searches at random
+  size_t most_common_tables() const override { return 400; }
 
  private:
   static ColumnType type_of(const SqlValue& value) { return value.table->columns[value.column].type; }

@@ -72,7 +72,7 @@ class SqliteDialect : public Dialect {
     const SqlValue b = indexable(right, false);
     if ((a.long_numbers || b.long_numbers) && !is_printed())
       return fmt::format("dbcall_compare({}, {}) {} 0", a.text, b.text, op);
-    if (a.constant && !b.constant)
+    if (!b.constant && (a.constant || (is_sent(a) && !is_sent(b))))
       return ordered(right, std::string(1, op[0] == '<' ? '>' : '<').append(op.substr(1)), left);
     const bool converts = may_convert(a, b) && !(b.constant && b.kinds.number);
     std::string test = order_test(a, op, b, converts ? "+" : "");
@@ -84,7 +84,8 @@ class SqliteDialect : public Dialect {
     const bool wants_number = (a.kinds.is_mixed() ? b : a).kinds.number;
     const bool mixed_is_less = (op[0] == '<') == a.kinds.is_mixed();
     if (wants_number == mixed_is_less && mixed.affinity != Affinity::Unknown) return test;
-    return fmt::format("{} AND {} {} ''", test, mixed.text, wants_number ? "<" : ">=");
+    // Without the sign SQLite may search an index up to this bound, and not up to one that the rule gives.
+    return fmt::format("{} AND +{} {} ''", test, mixed.text, wants_number ? "<" : ">=");
   }
 
   std::string precedes(const SqlValue& a, const SqlValue& b) override {
@@ -218,6 +219,7 @@ class SqliteDialect : public Dialect {
       return fmt::format("{0}{1}{4} {2} {0}{3}", sign, left, op, right, b.kinds.text ? text_order(a) : "");
     };
     if (!a.kinds.text || !b.kinds.text) return test(a.text, b.text);
+    if (!b.constant && all_texts(b, [](std::string_view text) { return text < "\\x"; })) return test(a.text, b.text);
     if (!b.constant || symbols().text(*b.constant).starts_with("\\x")) return test(blobs_as_text(a), blobs_as_text(b));
     // All blobs lie on one side of any other constant, so the test can stay one that an index serves.
     if (symbols().text(*b.constant) < "\\x" || !minds_blobs(a)) return test(a.text, b.text);
@@ -225,11 +227,23 @@ class SqliteDialect : public Dialect {
                         : fmt::format("{} AND {} < x''", test(a.text, b.text), a.text);
   }
 
+  static bool is_sent(const SqlValue& value) { return value.rows && !value.is_derived; }
+
+  // False unless all its values are known, as those of a constant or of rows that are sent along.
+  bool all_texts(const SqlValue& value, bool (*holds)(std::string_view)) const {
+    const auto passes = [&](Value next) { return !next.is_text() || holds(symbols().text(next)); };
+    if (value.constant) return passes(*value.constant);
+    for (size_t row = 0; is_sent(value) && row < value.rows->size(); ++row) {
+      if (!passes((*value.rows)[row][value.column])) return false;
+    }
+    return is_sent(value);
+  }
+
   // Whether comparing the two may turn text into a number, or a number into text.
   bool may_convert(const SqlValue& a, const SqlValue& b) const {
     const auto converts = [&](const SqlValue& column, const SqlValue& other) {
       const bool numeric_text =
-          other.kinds.text && (!other.constant || may_read_as_number(symbols().text(*other.constant)));
+          other.kinds.text && !all_texts(other, [](std::string_view text) { return !may_read_as_number(text); });
       const bool to_number = column.affinity == Affinity::Numeric && other.affinity != Affinity::Numeric;
       const bool unknown = column.affinity == Affinity::Unknown;
       return (numeric_text && (to_number || unknown)) ||

@@ -33,8 +33,6 @@ TEST_CASE("the page of limits states each as it is") {
       {"Alternatives among the events of a propagation rule", with_commas(ceiling::kEventAlternatives)},
       {"Count in a directive of `format/2`", with_commas(ceiling::kFormatCount)},
       {"Arguments of a predicate in C++", with_commas(ceiling::kNativeArguments)},
-      {"Repeated proofs of [rules that double](#cyclic-terms-and-what-doubles), in one goal",
-       with_commas(ceiling::kRepeatedProofs)},
       {"Depth of rules and goals", with_commas(ceiling::kPlanNesting)},
       {"Goals", with_commas(ceiling::kPlanGoals)},
       {"Goals beyond one copy of each rule", with_commas(ceiling::kPlanCopiedGoals)},
@@ -47,6 +45,8 @@ TEST_CASE("the page of limits states each as it is") {
       {"Branches of one disjunction in one statement, unless they differ only in constants",
        with_commas(ceiling::kStatementBranches)},
       {"Calls that a rule unfolds into before they are remembered", with_commas(ceiling::kUnfoldedCalls)},
+      {"Calls that a rule unfolds into before proofs that double are an error", with_commas(ceiling::kHopelessCalls)},
+      {"Proofs of one call, where each answer has more than 64", with_commas(ceiling::kRepeatedProofs)},
       {"Free stack", std::to_string(ceiling::kStackBytes >> 20) + " MB"}};
   for (const auto& row : rows) {
     const std::string expected = std::string("| ") + row.first + " | " + row.second + " |";

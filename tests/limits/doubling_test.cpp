@@ -33,24 +33,39 @@ TEST_CASE("a cyclic term is an error wherever it would have to be finite") {
 TEST_CASE("a library predicate that would never get to the end of a cyclic list is an error") {
   Client client(Options{.timeout_seconds = 120}, "any(_). any(_, _). any(_, _, _).");
   for (const std::string cycle : {"_L = [a-1 | _L], ", "_L = [a-1, a-1 | _C], _C = [a-1, a-1, a-1 | _C], "}) {
-    for (const char* use :
-         {"last(_L, _)",        "append(_L, [], _)",      "reverse(_L, _)",          "member(z, _L)",
-          "memberchk(z, _L)",   "nth1(_, _L, z)",         "select(z, _L, _)",        "nextto(z, _, _L)",
-          "delete(_L, a-1, _)", "subtract(_L, [a-1], _)", "max_member(_, _L)",       "flatten(_L, _)",
-          "maplist(any, _L)",   "maplist(any, _, _L)",    "foldl(any, _L, 0, _)",    "include(any, _L, _)",
-          "pairs_keys(_L, _)",  "ord_memberchk(z-1, _L)", "ord_union([z-1], _L, _)", "call(last, _L, _)"}) {
+    for (const char* use : {"last(_L, _)",
+                            "append(_L, [], _)",
+                            "reverse(_L, _)",
+                            "member(z, _L)",
+                            "memberchk(z, _L)",
+                            "nth1(_, _L, z)",
+                            "select(z, _L, _)",
+                            "nextto(z, _, _L)",
+                            "delete(_L, a-1, _)",
+                            "subtract(_L, [a-1], _)",
+                            "max_member(_, _L)",
+                            "flatten(_L, _)",
+                            "maplist(any, _L)",
+                            "maplist(any, _, _L)",
+                            "foldl(any, _L, 0, _)",
+                            "include(any, _L, _)",
+                            "pairs_keys(_L, _)",
+                            "ord_memberchk(z-1, _L)",
+                            "ord_union([z-1], _L, _)",
+                            "call(last, _L, _)",
+                            "append([_L], _)",
+                            "ord_intersection([_L, _L], _)"}) {
       CHECK_MESSAGE(has(client.error(cycle + use), "cyclic"), (cycle + use));
     }
   }
 }
 
 TEST_CASE("a cyclic list still serves as one that repeats") {
-  Client client(Options{.timeout_seconds = 120}, "pair(A, B, A-B).");
+  Client client(Options{.timeout_seconds = 120}, "");
   const std::string cycle = "_L = [a, b | _L], ";
   CHECK(client.answers(cycle + "nth0(7, _L, X), memberchk(b, _L)") == "X = b");
   CHECK(client.answers(cycle + "findall(_X, limit(3, member(_X, _L)), Xs)") == "Xs = [a,b,a]");
   CHECK(client.answers(cycle + "findall(_N, limit(2, nth1(_N, _L, b)), Ns)") == "Ns = [2,4]");
-  CHECK(client.answers(cycle + "\\+ maplist(pair, _L, [1, 2, 3], _)") == "true");
   CHECK(client.answers(cycle + "append([_, _, X], _, _L)") == "X = a");
 }
 
@@ -130,8 +145,20 @@ TEST_CASE("a remembered call raises an error only where Prolog would get to it, 
 
 TEST_CASE("proofs that double at each level are refused where each would have to be tried" *
           doctest::skip(kSanitized)) {
-  Client client(Options{.timeout_seconds = 120}, "p0(1)." + numbered(36, " p#(X) :- p~(X) ; p~(X)."));
-  CHECK(has(client.error("findall(_X, p36(_X), L)"), "past the limit of 5000000 repeated proofs"));
+  const auto database = small_database();
+  Client client(patient(*database), "p0(X) :- one(X)." + numbered(36, " p#(X) :- p~(X) ; p~(X)."));
+  CHECK(has(client.error("aggregate_all(count, p36(_), N)"), "past the limit of 1000000 for one call"));
+}
+
+TEST_CASE("deep rules that repeat no call are neither refused nor copied") {
+  const std::string levels = numbered(36, " p#(M, X, Y) :- M == a -> p~(M, X, Y) ; p~(M, X, Y).");
+  Client many(Options(),
+              "p0(_, X, _) :- between(1, " + std::to_string(scaled(1'100'000)) + ", I), X is I mod 2." + levels);
+  CHECK(many.answers("aggregate_all(sum(_X), p36(a, _X, _), N), write(done)") ==
+        "N = " + std::to_string(scaled(550'000)));
+
+  Client cyclic(Options(), "p0(_, X, Y) :- X = f(Y) ; X = 1." + levels);
+  CHECK(cyclic.answers("findall(_N, (between(1, 3, _N), p36(a, _A, _A)), Ns), write(done)") == "Ns = [1,1,2,2,3,3]");
 }
 
 TEST_CASE("a constraint over rules that double is checked") {

@@ -56,6 +56,36 @@ TEST_CASE("a table of alternatives keeps numbers, texts, nulls and terms apart")
   }
 }
 
+TEST_CASE("SQLite searches an index between both ends of each range, in a table of alternatives too") {
+  const auto database = make_sqlite(
+      "CREATE TABLE log (id INTEGER PRIMARY KEY, day DATE, n INTEGER); CREATE INDEX by_day ON log (day);"
+      "CREATE INDEX by_n ON log (n); INSERT INTO log VALUES (1, '2007-05-01', 75), (2, 2007, 'many'), (3, 'x', NULL)");
+  Client client(*database, numbered(100, "year(#, X) :- log(id: X, day >= '200#-01-01', day =< '200#-12-31'). ") +
+                               numbered(100, "band(#, X) :- log(id: X, n >= #0, n =< #9). "));
+  CHECK(client.answers("year(K, X)") == "K = 7, X = 1");
+  CHECK(client.answers("band(K, X)") == "K = 7, X = 1");
+  // A sign keeps a test from the index. Only that of the value's kind has one.
+  CHECK(
+      has(client.session.sql({"year(K, X)"}), R"(WHERE t2."day" >= q1.c1 AND t2."day" <= q1.c2 AND +t2."day" >= '')"));
+  CHECK(has(client.session.sql({"band(K, X)"}), R"(WHERE t2."n" >= q1.c1 AND +t2."n" < '' AND t2."n" <= q1.c2)"));
+}
+
+TEST_CASE("texts in a table of alternatives are not taken for the numbers that they spell") {
+  const auto database = make_sqlite("CREATE TABLE log (n INTEGER); INSERT INTO log VALUES (7), ('8x'), (x'37')");
+  const std::string rules = numbered(100, "same(#) :- log('#'). above(#, N) :- log(N), N > '#', N < 'z#'. ");
+  for (const char* goal : {"same(K)", "above(K, N)"})
+    CHECK(Client(*database, rules).answers(goal) == Client(*database, rules, Coupling::Naive).answers(goal));
+}
+
+TEST_CASE("a rule's variable over very many tables is one statement") {
+  const size_t tables = scaled(1500);
+  const auto database = make_sqlite(
+      "BEGIN;" + numbered(tables, "CREATE TABLE t# (a INTEGER PRIMARY KEY); INSERT INTO t# VALUES (#);") + "COMMIT");
+  Client client(*database, "holds(T, A) :- row(T, [a: A]).");
+  CHECK(client.rows("holds(T, A)").size() == tables);
+  CHECK(client.stats.statements == 1);
+}
+
 TEST_CASE("more clauses than a plan takes of plain ones are still few statements" * doctest::skip(kSanitized)) {
   const auto database = make_sqlite(kTables);
   const std::string rules = numbered(ceiling::kPlanClauses + 1, "p(k#, X) :- item(id: X, size: #). ");
@@ -64,6 +94,13 @@ TEST_CASE("more clauses than a plan takes of plain ones are still few statements
     CHECK(client.answers("p(K, X)") == "K = k3, X = 1; K = k3, X = 2; K = k70, X = 4");
     CHECK(client.stats.statements == 1);
   }
+}
+
+TEST_CASE("a statement with more common tables than PostgreSQL plans quickly is sent in parts") {
+  const auto database = make_postgres(kTables);
+  Client client(*database, numbered(410, "p(N) :- aggregate(count, sale(_, #), N). "));
+  CHECK(client.answers("p(N)") == "N = 1; N = 2");
+  CHECK(client.stats.statements == 2);
 }
 
 TEST_CASE("too many unlike branches for one statement are sent in halves" * doctest::skip(kSanitized)) {
