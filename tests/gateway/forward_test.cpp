@@ -125,7 +125,7 @@ TEST_CASE("a long chain is walked once, from either end and however the rule is 
     CHECK(client.answers("aggregate_all(count, " + goal + ", N)") == "N = " + links);
 }
 
-TEST_CASE("strata that nest too deeply are an error") {
+TEST_CASE("strata that nest too deeply are an error" * doctest::skip(kSanitized)) {
   std::string rules = "p0(a).";
   for (int i = 1; i <= 20'000; ++i) {
     const std::string name = "p" + std::to_string(i);

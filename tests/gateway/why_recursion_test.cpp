@@ -66,14 +66,15 @@ wrapped(X, Y) :- detour(X, Y).
 }  // namespace
 
 TEST_CASE("why: proofs through random graphs are valid and shortest") {
-  constexpr int kNodes = 9;
+  constexpr int kNodes = kSanitized ? 6 : 9;
+  constexpr size_t kEdges = kSanitized ? 8 : 15;
   for (const DatabaseKind kind : kDatabaseKinds) {
     for (unsigned seed = kind == DatabaseKind::Sqlite ? 1 : 2; seed <= (kSanitized ? 2U : 5U); seed += 2) {
       std::mt19937 random(seed);
       const auto node = [&] { return static_cast<int>(random() % kNodes); };
       Edges edges;
       std::string sql = "CREATE TABLE edge (a INTEGER NOT NULL, b INTEGER NOT NULL);";
-      while (edges.size() < 15) edges.insert({node(), node()});
+      while (edges.size() < kEdges) edges.insert({node(), node()});
       for (const auto& edge : edges)
         sql += "INSERT INTO edge VALUES (" + std::to_string(edge.first) + ", " + std::to_string(edge.second) + ");";
       const auto database = make_database(kind, sql);

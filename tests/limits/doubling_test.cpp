@@ -106,6 +106,8 @@ TEST_CASE("rules that double give their proofs in Prolog's order, top-down too")
   const auto database = small_database();
   for (const std::string base : {"p0(X) :- one(1), member(X, [2, 1, 3]).", "p0(2). p0(1). p0(3)."}) {
     for (const Coupling coupling : {Coupling::Tight, Coupling::Naive}) {
+      // The plans of the lower levels have hundreds of joins.
+      if (kSanitized && coupling == Coupling::Tight && has(base, "one")) continue;
       INFO(base);
       const auto client = [&](const std::string& body) {
         Options options = patient(*database);

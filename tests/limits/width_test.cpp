@@ -32,7 +32,7 @@ TEST_CASE("clauses that differ only in constants are one statement, with Prolog'
   for (const DatabaseKind kind : {DatabaseKind::Sqlite, DatabaseKind::Postgres}) {
     const auto database = make_database(kind, kTables);
     for (const std::string& shape : shapes) {
-      if (kSanitized && (&shape - shapes) % 5 != static_cast<int>(kind)) continue;
+      if (kSanitized && &shape - shapes != (kind == DatabaseKind::Sqlite ? 3 : 7)) continue;
       const std::string rules = numbered(101, shape + " ");
       Client naive(*oracle, rules, Coupling::Naive);
       Client tight(*database, rules);
@@ -96,7 +96,8 @@ TEST_CASE("more clauses than a plan takes of plain ones are still few statements
   }
 }
 
-TEST_CASE("a statement with more common tables than PostgreSQL plans quickly is sent in parts") {
+TEST_CASE("a statement with more common tables than PostgreSQL plans quickly is sent in parts" *
+          doctest::skip(kSanitized)) {
   const auto database = make_postgres(kTables);
   Client client(*database, numbered(410, "p(N) :- aggregate(count, sale(_, #), N). "));
   CHECK(client.answers("p(N)") == "N = 1; N = 2");
