@@ -31,7 +31,7 @@ function(dbcall_keep_threaded list)
 endfunction()
 
 # The last of these start first, so that none is left to run alone.
-set(slow_suites limits cli cluster active backends commit gateway property)
+set(slow_suites cli cluster limits active backends commit gateway property)
 
 add_custom_target(suites)
 
