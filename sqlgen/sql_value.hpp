@@ -52,6 +52,15 @@ struct SqlValue {
   SqlValue as(std::string expression) const;
 };
 
+// For a value that has `rows`: whether this holds for its cell in each.
+template <typename Holds>
+bool all_cells(const SqlValue& value, Holds holds) {
+  for (size_t row = 0; row < value.rows->size(); ++row) {
+    if (!holds((*value.rows)[row][value.column])) return false;
+  }
+  return true;
+}
+
 // The plan is beyond the source, or beyond it with these types. It is run in smaller parts instead.
 struct Untranslatable {};
 

@@ -220,11 +220,7 @@ class PostgresDialect : public Dialect {
                                       : is_spelling(type, symbols().text(next));
     };
     if (value.constant) return fits_type(*value.constant);
-    if (!value.rows) return false;
-    for (size_t row = 0; row < value.rows->size(); ++row) {
-      if (!fits_type((*value.rows)[row][value.column])) return false;
-    }
-    return true;
+    return value.rows && all_cells(value, fits_type);
   }
 
   // For a value that fits. A time that is cast from text is no constant to the planner, which then neither prunes

@@ -18,13 +18,8 @@ bool gives_blobs(const SqlValue& value) {
 }
 
 bool gives_spellings(const SqlValue& value, const Symbols& symbols) {
-  if (value.rows) {
-    for (size_t row = 0; row < value.rows->size(); ++row) {
-      const Value cell = (*value.rows)[row][value.column];
-      if (cell.is_text() && spells_a_blob(symbols.text(cell))) return true;
-    }
-    return false;
-  }
+  if (value.rows)
+    return !all_cells(value, [&](Value cell) { return !cell.is_text() || !spells_a_blob(symbols.text(cell)); });
   if (!is_stored_column(value)) return true;
   if (value.table->columns[value.column].type == ColumnType::Blob && !value.is_raw) return true;
   return value.table->catalog->holds_blob_spelling(*value.table, value.column);

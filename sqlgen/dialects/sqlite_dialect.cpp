@@ -233,21 +233,17 @@ class SqliteDialect : public Dialect {
   bool all_texts(const SqlValue& value, bool (*holds)(std::string_view)) const {
     const auto passes = [&](Value next) { return !next.is_text() || holds(symbols().text(next)); };
     if (value.constant) return passes(*value.constant);
-    for (size_t row = 0; is_sent(value) && row < value.rows->size(); ++row) {
-      if (!passes((*value.rows)[row][value.column])) return false;
-    }
-    return is_sent(value);
+    return is_sent(value) && all_cells(value, passes);
   }
 
   // Whether comparing the two may turn text into a number, or a number into text.
   bool may_convert(const SqlValue& a, const SqlValue& b) const {
     const auto converts = [&](const SqlValue& column, const SqlValue& other) {
-      const bool numeric_text =
-          other.kinds.text && !all_texts(other, [](std::string_view text) { return !may_read_as_number(text); });
+      const auto stays_text = [](std::string_view text) { return !may_read_as_number(text); };
       const bool to_number = column.affinity == Affinity::Numeric && other.affinity != Affinity::Numeric;
       const bool unknown = column.affinity == Affinity::Unknown;
-      return (numeric_text && (to_number || unknown)) ||
-             (other.kinds.number && (column.affinity == Affinity::Text || unknown));
+      return (other.kinds.number && (column.affinity == Affinity::Text || unknown)) ||
+             (other.kinds.text && (to_number || unknown) && !all_texts(other, stays_text));
     };
     return converts(a, b) || converts(b, a);
   }

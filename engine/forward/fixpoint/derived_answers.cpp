@@ -23,6 +23,12 @@ size_t rows_in(const DerivedFacts& facts) {
   return rows;
 }
 
+// Its answers are at most all the rows that its values could make.
+bool has_doubling_proofs(const DerivedFacts& facts, size_t width) {
+  const double most_answers = std::pow(static_cast<double>(facts.dictionary.size()), static_cast<double>(width));
+  return ceiling::are_proofs_doubling(rows_in(facts), most_answers);
+}
+
 }  // namespace
 
 RelationRef DerivedAnswers::rows_for(const Relation& seeds, bool lazy) {
@@ -119,9 +125,7 @@ DerivedAnswers::Found DerivedAnswers::derive(const Relation& seeds, bool lazy, c
     end = run_fixpoint(seeds_->rows(), lazy, {});
   }
   // The next level would hold twice as many, where Prolog holds none, and has a limit on them.
-  const double most_answers =
-      std::pow(static_cast<double>(facts_->dictionary.size()), static_cast<double>(course_->answer().width));
-  if (course_->may_double_proofs && ceiling::are_proofs_doubling(rows_in(*facts_), most_answers)) {
+  if (course_->may_double_proofs && has_doubling_proofs(*facts_, course_->answer().width)) {
     fixpoint_.reset();
     facts_.reset();
     throw NeedsTopDown{};
